@@ -1,0 +1,24 @@
+"""Tables in; a validated, immutable Shop and Policy out."""
+
+from .assemble import read_shop, shop_from_frames
+from .errors import InputError, LotleadError, OutputError, Problem
+from .policy import read_policy
+from .shipped import example_shop
+from .shop import Policy, Shop
+from .synthetic import generate_shop
+from .writing import write_shop
+
+__all__ = [
+    "InputError",
+    "LotleadError",
+    "OutputError",
+    "Policy",
+    "Problem",
+    "Shop",
+    "example_shop",
+    "generate_shop",
+    "read_policy",
+    "read_shop",
+    "shop_from_frames",
+    "write_shop",
+]

@@ -1,0 +1,108 @@
+"""Matches part and station names across tables."""
+
+from __future__ import annotations
+
+import difflib
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from .errors import Findings
+from .tables.clean import report_rows
+from .tables.table import Ints, Table
+
+UNKNOWN = -1
+_MOST_SUGGESTIONS = 20  # each one searches every name
+
+
+def _fold(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _as_number(name: str) -> float | None:
+    try:
+        number = float(name.replace(",", "."))
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
+
+
+def check_unique(table: Table, column: str, keys: Sequence[object], findings: Findings) -> None:
+    first: dict[object, int] = {}
+    for at, key in enumerate(keys):
+        if key not in ("", UNKNOWN) and first.setdefault(key, at) != at:
+            name = table.names[column][at]
+            message = f"duplicate: '{name}' is already in row {table.rows[first[key]]}; keep one row"
+            if name.isdigit():
+                message += f" (if one was 0{name}, Excel has dropped its leading zeros: format the column as text)"
+            findings.error(table.problem(at, column, message))
+
+
+class Names:
+    """The names that one table defines. An exact match wins; else case and spacing may differ."""
+
+    def __init__(self, kind: str, names: Sequence[str]) -> None:
+        self.kind = kind
+        self._names = names
+        self._exact = {name: at for at, name in reversed(list(enumerate(names))) if name}
+        self._suggestions = 0
+
+    @cached_property
+    def _folded(self) -> dict[str, list[str]]:
+        folded: dict[str, list[str]] = {}
+        for name in self._exact:
+            folded.setdefault(_fold(name), []).append(name)
+        return folded
+
+    def find(self, name: str) -> int:
+        if name in self._exact:
+            return self._exact[name]
+        alike = self._folded.get(_fold(name), [])
+        return self._exact[alike[0]] if len(alike) == 1 else UNKNOWN
+
+    def resolve(self, table: Table, findings: Findings) -> Ints:
+        """The position of each row's name, or UNKNOWN after reporting why."""
+        names = table.names[self.kind]
+        positions = np.array([self.find(name) for name in names], dtype=np.intp)
+        unknown: dict[str, list[int]] = {}
+        for at in np.flatnonzero(positions == UNKNOWN).tolist():
+            if names[at]:
+                unknown.setdefault(names[at], []).append(at)
+        for name, places in unknown.items():
+            report_rows(table, places, self.kind, self.explain(name), findings)
+        return positions
+
+    def explain(self, name: str) -> str:
+        """Why `find` failed."""
+        if alike := self._folded.get(_fold(name)):
+            return f"'{name}' could be {' or '.join(map(repr, alike))}; write it exactly"
+        message = f"unknown {self.kind} '{name}'"
+        self._suggestions += 1
+        if self._suggestions > _MOST_SUGGESTIONS:
+            return message
+        if twin := self.numeric_twin(name):
+            return f"{message}; {excel_advice(name, twin)}"
+        near = difflib.get_close_matches(_fold(name), self._folded, 1)
+        return f"{message}; did you mean '{self._folded[near[0]][0]}'?" if near else f"{message}; add it or mend the name"
+
+    def numeric_twin(self, name: str) -> str | None:
+        """Another name that a spreadsheet would turn into the same number."""
+        number = _as_number(name)
+        if number is None:
+            return None
+        for other in self._exact:
+            value = _as_number(other)
+            rounded = "e+" in (name + other).lower()
+            if other != name and value is not None and math.isclose(value, number, rel_tol=5e-3 if rounded else 0):
+                return other
+        return None
+
+
+def excel_advice(name: str, twin: str) -> str:
+    kept, mangled = sorted((name, twin), key=lambda text: (text[0] != "0", "+" in text, text.isdigit(), -len(text)))
+    return (
+        f"Excel may have turned '{kept}' into '{mangled}' in one table (it drops leading zeros); "
+        "format the column as text and enter the name again"
+    )

@@ -1,0 +1,171 @@
+"""The two values that everything else takes: a Shop and a Policy."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .display import html_summary
+from .errors import count
+from .tables.table import Flags, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class ShopArrays:
+    """A shop as the equations see it: parts with demand only, every default filled in, read-only."""
+
+    parts: tuple[str, ...]
+    demand_mean: Floats
+    demand_std: Floats
+    raw_holding_cost: Floats
+    finished_holding_cost: Floats
+    raw_lead_days: Floats
+    finished_safety_factor: Floats
+    lot_multiple: Floats
+    min_lot: Floats
+    max_lot: Floats
+    current_lot: Floats  # NaN where not given
+
+    stations: tuple[str, ...]
+    capacity_hours: Floats
+    adjustments_per_day: Floats
+    min_lead_time_days: Floats
+    max_lead_time_days: Floats
+    current_lead_time_days: Floats  # NaN where not given
+
+    # One entry a visit, part by part in route order.
+    visit_part: Ints
+    visit_station: Ints
+    run_hours: Floats
+    setup_hours: Floats
+
+    # One entry a threshold. Each station's own rate is a tier above 0 hours.
+    tier_station: Ints
+    tier_above_hours: Floats
+    tier_rate_increase: Floats
+
+    hours_per_day: float
+    raw_review_days: float
+    raw_safety_factor: float
+    limit_sources: Mapping[str, tuple[str, ...]]
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def sum_by_part(self, per_visit: Floats) -> Floats:
+        return np.bincount(self.visit_part, per_visit, len(self.parts)).astype(float, copy=False)
+
+    def sum_by_station(self, per_visit: Floats) -> Floats:
+        return np.bincount(self.visit_station, per_visit, len(self.stations)).astype(float, copy=False)
+
+    def sum_tiers(self, per_tier: Floats) -> Floats:
+        return np.bincount(self.tier_station, per_tier, len(self.stations)).astype(float, copy=False)
+
+    @property
+    def visited(self) -> Flags:
+        return np.bincount(self.visit_station, minlength=len(self.stations)) > 0
+
+    def baseline(self) -> tuple[Floats, Floats]:
+        """Today's lots and lead times; where not given, the paper's initial policy inside the limits."""
+        lots = np.clip(4.0, self.min_lot, self.max_lot)
+        days = np.clip(1.0, self.min_lead_time_days, self.max_lead_time_days)
+        return (
+            np.where(np.isnan(self.current_lot), lots, self.current_lot),
+            np.where(np.isnan(self.current_lead_time_days), days, self.current_lead_time_days),
+        )
+
+    def baseline_kind(self) -> str:
+        missing = np.isnan(np.concatenate([self.current_lot, self.current_lead_time_days[self.visited]]))
+        return "reference" if missing.all() else "mixed" if missing.any() else "current"
+
+
+@dataclass(frozen=True)
+class Policy:
+    """A lot size for each part with demand (q), and a planned lead time for each station (τ)."""
+
+    lot_size: Mapping[str, float]
+    planned_lead_time_days: Mapping[str, float]
+
+    def __post_init__(self) -> None:
+        for name in ("lot_size", "planned_lead_time_days"):
+            object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Policy, (dict(self.lot_size), dict(self.planned_lead_time_days))
+
+    def __repr__(self) -> str:
+        return f"Policy({dict(self.lot_size)}, {dict(self.planned_lead_time_days)})"
+
+
+def policy_from(arrays: ShopArrays, lots: Floats, lead_times: Floats) -> Policy:
+    return Policy(
+        dict(zip(arrays.parts, lots.tolist(), strict=True)),
+        dict(zip(arrays.stations, lead_times.tolist(), strict=True)),
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Shop:
+    """A validated, immutable shop. Get one from `read_shop`, `shop_from_frames` or `example_shop`.
+
+    The table properties return copies in the standard columns and units. To change a shop, edit `tables()`
+    and pass the result to `shop_from_frames`. Shops are equal when they pose the same problem.
+    """
+
+    arrays: ShopArrays
+    part_names: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _tables: Mapping[str, pd.DataFrame] = field(kw_only=True)
+
+    @property
+    def station_names(self) -> tuple[str, ...]:
+        return self.arrays.stations
+
+    @property
+    def baseline(self) -> Policy:
+        """The current policy, completed by the reference policy where the tables do not give it."""
+        return policy_from(self.arrays, *self.arrays.baseline())
+
+    @property
+    def parts(self) -> pd.DataFrame:
+        return self._tables["parts"].copy()
+
+    @property
+    def stations(self) -> pd.DataFrame:
+        return self._tables["stations"].copy()
+
+    @property
+    def routings(self) -> pd.DataFrame:
+        return self._tables["routings"].copy()
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {name: table.copy() for name, table in self._tables.items()}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Shop):
+            return NotImplemented
+        pairs = ((getattr(self.arrays, each.name), getattr(other.arrays, each.name)) for each in fields(ShopArrays))
+        return self.part_names == other.part_names and all(
+            np.array_equal(mine, theirs, equal_nan=True) if isinstance(mine, np.ndarray) else mine == theirs
+            for mine, theirs in pairs
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.part_names, self.station_names))
+
+    def __str__(self) -> str:
+        sizes = len(self.part_names), len(self.station_names), len(self._tables["routings"])
+        return ", ".join(map(count, sizes, ("part", "station", "operation")))
+
+    def __repr__(self) -> str:
+        return f"<Shop: {self}>"
+
+    def _repr_html_(self) -> str:
+        return html_summary(f"Shop: {self}", self._tables, self.warnings)

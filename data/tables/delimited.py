@@ -1,0 +1,101 @@
+"""Reads and writes delimited text."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from ..errors import InputError, Problem
+from ..schema import TableSchema
+from .grid import BLANKS, MOST_COLUMNS, Cell, Grid, Row, check_size, gather
+from .headers import HEADER_SEARCH_ROWS, header_score
+
+_DELIMITERS = ",;\t|"
+_SEP_LINE = re.compile(r'"?sep=([^\r\n"])"?[ ,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
+# A spreadsheet runs text that starts with one of these, unless an apostrophe comes first.
+_FORMULA_START = re.compile(r"'*[=+\-@]")
+_WIDEST_EXCEL_ROW = 16_384
+
+
+def read_delimited(label: str, text: str, schema: TableSchema) -> Grid:
+    if "\0" in text:
+        raise InputError(Problem("is not a text file; save it as 'CSV UTF-8'", label))
+    check_size(label, max(text.count("\n"), text.count("\r")))
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if declared := _SEP_LINE.match(text):
+        # Excel hides this line, so it has no row number.
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text[:100_000], candidate, schema))
+    check_size(label, 0, cells=text.count(delimiter))
+    text = re.sub(f'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text) if '" ' in text and _padded(text, delimiter) else text
+    return Grid(label, gather(label, _rows(label, text, delimiter)), delimiter, point_is_decimal=delimiter == ",")
+
+
+def _reader(lines: Iterable[str], delimiter: str, strict: bool) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _fit(head: str, delimiter: str, schema: TableSchema) -> int:
+    rows = islice(filter(any, _reader(io.StringIO(head, newline=""), delimiter, False)), HEADER_SEARCH_ROWS)
+    return max((header_score(row[:MOST_COLUMNS], schema) for row in rows), default=0)
+
+
+def _padded(text: str, delimiter: str) -> bool:
+    """Whether strict reading fails, as it does on spaces after a closing quote."""
+    try:
+        for _ in _reader(io.StringIO(text, newline=""), delimiter, True):
+            pass
+    except csv.Error:
+        return True
+    return False
+
+
+def _lines(label: str, text: str, delimiter: str) -> Iterator[str]:
+    for line in io.StringIO(text, newline=""):
+        if len(line) > _WIDEST_EXCEL_ROW and line.count(delimiter) > _WIDEST_EXCEL_ROW:
+            check_size(label, 0, line.count(delimiter))
+        yield line
+
+
+def _rows(label: str, text: str, delimiter: str) -> Iterator[Row]:
+    number = 0
+    try:
+        # Strict, because a stray quote would otherwise swallow the rows after it.
+        for number, fields in enumerate(_reader(_lines(label, text, delimiter), delimiter, True), 1):
+            yield number, [_cell(field) for field in fields]
+    except csv.Error as error:
+        advice = 'a quotation mark is not closed, or a cell is too long; write a " inside quoted text as ""'
+        raise InputError(Problem(advice, label, number + 1)) from error
+
+
+def _cell(field: str) -> Cell:
+    field = field.strip(BLANKS)
+    if not field:
+        return None
+    if field[0] == "'" and _FORMULA_START.match(field):
+        return field[1:]
+    if field[0] == "=" and re.fullmatch(r'="[^"]+"', field):  # how exports protect leading zeros
+        return field[2:-1]
+    return field
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
+    """UTF-8 with a mark, which Excel needs for accents. Numbers keep every digit; text stays text."""
+    buffer = io.StringIO(newline="")
+    writer = csv.writer(buffer)
+    writer.writerow(header)
+    writer.writerows([_field(value) for value in row] for row in rows)
+    return buffer.getvalue().encode("utf-8-sig")
+
+
+def _field(value: object) -> object:
+    if isinstance(value, str):
+        return "'" + value if _FORMULA_START.match(value) else value
+    if isinstance(value, float):
+        return None if math.isnan(value) else int(value) if value.is_integer() else float(value)
+    return value

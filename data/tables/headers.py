@@ -1,0 +1,130 @@
+"""Decides which column a header means, and in what unit."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from ..schema import Column, Kind, TableSchema
+
+HEADER_SEARCH_ROWS = 50
+CURRENCY_CODES = "usd|eur|gbp|chf|jpy|cny|rmb|inr|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|brl|mxn|zar|krw|sgd|try"
+
+_HOURS_IN = {
+    **dict.fromkeys(("hours", "hour", "hrs", "hr", "h"), 1.0),
+    **dict.fromkeys(("minutes", "minute", "mins", "min"), 1 / 60),
+    **dict.fromkeys(("seconds", "second", "secs", "sec", "s"), 1 / 3600),
+}
+_TIME = "|".join(_HOURS_IN)
+_THINGS = "units|unit|pieces|piece|pcs|pc|parts|part|items|item|each|ea|qty"
+_PER = {
+    "unit": _THINGS,
+    "day": "(?:working|work)?(?:day|d)",
+    "hour": "hour|hr|h",
+    "lot": "lot|setup|batch",
+    "year": "year|yr|annum",
+}
+_BASE = re.compile(rf"per(?P<base>[1-9]\d*|hundred|thousand)(?:{_THINGS})?")
+_RATE = re.compile(rf"(?:run|production|output)?(?:rate)?(?:in)?(?:{_THINGS})per(?P<unit>{_TIME})")
+_OTHER_UNIT = re.compile(rf"(?:in|per)?(?:calendar)?(?:days?|weeks?|wks?|months?|years?|m|ms|{_TIME})(?:per.*)?")
+
+
+@dataclass(frozen=True)
+class Header:
+    """A header understood. A cell's value in the column's own unit is `factor` times it, or over it."""
+
+    column: Column
+    factor: float = 1.0
+    is_rate: bool = False
+    base_quantity: float = 1.0
+    has_unit: bool = True
+    rank: int = 1  # 0 the column's own name, 1 a synonym, 2 a fallback
+
+
+def _words(text: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", text).casefold()
+    return re.findall(r"[^\W_]+", text.replace("/", " per ").replace("%", " percent "))
+
+
+def squash(text: str) -> str:
+    return "".join(_words(text))
+
+
+def _stems(column: Column) -> list[str]:
+    return [squash(column.name), *column.synonyms.split()]
+
+
+@lru_cache(maxsize=4096)
+def _match(text: str, column: Column) -> Header | None:
+    words = _words(text)
+    key = "".join(words)
+    if key == squash(column.name):
+        return Header(column, rank=0)
+    if key in column.fallbacks.split():
+        return Header(column, rank=2)
+    if column.name == "run_hours" and (rate := _RATE.fullmatch(key)):
+        return Header(column, _HOURS_IN[rate["unit"]], is_rate=True)
+    # "Minutes per piece" needs no stem.
+    bare = [""] if column.name == "run_hours" and "per" in key else []
+    for stem in [*_stems(column), *bare]:
+        if key.startswith(stem) and (header := _with_unit(column, stem, key[len(stem) :], words)):
+            return header
+    return None
+
+
+def _with_unit(column: Column, stem: str, rest: str, words: list[str]) -> Header | None:
+    """Every word after the stem must be accounted for: 'demand mean (per week)' is not `demand_mean`."""
+    per = "".join(f"(?:per(?:{_PER[word]}))?" for word in column.per.split())
+    own_name = stem == squash(column.name)
+    if column.kind is Kind.HOURS:
+        base = 1.0
+        if column.per == "unit" and (found := _BASE.search(rest)):
+            base = {"hundred": 100.0, "thousand": 1000.0}.get(found["base"]) or float(found["base"])
+            rest = rest[: found.start()] + rest[found.end() :]
+        time = re.fullmatch(f"{per}(?:in)?(?P<unit>{_TIME})?{per}", rest)
+        unit = time and time["unit"]
+        if not time or (unit == "s" and "s" not in words) or (own_name and unit and _HOURS_IN[unit] != 1):
+            return None  # "setups" is not a setup in seconds
+        return Header(column, _HOURS_IN[unit or "h"], base_quantity=base, has_unit=own_name or bool(unit))
+    if column.kind is Kind.DAYS:
+        days = re.fullmatch("(?:in)?(?:working|work)?(days|day|d)?", rest)
+        return Header(column, has_unit=own_name or bool(days[1])) if days else None
+    if column.kind is Kind.SHARE and re.fullmatch(f"(?:in)?(?:percent|pct){per}", rest):
+        return Header(column, 0.01)
+    unit = {Kind.MONEY: f"money|{CURRENCY_CODES}", Kind.NUMBER: _THINGS}.get(column.kind, "")
+    return Header(column) if re.fullmatch(f"(?:(?:in)?(?:{unit}))?{per}", rest) and rest != "in" else None
+
+
+def match_header(text: str, schema: TableSchema) -> Header | None:
+    matches = (_match(text, column) for column in schema.columns) if len(text) < 200 else ()
+    return min(filter(None, matches), key=lambda header: header.rank, default=None)
+
+
+def header_score(row: Sequence[object], schema: TableSchema) -> int:
+    """How many of the table's columns a row names."""
+    headers = (match_header(cell, schema) for cell in row if isinstance(cell, str) and cell)
+    return len({header.column.name for header in headers if header})
+
+
+def nearest_column(text: str, columns: Iterable[Column]) -> tuple[Column, bool] | None:
+    """The column that an unknown header resembles, and whether it can hardly mean anything else."""
+    key = squash(text)[:200]
+    best: tuple[float, Column] | None = None
+    for column in columns:
+        for stem in _stems(column) if column.kind is not Kind.NAME else [column.name]:
+            likeness = difflib.SequenceMatcher(None, key, stem).ratio()
+            if len(stem) < 6:
+                likeness = min(likeness, 0.8)  # short words resemble too much
+            if key.startswith(stem) and _OTHER_UNIT.fullmatch(key[len(stem) :]):
+                likeness = 1.0
+            elif (len(stem) > 5 and stem in key) or (len(key) > 6 and key in stem):
+                likeness = max(likeness, 0.75)
+            elif sorted(_words(text)) == sorted(column.name.split("_")):
+                likeness = 0.9
+            if best is None or likeness > best[0]:
+                best = likeness, column
+    return (best[1], best[0] >= 0.85) if best and best[0] >= 0.75 else None

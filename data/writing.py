@@ -1,0 +1,81 @@
+"""Saves a shop as a folder of CSV files or as a workbook to fill in."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from .errors import OutputError
+from .schema import SETTINGS, SHOP_TABLES, Column, Kind, TableSchema
+from .shop import Shop
+from .staging import replace_file, replace_files, writing
+from .tables.delimited import csv_bytes
+
+
+def write_shop(shop: Shop, path: str | os.PathLike[str], *, note: str = "") -> None:
+    """Writes a workbook with help for each column if `path` ends in .xlsx, else a folder of CSV files.
+
+    `note` is saved alongside. Nothing is overwritten: `path` must be new, or an empty folder.
+    """
+    path = Path(path)
+    with writing(path):
+        if path.exists() and not (path.is_dir() and not any(path.iterdir())):
+            raise OutputError(f"{path} already exists; choose a new name, so that nothing is overwritten")
+    tables = shop.tables()
+    if path.suffix.lower() == ".xlsx":
+        replace_file(path, _template(tables, note))
+        return
+    files = {f"{name}.csv": frame_csv(table) for name, table in tables.items()}
+    replace_files(path, files | ({"README.md": f"{note}\n".encode()} if note else {}))
+
+
+def frame_csv(frame: pd.DataFrame) -> bytes:
+    return csv_bytes(list(frame.columns), zip(*(column.tolist() for _, column in frame.items()), strict=True))
+
+
+def requirement(column: Column) -> str:
+    """What an empty cell means."""
+    return column.default or "required"
+
+
+def _template(tables: dict[str, pd.DataFrame], note: str) -> bytes:
+    from .sheets import Sheet, SheetColumn, text_width, workbook_bytes  # CSV users need not load XlsxWriter
+
+    def explain(column: Column) -> str:
+        return f"{column.meaning} Unit: {column.unit}. If empty: {requirement(column)}.".replace("`", "")
+
+    def table_sheet(schema: TableSchema) -> Sheet:
+        rows = tables.get(schema.name, pd.DataFrame()).reindex(columns=list(schema.by_name))
+        formats = {Kind.NAME: "@", Kind.DATE: "yyyy-mm-dd"}
+        columns = [
+            SheetColumn(
+                column.name,
+                formats.get(column.kind, "General"),
+                text_width([f"{column.name}  ", *(rows[column.name] if column.kind is Kind.NAME else [])]),
+                explain(column),
+            )
+            for column in schema.columns
+        ]
+        return Sheet(schema.name, columns, rows)
+
+    values = dict(tables["settings"].itertuples(index=False))
+    settings = Sheet(
+        "settings",
+        [SheetColumn("setting", "@", 26), SheetColumn("value"), SheetColumn("help", "@", 100)],
+        pd.DataFrame([(column.name, values.get(column.name), explain(column)) for column in SETTINGS.columns]),
+        filters=False,
+    )
+    lines = [("", "", "", "", note)] if note else []
+    for schema in SHOP_TABLES:
+        lines.append((schema.name, "", "", "" if schema.required else "may stay empty", schema.meaning))
+        lines += [("", each.name, each.unit, requirement(each), each.meaning) for each in schema.columns]
+    widths = {"sheet": 16, "column": 24, "unit": 16, "if empty": 46, "meaning": 75}
+    guide = Sheet(
+        "help",
+        [SheetColumn(title, "@", width) for title, width in widths.items()],
+        pd.DataFrame([[text.replace("`", "") for text in line] for line in lines]),
+        filters=False,
+    )
+    return workbook_bytes([*(settings if each is SETTINGS else table_sheet(each) for each in SHOP_TABLES), guide])

@@ -1,0 +1,75 @@
+"""Warnings for where a shop or a policy strains the model's assumptions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..data.errors import count, listing
+from ..data.shop import ShopArrays
+from ..data.tables.table import Flags, Floats
+from . import equations as eq
+from .state import State, visit_workloads
+
+_FEW_LOTS_PER_DAY = 5
+_LUMPY_VARIATION = 0.5  # a normal with this deviation over its mean is negative 2% of the time
+_SUSPECT_OVERLOAD = 5
+
+
+def station_lots_per_day(shop: ShopArrays, lots: Floats) -> Floats:
+    return shop.sum_by_station(eq.lots_per_day(shop.demand_mean, lots)[shop.visit_part])
+
+
+def _worst_first(noun: str, names: Sequence[str], flagged: Flags, severity: Floats) -> str:
+    order = sorted(np.flatnonzero(flagged).tolist(), key=lambda at: -severity[at])
+    return f"{count(len(order), noun)} ({listing([names[at] for at in order], 3)})"
+
+
+def assumption_warnings(shop: ShopArrays, state: State) -> list[str]:
+    """At most one line for each kind of strain."""
+    warnings: list[str] = []
+    capacity = shop.capacity_hours
+    least_load = shop.sum_by_station(visit_workloads(shop, shop.max_lot)[0])
+    if (overloaded := least_load > capacity).any():
+        warnings.append(
+            f"Overloaded at any allowed lot size: {_worst_first('station', shop.stations, overloaded, least_load - capacity)}. "
+            "The plan counts on overtime there every day."
+        )
+    run_load = shop.sum_by_station(shop.demand_mean[shop.visit_part] * shop.run_hours)
+    if (suspect := (run_load > _SUSPECT_OVERLOAD * capacity) & (capacity > 0)).any():
+        warnings.append(
+            f"Run times alone need over {_SUSPECT_OVERLOAD} times the capacity of "
+            f"{_worst_first('station', shop.stations, suspect, run_load)}. "
+            "If they are minutes, not hours, call the column run_minutes."
+        )
+    variation = shop.demand_std / (shop.demand_mean * np.sqrt(state.lead_time_days))
+    if (lumpy := variation > _LUMPY_VARIATION).any():
+        warnings.append(
+            f"Demand is too lumpy for the normal approximation for {_worst_first('part', shop.parts, lumpy, variation)}: "
+            "over a lead time its deviation exceeds half its mean. Check their service with `lotlead simulate`."
+        )
+    busy = state.workload_hours + state.production_std_hours > capacity
+    if (sparse := busy & (station_lots_per_day(shop, state.lots) < _FEW_LOTS_PER_DAY)).any():
+        warnings.append(
+            f"Too few lots a day (under {_FEW_LOTS_PER_DAY}) for the normal approximation at "
+            f"{_worst_first('busy station', shop.stations, sparse, state.overtime)}. "
+            "Check their overtime with `lotlead simulate`."
+        )
+    return warnings
+
+
+def limit_warnings(shop: ShopArrays, state: State, what: str) -> list[str]:
+    """Says so when a policy breaks the limits, because it may then cost less than the best plan within them."""
+    lots, days = state.lots, state.planned_lead_time_days
+    odd_lots = (lots < shop.min_lot) | (lots > shop.max_lot) | (lots % shop.lot_multiple != 0)
+    odd_days = ((days < shop.min_lead_time_days) | (days > shop.max_lead_time_days)) & shop.visited
+    broken = [
+        f"the {limits} of {_worst_first(noun, names, flagged, np.zeros(len(names)))}"
+        for limits, noun, names, flagged in (
+            ("lot limits or multiples", "part", shop.parts, odd_lots),
+            ("lead time limits", "station", shop.stations, odd_days),
+        )
+        if flagged.any()
+    ]
+    return [f"{what} is outside {' and '.join(broken)}. It is costed as given."] if broken else []
