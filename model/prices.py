@@ -85,18 +85,9 @@ def smoothing_price(state: State, prices: Prices) -> Floats:
     return prices.variance * state.workload_variance
 
 
-def gradient(shop: ShopArrays, state: State, prices: Prices) -> tuple[Floats, Floats]:
-    """The derivative of the total cost in each lot, and in each planned lead time."""
-    slope = log_smoothing(state.planned_lead_time_days, shop.adjustments_per_day)[1]
-    return (
-        lot_terms(shop, prices).log_slope(state.lots) / state.lots,
-        waiting_price(shop, prices) + smoothing_price(state, prices) * slope,
-    )
-
-
-def setup_price(shop: ShopArrays, state: State, prices: Prices) -> Floats:
+def setup_price(shop: ShopArrays, lots: Floats, prices: Prices) -> Floats:
     """The cost of an hour more on every setup at each station."""
-    lots = state.lots[shop.visit_part]
+    lots = lots[shop.visit_part]
     rate = eq.lots_per_day(shop.demand_mean[shop.visit_part], lots)
     hours = eq.lot_hours(shop.run_hours, shop.setup_hours, lots)
     return (

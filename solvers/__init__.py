@@ -1,0 +1,9 @@
+"""Solver back ends, multistart, rounding, duals and the lower bound."""
+
+from .backends import list_solvers
+from .errors import SolverError, UnsupportedExpressionError
+from .optimization import optimize
+from .plan import Plan
+from .solution import Solution, solve_model
+
+__all__ = ["Plan", "Solution", "SolverError", "UnsupportedExpressionError", "list_solvers", "optimize", "solve_model"]

@@ -1,0 +1,55 @@
+"""What a back end is: three methods, and the values that go in and come out."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from ...data.errors import InputError
+from ...data.tables.table import Floats
+from ..nlp import Nlp
+
+Option = str | int | float | bool
+Stop = Literal["converged", "time_limit", "failed"]
+
+
+@dataclass(frozen=True)
+class Request:
+    start: Floats  # scaled, like everything that a back end sees
+    options: Mapping[str, Option]
+    seconds: float | None
+    tee: bool
+    warm: bool  # the start is close to the optimum
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Why the solver stopped is separate from whether it has a point."""
+
+    stop: Stop
+    message: str
+    point: Floats | None = None
+    multipliers: Floats | None = None  # of the rows, in either sign
+    iterations: int | None = None
+
+
+class Backend(ABC):
+    name: str
+    summary: str
+    remedy: str = "reinstall lotlead"
+    whole_lots: bool = False  # solves for integer variables itself
+
+    @abstractmethod
+    def available(self) -> bool: ...
+
+    @abstractmethod
+    def version(self) -> str: ...
+
+    @abstractmethod
+    def solve(self, nlp: Nlp, request: Request) -> Outcome:
+        """Leaves the Pyomo model as it was. Raises InputError for a bad option, SolverError if unsuitable."""
+
+    def bad_option(self, detail: str) -> InputError:
+        return InputError(f"solver {self.name} does not accept an option: {detail}")

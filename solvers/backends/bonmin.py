@@ -1,0 +1,30 @@
+"""Bonmin's branch and bound, in process."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..nlp import Nlp
+from .base import Option, Request, Stop
+from .in_process import InProcess
+from .ipopt import IPOPT_OPTIONS
+
+
+class Bonmin(InProcess):
+    name = "bonmin"
+    summary = "Bonmin, in process: searches whole lots directly, as a cross-check of rounding"
+    whole_lots = True
+    gives_multipliers = False
+
+    def interface_options(self, nlp: Nlp) -> dict[str, Any]:
+        return {**super().interface_options(nlp), "discrete": nlp.integer.tolist()}
+
+    def settings(self, request: Request) -> dict[str, Option]:
+        own: dict[str, Option] = {"sb": "yes", "option_file_name": ""}
+        if request.seconds:
+            own["time_limit"] = request.seconds
+        return {**IPOPT_OPTIONS, **own, **request.options}
+
+    def stop(self, stats: dict[str, Any], request: Request) -> Stop:
+        stops: dict[str, Stop] = {"SUCCESS": "converged", "LIMIT_EXCEEDED": "time_limit"}
+        return stops.get(stats["return_status"], "failed")

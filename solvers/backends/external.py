@@ -1,0 +1,129 @@
+"""Any solver that Pyomo's SolverFactory knows, and any AMPL-style executable."""
+
+from __future__ import annotations
+
+import logging
+import re
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.common.log import LoggingIntercept
+
+from ..errors import SolverError
+from ..nlp import Nlp
+from .base import Backend, Option, Outcome, Request
+from .ipopt import IPOPT_OPTIONS
+from .quiet import solver_log
+
+_OPTION_TROUBLE = re.compile(
+    r"^.*(?:(?:unknown|invalid|unrecognized|not a valid|rejected|bad value).*(?:option|keyword)|option.*(?:invalid|not a valid)).*$",
+    re.IGNORECASE | re.MULTILINE,
+)
+
+
+@contextmanager
+def _pyomo_silenced() -> Iterator[None]:
+    with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
+        yield
+
+
+class External(Backend):
+    def __init__(self, name: str, summary: str = "through Pyomo's SolverFactory", remedy: str = "") -> None:
+        self.name, self.summary = name, summary
+        self.remedy = remedy or "put its executable on PATH, or give its path"
+
+    def _target(self) -> tuple[str, Path | None]:
+        """The name to ask Pyomo for, and the executable if this back end names one."""
+        name = self.name.removeprefix("pyomo:")
+        path = Path(name).expanduser()
+        return ("asl", path.absolute()) if path.name != name or (path.suffix and path.is_file()) else (name, None)
+
+    @cached_property
+    def _solver(self) -> Any:
+        from pyomo.environ import SolverFactory  # loads every plugin, which only this route needs
+
+        name, executable = self._target()
+        with _pyomo_silenced():
+            if executable is None:
+                return SolverFactory(name)
+            solver = SolverFactory(name, executable=str(executable))
+            if name == "asl" and executable.is_file():
+                solver.options["solver"] = executable.stem
+            return solver
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_solver"}
+
+    def available(self) -> bool:
+        try:
+            with solver_log(tee=False), _pyomo_silenced():
+                return bool(self._solver.available(exception_flag=False))
+        except Exception:  # plugins raise what they like when their library is missing
+            return False
+
+    def version(self) -> str:
+        with _pyomo_silenced():
+            version = self._solver.version()
+        return ".".join(map(str, version[:3])) if version else "unknown"
+
+    def _options(self, request: Request) -> dict[str, Option]:
+        like_ipopt = re.search("ipopt|pounce|idaes", Path(self.name).name.lower())
+        return {**(IPOPT_OPTIONS if like_ipopt else {}), **request.options}
+
+    def solve(self, nlp: Nlp, request: Request) -> Outcome:
+        options, log, results = self._options(request), None, None
+        limit = {"timelimit": request.seconds} if request.seconds else {}
+        with _lent(nlp, request) as duals:
+            try:
+                with solver_log(request.tee) as log, _pyomo_silenced():
+                    results = self._solver.solve(nlp.model, options=options, tee=True, load_solutions=False, **limit)
+            except subprocess.TimeoutExpired:
+                return Outcome("time_limit", "stopped at the time limit")
+            except Exception as error:  # as above
+                self._check_options(request, log.getvalue() if log else "")
+                raise SolverError(
+                    f"solver {self.name} could not run this model: {' '.join(str(error).split())[:300]} "
+                    "(it must be a solver for smooth nonlinear problems; --tee shows its output)"
+                ) from None
+            self._check_options(request, log.getvalue())
+            condition = str(results.solver.termination_condition)
+            message = " ".join(str(results.solver.message).replace("\\x3a", ":").split())
+            message = condition if message in ("None", "<undefined>", "") else message
+            if condition not in ("optimal", "locallyOptimal", "globallyOptimal"):
+                return Outcome("time_limit" if condition == "maxTimeLimit" else "failed", message)
+            nlp.model.solutions.load_from(results)
+            multipliers = np.array([duals.get(row) for row in nlp.constraints], dtype=float) / nlp.row_scale
+            return Outcome("converged", message, nlp.start(), multipliers)
+
+    def _check_options(self, request: Request, log: str) -> None:
+        if request.options and (trouble := _OPTION_TROUBLE.search(log)):
+            raise self.bad_option(trouble[0].strip())
+
+
+@contextmanager
+def _lent(nlp: Nlp, request: Request) -> Iterator[Any]:
+    """The model at the start, with a scaled objective and a suffix for duals. All is undone afterwards."""
+    model, values = nlp.model, [variable.value for variable in nlp.variables]
+    own_duals = model.component("dual")
+    if own_duals is not None:
+        model.del_component(own_duals)
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    model.lotlead_scaled_objective = pyo.Objective(expr=nlp.objective_scale * nlp.objective.expr)
+    nlp.objective.deactivate()
+    try:
+        nlp.load(nlp.unscale(request.start))
+        yield model.dual
+    finally:
+        nlp.load(values)
+        nlp.objective.activate()
+        model.solutions.clear()
+        model.del_component("lotlead_scaled_objective")
+        model.del_component("dual")
+        if own_duals is not None:
+            model.dual = own_duals

@@ -1,0 +1,93 @@
+"""What the solvers inside the casadi wheel have in common."""
+
+from __future__ import annotations
+
+import ctypes
+import re
+from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import casadi as ca
+
+from ..derivatives import column
+from ..nlp import Nlp, numbers
+from .base import Backend, Option, Outcome, Request, Stop
+from .quiet import solver_log
+
+CASADI_FOLDER = Path(ca.__file__).parent
+
+
+@contextmanager
+def _one_blas_thread() -> Iterator[None]:
+    """With CasADi's OpenBLAS on several threads, the last digits would depend on the machine and on --jobs."""
+    files = sorted(CASADI_FOLDER.glob("libcasadi-tp-openblas*.0")) + sorted(CASADI_FOLDER.glob("*openblas*.dll"))
+    if not files:
+        yield
+        return
+    blas = ctypes.CDLL(str(files[0]))
+    threads = blas.openblas_get_num_threads()
+    blas.openblas_set_num_threads(1)
+    try:
+        yield
+    finally:
+        blas.openblas_set_num_threads(threads)
+
+
+class InProcess(Backend):
+    remedy = "pip install --upgrade casadi"
+    gives_multipliers = True
+
+    @abstractmethod
+    def settings(self, request: Request) -> dict[str, Option]:
+        """The solver's own options, the user's included."""
+
+    @abstractmethod
+    def stop(self, stats: dict[str, Any], request: Request) -> Stop: ...
+
+    def available(self) -> bool:
+        with solver_log(tee=False):
+            return bool(ca.has_nlpsol(self.name))
+
+    def version(self) -> str:
+        notes = CASADI_FOLDER / "pkgconfig" / f"{self.name}.pc"
+        found = notes.is_file() and re.search(r"^Version: *(\S+)", notes.read_text(), re.MULTILINE)
+        return found[1] if found else f"from casadi {ca.__version__}"
+
+    def interface_options(self, nlp: Nlp) -> dict[str, Any]:
+        """Hands over the bridge's derivatives, so that CasADi does not derive its own."""
+        return {
+            "grad_f": nlp.function("nlp_grad_f", ["x", "p"], ["f", "grad:f:x"]),
+            "jac_g": nlp.function("nlp_jac_g", ["x", "p"], ["g", "jac:g:x"]),
+            "hess_lag": nlp.function("nlp_hess_l", ["x", "p", "lam:f", "lam:g"], ["triu:hess:gamma:x:x"]),
+        }
+
+    def solve(self, nlp: Nlp, request: Request) -> Outcome:
+        problem = {key: nlp.symbols[key] for key in ("x", "p", "f", "g")}
+        options = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
+        options = {**options, **self.interface_options(nlp), self.name: self.settings(request)}
+        limits = {"lbx": nlp.lower, "ubx": nlp.upper, "lbg": nlp.row_lower, "ubg": nlp.row_upper, "x0": request.start}
+        solver = log = None
+        try:
+            with solver_log(request.tee) as log, _one_blas_thread():
+                solver = ca.nlpsol("solver", self.name, problem, options)
+                result: Any = solver(**{key: column(values) for key, values in limits.items()})
+        except RuntimeError as error:
+            reason = re.sub(r"^\S+:\d+: ", "", str(error).strip().splitlines()[-1])
+            if request.options and (solver is None or "option" in reason.lower() or "type mismatch" in reason):
+                raise self.bad_option(_explain(request, reason, log.getvalue() if log else "")) from None
+            return Outcome("failed", reason)
+        stats = solver.stats()
+        if stats["return_status"] == "Invalid_Option":
+            raise self.bad_option(_explain(request, "it cannot be used with this build", log.getvalue()))
+        message = stats["return_status"].replace("_", " ").lower()
+        multipliers = numbers(result["lam_g"]) if self.gives_multipliers else None
+        return Outcome(self.stop(stats, request), message, numbers(result["x"]), multipliers, stats["iter_count"] or None)
+
+
+def _explain(request: Request, reason: str, log: str) -> str:
+    given = ", ".join(f"{key}={value}" for key, value in request.options.items())
+    detail = re.search(r"(Setting: .*|Exception message: .*)", log)
+    return f"{detail[1] if detail else reason} (given: {given})"

@@ -1,0 +1,84 @@
+"""The result of `optimize`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..model.evaluation import Evaluation, records
+from .whole_lots import CLOSED_GAP
+
+NEAR_OPTIMAL_GAP = 1e-3
+SAME_COST = 1e-6
+
+
+def gap_between(total: float, lower_bound: float) -> float:
+    return (total - lower_bound) / total if total > 0 else 0.0
+
+
+def status_for(gap: float, cut_short: bool) -> str:
+    """Says no more than the bound proves."""
+    if cut_short:
+        return "time_limit"
+    return "optimal" if gap <= CLOSED_GAP else "near_optimal" if gap <= NEAR_OPTIMAL_GAP else "feasible"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Plan(Evaluation):
+    """A whole-lot policy with its exact cost, and the proof of how good it is.
+
+    No whole-lot policy within the limits costs less than `lower_bound`. `duals` belong to the continuous
+    optimum, whose cost is `continuous_cost`. docs/results.md describes every field.
+    """
+
+    status: str
+    lower_bound: float
+    continuous_cost: float
+    continuous_lower_bound: float
+    baseline: Evaluation
+    duals: pd.DataFrame
+    kkt_residual: float | None
+    starts: pd.DataFrame
+    solver: Mapping[str, str]
+    cross_check: Mapping[str, Any] | None = None
+
+    @property
+    def gap(self) -> float:
+        """(total - lower_bound) / total: the most that any other plan could save, as a share."""
+        return gap_between(self.cost.total, self.lower_bound)
+
+    @property
+    def starts_at_best(self) -> int:
+        """How many starts reached the best continuous cost, to one part in a million."""
+        costs = self.starts["cost"]
+        return int((costs <= costs.min() * (1 + SAME_COST)).sum())
+
+    def to_dict(self) -> dict[str, Any]:
+        baseline = self.baseline.to_dict()
+        return super().to_dict() | {
+            "command": "solve",
+            "status": self.status,
+            "solver": dict(self.solver),
+            "baseline": {"kind": self.baseline.policy_kind}
+            | {key: baseline[key] for key in ("cost", "parts", "stations", "warnings")},
+            "continuous_cost": self.continuous_cost,
+            "continuous_lower_bound": self.continuous_lower_bound,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "kkt_residual": self.kkt_residual,
+            "cross_check": self.cross_check and dict(self.cross_check),
+            "starts_at_best": self.starts_at_best,
+            "starts": records(self.starts),
+            "duals": records(self.duals),
+        }
+
+    def __str__(self) -> str:
+        return f"{self.cost.total:,.2f} a day, {self.status}, gap {self.gap:.4%}"
+
+    def _display_tables(self) -> dict[str, pd.DataFrame]:
+        costs = {f"{self.baseline.policy_kind} policy": self.baseline.cost.values(), "plan": self.cost.values()}
+        cost = pd.DataFrame({"cost per day": list(self.cost)} | {key: list(each) for key, each in costs.items()})
+        return super()._display_tables() | {"cost": cost, "duals": self.duals, "starts": self.starts}
