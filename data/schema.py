@@ -197,8 +197,8 @@ SCENARIOS = TableSchema("scenarios", "One row a change. Rows of one scenario app
     Column("table", Kind.NAME, "text", "`parts`, `stations`, `routings`, `overtime_tiers` or `settings`."),
     Column("name", Kind.NAME, "text", "The part or station to change, or `*` for all.", "empty only for `settings`"),
     Column("column", Kind.NAME, "text", "The column or setting to change."),
-    Column("set", Kind.ANY_NUMBER, "the column's", "The new value.", "or `scale`"),
-    Column("scale", Kind.SHARE, "factor", "Multiplies the value, as 1.2 or 120%.", "or `set`"),
+    Column("set", Kind.ANY_NUMBER, "the column's", "The new value.", "or `scale`", least=-LARGEST),
+    Column("scale", Kind.ANY_NUMBER, "factor", "Multiplies the value, as 1.2 or 120%.", "or `set`", least=-LARGEST),
 ))
 
 SETTING_ROWS = TableSchema("settings", SETTINGS.meaning, columns=(

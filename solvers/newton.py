@@ -33,7 +33,7 @@ def _dot(left: Floats, right: Floats) -> float:
 
 
 def minimize_in_box(
-    function: Function, start: Floats, lower: Floats, upper: Floats, deadline: Deadline, iterations: int = 200
+    function: Function, start: Floats, lower: Floats, upper: Floats, deadline: Deadline, iterations: int
 ) -> Floats:
     """Descends from `start`. Every iterate is feasible and better than the last, so it can stop at any time."""
     point = np.clip(start, lower, upper)

@@ -11,8 +11,9 @@ import pandas as pd
 
 from ..data.shop import Shop, ShopArrays
 from ..model.assumptions import assumption_warnings, limit_warnings
+from ..model.changes import SingleChanges
 from ..model.concrete import model_of
-from ..model.evaluation import cost_of, evaluate, part_table, station_table
+from ..model.evaluation import cost_of, evaluate, for_all_parts, part_table, station_table
 from ..model.state import State, state_at
 from .backends import find_backend
 from .backends.base import Option
@@ -22,7 +23,7 @@ from .errors import SolverError
 from .multistart import Multistart, Start
 from .nlp import Nlp
 from .plan import Plan, gap_between, status_for
-from .relaxation import best_lead_times, relax
+from .relaxation import off_the_chord, relax
 from .rounding import LocalSearch, nearest_lots
 from .session import Session
 from .whole_lots import WholeLots
@@ -80,8 +81,7 @@ class _Search:
         self.progress("relaxation", 0, 1)
         relaxed = relax(shop, deadline)
         self.whole.bound(relaxed)
-        # Where the envelope is a chord, the relaxation's τ is not where the true cost is least.
-        self.first = best_lead_times(shop, relaxed.lots, relaxed.planned_lead_time_days, deadline)
+        self.first = off_the_chord(shop, relaxed, deadline)
         in_reserve = None
         if deadline.seconds_left:
             in_reserve = LocalSearch(shop, deadline).improve(nearest_lots(shop, relaxed.lots), self.first.planned_lead_time_days)
@@ -143,10 +143,13 @@ def _plan(shop: Shop, search: _Search) -> Plan:
     if best and (best.kkt_residual or 0) > _DOUBTFUL_RESIDUAL:
         warnings.append(f"The solver stopped short of the optimum (KKT residual {best.kkt_residual:.1e}), so the duals are rough.")
     starts = [(each.number, each.origin, each.status, _cost(each), each.iterations, each.message) for each in search.starts]
+    changes, days = SingleChanges(shop.arrays), baseline.planned_lead_time_days
+    lot_changes = {"baseline_lot_size": baseline.lots, "change_worth": changes.of_lots(state, baseline.lots)}
+    day_worth = changes.of_lead_times(state, days)
     return Plan(
         cost=cost_of(state),
-        parts=part_table(shop, state),
-        stations=station_table(shop, state),
+        parts=part_table(shop, state).join(for_all_parts(shop, lot_changes).drop(columns="part")),
+        stations=station_table(shop, state).assign(baseline_planned_lead_time_days=days, change_worth=day_worth),
         warnings=tuple(warnings),
         policy_kind="plan",
         status=status_for(gap_between(state.total, search.whole.lower_bound), search.cut_short),

@@ -14,6 +14,8 @@ from ..model.state import State, state_at
 from .clock import NO_DEADLINE, Deadline
 from .newton import Local, minimize_in_box
 
+_MOST_ITERATIONS = 200
+
 Curve = Callable[[Floats], tuple[Floats, Floats]]  # s to ln f and its derivative in s
 
 
@@ -44,10 +46,16 @@ def envelope(shop: ShopArrays) -> Curve:
     return curve
 
 
-def relax(shop: ShopArrays, deadline: Deadline = NO_DEADLINE, start: State | None = None, iterations: int = 200) -> State:
+def relax(shop: ShopArrays, deadline: Deadline = NO_DEADLINE, iterations: int = _MOST_ITERATIONS) -> State:
     """The relaxation's solution, with the envelope's lower overtime."""
-    lots, days = (start.lots, start.planned_lead_time_days) if start else shop.baseline()
-    return _descend(shop, envelope(shop), lots, days, (shop.min_lot, shop.max_lot), deadline, iterations)
+    return _descend(shop, envelope(shop), *shop.baseline(), (shop.min_lot, shop.max_lot), deadline, iterations)
+
+
+def off_the_chord(shop: ShopArrays, relaxed: State, deadline: Deadline = NO_DEADLINE) -> State:
+    """Descends on the true cost from the relaxation's solution, which moves only if some τ lies on a chord."""
+    limits = shop.min_lot, shop.max_lot
+    found = _descend(shop, partial(_true_curve, shop), relaxed.lots, relaxed.planned_lead_time_days, limits, deadline)
+    return state_at(shop, found.lots, found.planned_lead_time_days)
 
 
 def best_lead_times(shop: ShopArrays, lots: Floats, days: Floats, deadline: Deadline = NO_DEADLINE) -> State:
@@ -63,7 +71,7 @@ def _descend(
     days: Floats,
     lot_limits: tuple[Floats, Floats],
     deadline: Deadline,
-    iterations: int = 200,
+    iterations: int = _MOST_ITERATIONS,
 ) -> State:
     parts = len(lots)
 

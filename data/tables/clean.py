@@ -13,7 +13,7 @@ from ..schema import SETTING_ROWS, SETTINGS, Kind, TableSchema, layout_of
 from .cells import NumberReader, read_name
 from .columns import assign_columns
 from .dates import DateReader
-from .grid import Cell, Duration, Grid, Row, Unreadable
+from .grid import Cell, Duration, Grid, Percent, Row, Unreadable
 from .headers import HEADER_SEARCH_ROWS, header_score
 from .numbers import BadCell, Convention, read_numeral
 from .table import Table
@@ -40,6 +40,8 @@ def clean_table(grid: Grid, schema: TableSchema, findings: Findings) -> Table | 
             continue
         read = _day_reader(cells) if header.column.kind is Kind.DATE else partial(numbers.read, header=header)
         table.numbers[name] = np.array(_convert(table, name, cells, read, np.nan, findings), dtype=float)
+        if header.column.kind is Kind.ANY_NUMBER:
+            table.percents[name] = [isinstance(cell, Percent) or "%" in str(cell) for cell in cells]
         if header.factor != 1 and (clocks := [at for at, cell in enumerate(cells) if isinstance(cell, Duration)]):
             message = "time-formatted cells are read as hours:minutes:seconds, whatever unit the header names"
             findings.warn(table.problem(clocks[0], name, message))

@@ -28,6 +28,7 @@ class Table:
     names: dict[str, list[str]] = field(default_factory=dict)
     numbers: dict[str, Floats] = field(default_factory=dict)
     filled: dict[str, Flags] = field(default_factory=dict)
+    percents: dict[str, list[bool]] = field(default_factory=dict)  # for scenarios, whose rows differ in kind
     setting_rows: dict[str, int] = field(default_factory=dict)
     header_row: int | None = None
     refused: set[str] = field(default_factory=set)  # columns whose header was already reported

@@ -20,11 +20,14 @@ class Bonmin(InProcess):
         return {**super().interface_options(nlp), "discrete": nlp.integer.tolist()}
 
     def settings(self, request: Request) -> dict[str, Option]:
-        own: dict[str, Option] = {"sb": "yes", "option_file_name": ""}
+        # Without the dive, a short search on 100 parts ends with no whole-lot plan at all.
+        own: dict[str, Option] = {"sb": "yes", "option_file_name": "", "heuristic_dive_fractional": "yes"}
         if request.seconds:
             own["time_limit"] = request.seconds
         return {**IPOPT_OPTIONS, **own, **request.options}
 
     def stop(self, stats: dict[str, Any], request: Request) -> Stop:
+        if stats["return_status"] == "USER_INTERRUPT":  # Bonmin takes Ctrl-C for itself
+            raise KeyboardInterrupt
         stops: dict[str, Stop] = {"SUCCESS": "converged", "LIMIT_EXCEEDED": "time_limit"}
         return stops.get(stats["return_status"], "failed")

@@ -11,9 +11,9 @@ from .in_process import InProcess
 IPOPT_OPTIONS: dict[str, Option] = {"tol": 1e-9, "bound_relax_factor": 0.0}
 # By default Ipopt pushes a start 1% off its bounds and begins with a wide barrier, undoing a good start.
 _WARM: dict[str, Option] = {
-    "mu_init": 1e-8,
-    "bound_push": 1e-7,
-    "bound_frac": 1e-7,
+    "mu_init": 1e-9,
+    "bound_push": 1e-8,
+    "bound_frac": 1e-8,
     "bound_mult_init_method": "mu-based",
 }
 

@@ -23,7 +23,7 @@ def _library() -> Any:
 
 class Uno(InProcess):
     name = "uno"
-    summary = "Uno's filter SQP, in process; -O preset=ipopt for its interior-point method"
+    summary = "Uno's interior-point method, in process; -O preset=filtersqp for SQP"
 
     def version(self) -> str:
         parts = [ctypes.c_int32() for _ in range(3)]
@@ -37,7 +37,7 @@ class Uno(InProcess):
         return {"cache": {"nlp_jac_g": jacobian, "nlp_hess_l": hessian}, "no_nlp_grad": False}
 
     def settings(self, request: Request) -> dict[str, Option]:
-        own: dict[str, Option] = {"logger": "INFO" if request.tee else "SILENT"}
+        own: dict[str, Option] = {"preset": "ipopt", "logger": "INFO" if request.tee else "SILENT"}
         if request.seconds:
             own["time_limit"] = request.seconds
         return own | {name: self._checked(name, value) for name, value in request.options.items()}
