@@ -41,7 +41,7 @@ def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
 def _add_sheet(book: Any, sheet: Sheet) -> None:
     page = book.add_worksheet(sheet.name)
     heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1, "bg_color": "#E4EAF1"})
-    row_formats = [book.add_format({"num_format": each, "align": "left", "valign": "top"}) for each in sheet.row_formats]
+    row_formats = [book.add_format({"num_format": each, "valign": "top"}) for each in sheet.row_formats]
     for at, (column, (_, values)) in enumerate(zip(sheet.columns, sheet.rows.items(), strict=True)):
         style = {"num_format": column.number_format, "valign": "top", "text_wrap": column.width > 45}
         page.set_column(at, at, column.width, book.add_format(style))
@@ -53,7 +53,7 @@ def _add_sheet(book: Any, sheet: Sheet) -> None:
             if isinstance(value, str):
                 _write_text(page, row, at, value)
             elif value is not None and not math.isnan(value):
-                page.write_number(row, at, value, row_formats[row - 1] if row_formats else cell_format)
+                page.write_number(row, at, value, row_formats[row - 1] if row <= len(row_formats) else cell_format)
     lines = max(math.ceil(len(column.title) / (column.width - 3)) for column in sheet.columns)
     page.set_row(0, 15 * lines + 3)
     page.freeze_panes(1, 1)

@@ -56,8 +56,7 @@ def optimize(
     """
     for name, value, least in ("starts", 1 if starts is None else starts, 1), ("seed", seed, 0), ("jobs", jobs, 1):
         check_count(name, value, least)
-    deadline = Deadline.after(time_limit)
-    session = Session(find_backend(solver), dict(options or {}), tee, deadline)
+    session = Session(find_backend(solver), dict(options or {}), tee, Deadline.after(time_limit))
     search = _Search(shop.arrays, session, progress or (lambda *_: None))
     search.run(starts, seed, jobs)
     return _plan(shop, search)

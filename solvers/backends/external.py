@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import logging
+import os
 import re
+import shutil
 import subprocess
+import sysconfig
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -39,21 +42,27 @@ class External(Backend):
         self.remedy = remedy or "put its executable on PATH, or give its path"
 
     def _target(self) -> tuple[str, Path | None]:
-        """The name to ask Pyomo for, and the executable if this back end names one."""
+        """The name to ask Pyomo for, and the executable if Pyomo would not find it."""
+        from pyomo.environ import SolverFactory  # loads every plugin, which only this route needs
+
         name = self.name.removeprefix("pyomo:")
         path = Path(name).expanduser()
-        return ("asl", path.absolute()) if path.name != name or (path.suffix and path.is_file()) else (name, None)
+        if path.name != name or (path.suffix and path.is_file()):
+            return "asl", path.absolute()
+        # pip puts executables in a folder that is on PATH only while the venv is activated.
+        beside = None if shutil.which(name) else shutil.which(name, path=sysconfig.get_path("scripts"))
+        return (name if name in SolverFactory else "asl", Path(beside)) if beside else (name, None)
 
     @cached_property
     def _solver(self) -> Any:
-        from pyomo.environ import SolverFactory  # loads every plugin, which only this route needs
+        from pyomo.environ import SolverFactory
 
         name, executable = self._target()
         with _pyomo_silenced():
             if executable is None:
                 return SolverFactory(name)
             solver = SolverFactory(name, executable=str(executable))
-            if name == "asl" and executable.is_file():
+            if name == "asl":
                 solver.options["solver"] = executable.stem
             return solver
 
@@ -61,6 +70,8 @@ class External(Backend):
         return {key: value for key, value in vars(self).items() if key != "_solver"}
 
     def available(self) -> bool:
+        if executable := self._target()[1]:  # Pyomo would also insist that it prints a version
+            return executable.is_file() and os.access(executable, os.X_OK)
         try:
             with solver_log(tee=False), _pyomo_silenced():
                 return bool(self._solver.available(exception_flag=False))
@@ -68,7 +79,8 @@ class External(Backend):
             return False
 
     def version(self) -> str:
-        with _pyomo_silenced():
+        version = None
+        with _pyomo_silenced(), suppress(IndexError):  # what Pyomo raises when -v prints nothing
             version = self._solver.version()
         return ".".join(map(str, version[:3])) if version else "unknown"
 

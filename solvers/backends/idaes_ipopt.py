@@ -17,6 +17,3 @@ class IdaesIpopt(External):
 
         folder = str(idaes.bin_directory)
         return "ipopt", Path(shutil.which("ipopt", path=folder) or Path(folder, "ipopt"))
-
-    def available(self) -> bool:
-        return self._target()[1].is_file() and super().available()

@@ -1,0 +1,78 @@
+"""The command group, and the one place where errors become words and exit statuses."""
+
+from __future__ import annotations
+
+import io
+import os
+import signal
+import sys
+from typing import Any
+
+import click
+
+from . import analysis_commands, shop_commands, solver_commands
+from .output import BAD_INPUT, SOLVER_FAILED
+
+_MOST_LISTED = 200
+
+
+class _Lotlead(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(130)
+        except Exception as error:
+            if ctx.params["debug"]:
+                raise
+            ctx.exit(_report(error))
+
+
+def _report(error: Exception) -> int:
+    from ..data.errors import InputError, LotleadError, OutputError
+
+    if isinstance(error, InputError) and len(error.problems) > 1:
+        lines = [f"- {problem}" for problem in error.problems[:_MOST_LISTED]]
+        more = [f"and {len(error.problems) - _MOST_LISTED:,} more"] if len(error.problems) > _MOST_LISTED else []
+        click.echo("\n".join([f"Error: the input has {len(error.problems):,} problems.", *lines, *more]), err=True)
+    elif isinstance(error, LotleadError):
+        click.echo(f"Error: {error}", err=True)
+    else:
+        click.echo(f"Unexpected {type(error).__name__}: {error}. `lotlead --debug ...` shows where.", err=True)
+        return 1
+    return BAD_INPUT if isinstance(error, InputError | OutputError) else SOLVER_FAILED
+
+
+@click.group(cls=_Lotlead, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="lotlead", prog_name="lotlead")
+@click.option("--debug", is_flag=True, help="Show tracebacks.")
+def lotlead(debug: bool) -> None:
+    """Lot sizes and planned lead times for a make-to-stock job shop.
+
+    \b
+    To start:  lotlead example factory my_shop
+               lotlead solve my_shop --out plan
+
+    Exit status: 0 done, 2 bad input or usage, 3 solver missing or failed.
+    """
+
+
+for _command in (*shop_commands.COMMANDS, *solver_commands.COMMANDS, *analysis_commands.COMMANDS):
+    lotlead.add_command(_command)
+
+
+def main() -> None:
+    # Nothing here gains from BLAS threads, and starting them slows every run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name must not crash an old console
+    # Being terminated unwinds like Ctrl-C, so that no worker is left behind.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    lotlead(prog_name="lotlead")

@@ -1,0 +1,77 @@
+"""Results go to standard output; progress and warnings to standard error."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+BAD_INPUT, SOLVER_FAILED = 2, 3
+
+
+def show(renderable: Any) -> None:
+    from rich.console import Console
+
+    # In a pipe or a file, a sentence stays on one line.
+    width = None if sys.stdout.isatty() or "COLUMNS" in os.environ else 1_000
+    console = Console(markup=False, emoji=False, highlight=False, width=width)
+    with console.capture() as captured:
+        console.print(renderable)
+    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def show_json(document: Any) -> None:
+    click.echo(json.dumps(document, indent=1, allow_nan=False))
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)
+
+
+@contextmanager
+def progress_bar(wanted: bool = True) -> Iterator[Callable[[str, int, int], None] | None]:
+    if not wanted or not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), "{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    console = Console(file=sys.stderr)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False) as bar:
+        task = bar.add_task("starting", total=None)
+        yield lambda stage, done, total: bar.update(task, description=stage, completed=done, total=total)
+
+
+def prepare(out: Path | None, kind: str, *inputs: Path | None) -> None:
+    """Refuses a bad destination before the work is done, not after."""
+    from ..reports.files import check_destination
+
+    if out is not None:
+        given = [path for path in inputs if path]
+        plan_tables = [path / name for path in given[1:] for name in ("part_plan.csv", "station_plan.csv")]
+        check_destination(out, kind, [*given, *plan_tables])
+
+
+def deliver(result: Any, screen: Callable[[Any], Any], shop: Path, out: Path | None, as_json: bool) -> None:
+    from ..reports.files import result_json, write_result
+
+    if out is not None:
+        with progress_bar() as progress:
+            if progress:
+                progress("writing files", 0, 1)
+            write_result(result, out, title=shop.resolve().name)
+    if as_json:
+        click.echo(result_json(result))
+    else:
+        show(screen(result))
+    warn(result.warnings)
+    if out is not None:
+        click.echo(f"Written to {out}. Open {out / 'report.html'} first.", err=True)

@@ -1,0 +1,127 @@
+"""solve, inspect, solvers, diagnose and export."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from . import options, output
+
+_KINDS = ("min_lot", "max_lot", "min_lead_time", "max_lead_time", "capacity", "setup", "lead_time")
+
+
+def _solver_options(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
+    parsed: dict[str, Any] = {}
+    for pair in pairs:
+        key, _equals, text = (piece.strip() for piece in pair.partition("="))
+        if not key or not text:
+            raise click.BadParameter(f"'{pair}' is not of the form key=value")
+        parsed[key] = text
+        for number in float, int:
+            with suppress(ValueError):
+                parsed[key] = number(text)
+    return parsed
+
+
+@click.command()
+@options.shop
+@click.option("--solver", default="ipopt", metavar="NAME", help="A name from `lotlead solvers`, a Pyomo name or a path (ipopt).")
+@click.option("-O", "--option", "options", multiple=True, metavar="KEY=VALUE", callback=_solver_options, help="A solver option.")
+@click.option("--starts", type=options.POSITIVE, metavar="N", help="Run exactly N starts. Default: until proven, at most 20.")
+@options.seed
+@options.jobs
+@click.option("--time-limit", type=click.FloatRange(min=0, min_open=True), metavar="S", help="Return the best plan after S seconds.")
+@click.option("--tee", is_flag=True, help="Show the solver's log, on standard error.")
+@options.out
+@options.as_json
+@options.encoding
+def solve(shop_path: Path, out: Path | None, as_json: bool, encoding: str | None, **settings: Any) -> None:
+    """Find the cheapest lot sizes and planned lead times."""
+    from ..data import read_shop
+    from ..reports.terminal import evaluation_screen
+    from ..solvers import optimize
+
+    shop = read_shop(shop_path, encoding=encoding)
+    output.prepare(out, "plan", shop_path)
+    with output.progress_bar(not settings["tee"]) as progress:
+        plan = optimize(shop, progress=progress, **settings)
+    output.deliver(plan, evaluation_screen, shop_path, out, as_json)
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=options.PATH)
+@click.option("--part", multiple=True, metavar="NAME", help="Only this part. May be repeated.")
+@click.option("--station", multiple=True, metavar="NAME", help="Only this station. May be repeated.")
+@click.option("--kind", multiple=True, type=click.Choice(_KINDS), help="Only this kind. May be repeated.")
+@click.option("--top", type=options.POSITIVE, default=3, metavar="N", help="Sentences for each kind (3).")
+@options.as_json
+def inspect(folder: Path, part: tuple[str, ...], station: tuple[str, ...], kind: tuple[str, ...], top: int, as_json: bool) -> None:
+    """Show what each limit of a saved plan is worth."""
+    from ..data import InputError
+    from ..model.evaluation import FORMAT_VERSION, records
+    from ..reports import read_result
+    from ..reports.selection import select_duals
+    from ..reports.terminal import duals_screen
+    from ..solvers import Plan
+
+    plan = read_result(folder)
+    if not isinstance(plan, Plan):
+        raise InputError(f"{folder} holds an evaluation, which has no duals; save a plan with `lotlead solve --out`")
+    duals = select_duals(plan, part, station, kind)
+    if as_json:
+        figures = {name: getattr(plan, name) for name in ("status", "lower_bound", "gap", "continuous_cost", "kkt_residual")}
+        tables = {"duals": records(duals), "starts": records(plan.starts)}
+        output.show_json({"format_version": FORMAT_VERSION, "command": "inspect", **figures, **tables})
+    else:
+        output.show(duals_screen(plan, duals, top, filtered=bool(part or station or kind)))
+
+
+@click.command()
+@options.as_json
+def solvers(as_json: bool) -> None:
+    """List the solvers, and how to get the missing ones."""
+    from ..model.evaluation import FORMAT_VERSION, records
+    from ..reports.terminal import solvers_screen
+    from ..solvers import list_solvers
+
+    if as_json:
+        output.show_json({"format_version": FORMAT_VERSION, "command": "solvers", "solvers": records(list_solvers())})
+    else:
+        output.show(solvers_screen(list_solvers()))
+
+
+@click.command()
+@options.shop
+@options.as_json
+@options.encoding
+def diagnose(shop_path: Path, as_json: bool, encoding: str | None) -> None:
+    """Check the Pyomo model with IDAES's diagnostics."""
+    from ..data import read_shop
+    from ..model.evaluation import FORMAT_VERSION
+    from ..reports.terminal import diagnosis_screen
+    from ..solvers import diagnosis
+
+    found = diagnosis.diagnose(read_shop(shop_path, encoding=encoding))
+    if as_json:
+        output.show_json({"format_version": FORMAT_VERSION, "command": "diagnose", **asdict(found)})
+    else:
+        output.show(diagnosis_screen(found))
+
+
+@click.command()
+@options.shop
+@click.argument("file", metavar="FILE.nl", type=options.PATH)
+@options.encoding
+def export(shop_path: Path, file: Path, encoding: str | None) -> None:
+    """Write the model as an .nl file, with row and column names."""
+    from ..data import read_shop
+    from ..solvers.export import export_nl
+
+    click.echo(f"Written: {', '.join(map(str, export_nl(read_shop(shop_path, encoding=encoding), file)))}")
+
+
+COMMANDS = (solve, inspect, solvers, diagnose, export)

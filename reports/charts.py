@@ -1,0 +1,123 @@
+"""The two kinds of chart, drawn so that they read without colour and show names as typed."""
+
+from __future__ import annotations
+
+import io
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.font_manager import get_font_names
+from matplotlib.ticker import FuncFormatter
+
+from .wording import Format
+
+_DARK, _LIGHT, _GREY = "#1F4E79", "#E3E8EE", "#5B6773"
+_WIDTH_INCHES = 7.6
+_WIDEST_NAME = 40
+_WIDE_SCRIPT_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS")
+_LINES = (("o", "-", _DARK), ("s", "--", "#A04A00"), ("^", ":", _GREY))
+
+
+class Chart(Figure):
+    """A Matplotlib figure that shows itself in a notebook without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=90)
+        return buffer.getvalue()
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = set(get_font_names())
+    return ["DejaVu Sans", *(name for name in _WIDE_SCRIPT_FONTS if name in installed), "sans-serif"]
+
+
+@contextmanager
+def _chart(title: str, height: float) -> Iterator[tuple[Chart, Any]]:
+    style: Any = {"font.size": 9, "font.family": _fonts(), "text.parse_math": False, "text.usetex": False}
+    with mpl.rc_context(style | {"axes.spines.top": False, "axes.spines.right": False, "hatch.linewidth": 0.6}):
+        figure = Chart(figsize=(_WIDTH_INCHES, height), layout="constrained")
+        figure.suptitle(title, x=0.01, ha="left", fontweight="bold", fontsize=10.5)
+        axes = figure.add_subplot()
+        axes.set_axisbelow(True)
+        yield figure, axes
+
+
+def _shortened(name: str) -> str:
+    """Keeps both ends, where long part numbers differ."""
+    width = sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in name)
+    if width <= _WIDEST_NAME:
+        return name
+    half = len(name) * _WIDEST_NAME // (2 * width) - 1
+    return f"{name[:half]}…{name[-half:]}"
+
+
+def _ticks(percent: bool = False) -> FuncFormatter:
+    return FuncFormatter(lambda value, _: f"{value:.0%}" if percent else f"{value:,.10g}")
+
+
+def bars(
+    title: str,
+    unit: str,
+    names: Sequence[str],
+    series: Mapping[str, Any],
+    form: Format,
+    half_widths: Any = None,
+    percent: bool = False,
+) -> Chart:
+    """Horizontal bars, each labelled with its value. The last series is solid, the one before it hatched."""
+    thickness = 0.8 / len(series)
+    with _chart(title, 1.25 + max(len(names), 1) * (0.14 * len(series) + 0.09)) as (figure, axes):
+        longest = 0.0
+        for at, (label, values) in enumerate(series.items()):
+            last, values = at == len(series) - 1, np.asarray(values, dtype=float)
+            look = {"color": _DARK} if last else {"color": _LIGHT, "edgecolor": _GREY, "hatch": "////", "linewidth": 0.6}
+            errors = np.nan_to_num(np.asarray(half_widths, dtype=float)) if last and half_widths is not None else None
+            places, lengths = np.arange(len(names)) - 0.4 + (at + 0.5) * thickness, np.nan_to_num(values)
+            axes.barh(places, lengths, thickness, label=label, xerr=errors, error_kw={"ecolor": "#D98324"}, **look)
+            ends = lengths + (0 if errors is None else errors)
+            for place, end, value in zip(places, ends, values, strict=True):
+                axes.annotate(form(value) or "n/a", (end, place), (3, 0), textcoords="offset points", va="center", size=7.5, in_layout=False)
+            longest = max(longest, ends.max(initial=0))
+        axes.set_yticks(range(len(names)), [_shortened(name) for name in names])
+        axes.set(xlim=(0, 1.14 * longest or 1), ylim=(max(len(names), 1) - 0.4, -0.6), xlabel=unit)
+        axes.tick_params(axis="y", length=0)
+        axes.locator_params(axis="x", nbins=6)
+        axes.xaxis.set_major_formatter(_ticks(percent))
+        axes.grid(axis="x", color=_LIGHT)
+        if len(series) > 1 and len(names):
+            axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
+    return figure
+
+
+def curves(title: str, x_label: str, x: Any, series: Mapping[str, Any]) -> Chart:
+    order = np.argsort(x)
+    with _chart(title, 3.4) as (figure, axes):
+        for (label, values), (marker, line, colour) in zip(series.items(), _LINES, strict=False):
+            axes.plot(np.asarray(x)[order], np.asarray(values)[order], marker=marker, linestyle=line, color=colour, label=label)
+        axes.set(xlabel=x_label, ylabel="cost per day")
+        axes.yaxis.set_major_formatter(_ticks())
+        axes.grid(color=_LIGHT)
+        axes.legend(frameon=False)
+    return figure
+
+
+def inline_svg(figure: Figure, name: str) -> str:
+    """Text stays text, so the browser finds fonts for any script."""
+    buffer = io.StringIO()
+    style: Any = {"svg.fonttype": "none", "svg.hashsalt": name, "text.parse_math": False, "hatch.linewidth": 0.6}
+    with mpl.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
+        figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    svg = buffer.getvalue()
+    # Every figure numbers its groups from 1, and a page must not repeat an id.
+    return re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])

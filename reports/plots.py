@@ -1,0 +1,97 @@
+"""Which figures each result gets."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ..analysis.comparison import Comparison
+from ..analysis.simulation import Simulation
+from ..model.evaluation import Evaluation
+from ..solvers.plan import Plan
+from . import views
+from .wording import COST_LABELS, POLICY_LABELS, fixed, money_format, quantity
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Result = Evaluation | Simulation | Comparison
+
+# As many as the paper shows.
+_PARTS, _STATIONS = 13, 23
+_LOADED = 0.5
+_SCENARIOS = 30
+
+
+def figures(result: Result) -> dict[str, Figure]:
+    """Matplotlib figures by name.
+
+    A plan or an evaluation gets the paper's five: `costs`, `lot_sizes`, `planned_lead_times`, `utilization` and
+    `overtime`. docs/results.md names those of a simulation and a comparison.
+    """
+    from . import charts  # Matplotlib takes longer to import than a solve takes
+
+    if isinstance(result, Simulation):
+        return _of_simulation(result, charts)
+    return _of_comparison(result, charts) if isinstance(result, Comparison) else _of_policy(result, charts)
+
+
+def _of_policy(result: Evaluation, charts: Any) -> dict[str, Figure]:
+    policies: dict[str, Any] = {POLICY_LABELS[each.policy_kind]: each for each in ([result.baseline] if isinstance(result, Plan) else []) + [result]}
+    parts = result.parts.dropna(subset="lot_size").nlargest(_PARTS, "demand_mean").index
+    order = views.by_overtime(result)
+    light = [each.stations.loc[order, "utilization"] < _LOADED for each in policies.values()]
+    loaded = order[~(light[0] & light[-1])]
+    stations = (loaded if len(loaded) > 2 else order[:5])[:_STATIONS]
+
+    def chart(title: str, unit: str, table: str, column: str, form: Any, percent: bool = False) -> Figure:
+        rows = parts if table == "parts" else stations
+        series = {label: getattr(each, table).loc[rows, column] for label, each in policies.items()}
+        return charts.bars(title, unit, list(getattr(result, table).iloc[:, 0][rows]), series, form, percent=percent)
+
+    totals = {label: list(each.cost.values()) for label, each in policies.items()}
+    return {
+        "costs": charts.bars("Cost breakdown", "cost per day", list(COST_LABELS.values()), totals, money_format(result.cost.total)),
+        "lot_sizes": chart("Lot sizes of the parts with the highest demand", "units", "parts", "lot_size", quantity),
+        "planned_lead_times": chart("Planned lead times of the most loaded stations", "days", "stations", "planned_lead_time_days", fixed(2)),
+        "utilization": chart("Utilization of the most loaded stations", "workload over capacity", "stations", "utilization", fixed(0, "%"), True),
+        "overtime": chart("Expected overtime of the most loaded stations", "hours per day", "stations", "overtime_hours", fixed(2)),
+    }
+
+
+def _of_simulation(simulation: Simulation, charts: Any) -> dict[str, Figure]:
+    def chart(title: str, unit: str, figure: Any, form: Any, percent: bool = False) -> Figure:
+        series = {"Model": figure["model"], "Simulated, with 95% interval": figure["simulated"]}
+        return charts.bars(title, unit, list(figure.index), series, form, figure["half_width"], percent)
+
+    cost: Any = simulation.cost.rename(index=COST_LABELS)
+    parts: Any = simulation.parts
+    overtime: Any = simulation.stations["overtime_hours"]
+    overtime = overtime.loc[overtime.max(axis=1).nlargest(_PARTS).index]
+    late = (parts["lead_time_days", "simulated"] / parts["lead_time_days", "model"]).dropna().nlargest(_PARTS).index
+    service = parts["cycle_service"].dropna(subset="simulated").nsmallest(_PARTS, "simulated")
+    return {
+        "costs": chart("Cost breakdown", "cost per day", cost, money_format(cost.loc["Total", "model"])),
+        "overtime": chart("Stations with the most overtime", "hours per day", overtime, fixed(2)),
+        "lead_times": chart("Parts with the longest lead times against plan", "days", parts["lead_time_days"].loc[late], fixed(2)),
+        "service": chart("Parts with the lowest cycle service", "cycles without a stock-out", service, fixed(1, "%"), True),
+    }
+
+
+def _of_comparison(comparison: Comparison, charts: Any) -> dict[str, Figure]:
+    table, base = comparison.scenarios, comparison.base.cost.total
+    money = money_format(base)
+    drawn: dict[str, Figure] = {}
+    if sweep := comparison.sweep:
+        label = f"{sweep['column']}{', times the base value' if sweep['scale'] else ''}"
+        label += "" if sweep["name"] == "*" else f" ({sweep['name']})"
+        series = {"Best plan": table["total"], "Base plan kept": table["base_plan_cost"]}
+        drawn["sweep"] = charts.curves("Total cost across the sweep", label, sweep["values"], series)
+        series = {"Inventory": table["total"] - table["overtime"], "Overtime": table["overtime"]}
+        drawn["trade_off"] = charts.curves("Inventory against overtime in the best plan", label, sweep["values"], series)
+    else:
+        solved: Any = table.dropna(subset="total").head(_SCENARIOS)
+        series = {"Base plan kept": [base, *solved["base_plan_cost"]], "Best plan": [base, *solved["total"]]}
+        drawn["scenarios"] = charts.bars("Cost of each scenario", "cost per day", ["Base", *solved["scenario"]], series, money)
+    levers = {"": list(comparison.levers.values())}
+    drawn["levers"] = charts.bars("What each lever is worth", "cost per day", views.lever_labels(comparison), levers, money)
+    return drawn

@@ -1,0 +1,232 @@
+"""Results as titled tables of text, for the terminal and the page alike."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..analysis.comparison import Comparison
+from ..analysis.simulation import Simulation
+from ..model.evaluation import Evaluation
+from ..solvers.plan import Plan
+from . import wording
+from .wording import COST_LABELS, POLICY_LABELS, Format, fixed, money_format, quantity
+
+_TWO, _PERCENT = fixed(2), fixed(1, "%")
+
+
+@dataclass(frozen=True)
+class View:
+    title: str
+    headers: list[str]
+    is_text: list[bool]
+    rows: list[tuple[str, ...]]
+
+
+def view(title: str, *columns: tuple[str, Iterable[Any], Format] | tuple[str, Iterable[Any]]) -> View:
+    """A column is its header, its values and, for numbers, their format."""
+    cells = [[(rest[0] if rest else _text)(value) for value in values] for _, values, *rest in columns]
+    return View(title, [each[0] for each in columns], [len(each) == 2 for each in columns], list(zip(*cells, strict=True)))
+
+
+def _text(value: Any) -> str:
+    return "" if pd.isna(value) else str(value)
+
+
+def costs(result: Evaluation) -> View:
+    money, now = money_format(result.cost.total), list(result.cost.values())
+    names = "Cost per day", list(COST_LABELS.values())
+    if not isinstance(result, Plan):
+        return view("", names, (POLICY_LABELS[result.policy_kind], now, money))
+    before = list(result.baseline.cost.values())
+    change = [new - old for new, old in zip(now, before, strict=True)]
+    return view("", names, (POLICY_LABELS[result.baseline.policy_kind], before, money), ("Plan", now, money), ("Change", change, money))
+
+
+def by_overtime(result: Evaluation) -> pd.Index:
+    """Stations with work, those with the dearest overtime under either policy first."""
+    stations = result.stations
+    worst = stations["overtime_cost_per_day"]
+    if isinstance(result, Plan):
+        worst = worst.combine(result.baseline.stations["overtime_cost_per_day"], max)
+    order = stations.assign(worst=worst.round(9)).sort_values(["worst", "utilization"], ascending=False, kind="stable")
+    return order.index[order["workload_hours"] > 0]
+
+
+def bottlenecks(result: Evaluation, most: int) -> View:
+    rows = by_overtime(result)[:most]
+    tables = [result.baseline.stations, result.stations] if isinstance(result, Plan) else [result.stations]
+
+    def column(header: str, name: str, form: Format) -> tuple[str, Iterable[Any], Format]:
+        pairs = zip(*(table.loc[rows, name] for table in tables), strict=True)
+        return header, pairs, lambda values: " -> ".join(form(value) or "n/a" for value in values)
+
+    return view(
+        "",
+        ("Bottleneck station", result.stations.loc[rows, "station"]),
+        column("Utilization", "utilization", fixed(0, "%")),
+        column("Lead time (days)", "planned_lead_time_days", _TWO),
+        column("Overtime (h/day)", "overtime_hours", _TWO),
+    )
+
+
+def lot_changes(plan: Plan, most: int) -> View:
+    table = wording.changes(plan)
+    table = table[table["what"] == "lot size"].head(most)
+    return view(
+        "",
+        ("Largest lot changes", table["name"]),
+        ("From", table["before"], quantity),
+        ("To", table["after"], quantity),
+        ("Worth per day", table["worth"], money_format(plan.cost.total)),
+    )
+
+
+def main_changes(plan: Plan, most: int) -> View:
+    table = wording.changes(plan).head(most)
+    return view(
+        "The changes that matter most",
+        ("Part or station", table["name"]),
+        ("Change its", table["what"]),
+        ("From", table["before"].round(2), quantity),
+        ("To", table["after"].round(2), quantity),
+        ("Worth per day", table["worth"], money_format(plan.cost.total)),
+    )
+
+
+def _with_baseline(result: Evaluation, table: str, header: str, values: Any, form: Format) -> list[Any]:
+    """The plan's column, after the baseline's if there is one. `values` takes a table to the column."""
+    own = header, values(getattr(result, table)), form
+    if not isinstance(result, Plan):
+        return [own]
+    return [(f"{header}, baseline", values(getattr(result.baseline, table)), form), (f"{header}, plan", *own[1:])]
+
+
+def parts(result: Evaluation) -> View:
+    table = result.parts
+    return view(
+        "Parts",
+        ("Part", table["part"]),
+        ("Demand (units/day)", table["demand_mean"], _TWO),
+        *_with_baseline(result, "parts", "Lot size", lambda each: each["lot_size"], quantity),
+        *_with_baseline(result, "parts", "Lead time (days)", lambda each: each["lead_time_days"], _TWO),
+        ("Reorder point", wording.rounded_up(table["reorder_point"]), quantity),
+        ("Raw order-up-to level", wording.rounded_up(table["raw_order_up_to"]), quantity),
+    )
+
+
+def stations(result: Evaluation) -> View:
+    table = result.stations
+    return view(
+        "Stations",
+        ("Station", table["station"]),
+        ("Capacity (h/day)", table["capacity_hours"], fixed(1)),
+        *_with_baseline(result, "stations", "Lead time (days)", lambda each: each["planned_lead_time_days"], _TWO),
+        *_with_baseline(result, "stations", "Utilization", lambda each: each["utilization"], _PERCENT),
+        *_with_baseline(result, "stations", "Overtime (h/day)", lambda each: each["overtime_hours"], _TWO),
+    )
+
+
+def duals(table: pd.DataFrame, money: Format) -> View:
+    numbers = ((name.capitalize(), table[name], quantity) for name in ("limit", "value", "slack"))
+    dual = "Dual", table["dual"], money
+    return view("", ("Kind", table["kind"]), ("Name", table["name"]), *numbers, dual, ("Unit", table["unit"]), ("Source", table["source"]))
+
+
+def starts(plan: Plan) -> View:
+    table = plan.starts
+    return view(
+        "",
+        ("Start", table["start"], quantity),
+        ("From", table["origin"]),
+        ("Status", table["status"]),
+        ("Cost", table["cost"], fixed(wording.money_decimals(plan.cost.total) + 2)),
+        ("Iterations", table["iterations"], quantity),
+        ("Solver's message", table["message"]),
+    )
+
+
+def _figure(header: str, figure: Any, form: Format) -> list[Any]:
+    pairs = zip(figure["simulated"], figure["half_width"], strict=True)
+    return [
+        (f"{header}, model" if header else "Model", figure["model"], form),
+        (f"{header}, simulated" if header else "Simulated", pairs, lambda pair: " ± ".join(filter(None, map(form, pair)))),
+    ]
+
+
+def simulated_costs(simulation: Simulation) -> View:
+    cost: Any = simulation.cost
+    return view("", ("Cost per day", COST_LABELS.values()), *_figure("", cost, money_format(cost.loc["total", "model"])))
+
+
+def simulated_stations(simulation: Simulation, most: int | None = None) -> View:
+    """Dearest overtime first."""
+    table: Any = simulation.stations
+    dearest = table["overtime_cost_per_day"][["model", "simulated"]].max(axis=1)
+    table = table.loc[dearest.sort_values(ascending=False, kind="stable").index[:most]]
+    spread = [] if most else _figure("Production deviation (h)", table["production_std_hours"], _TWO)
+    return view(
+        "Stations" if most is None else "",
+        ("Station", table.index),
+        *_figure("Utilization", table["utilization"], _PERCENT),
+        *spread,
+        *_figure("Overtime (h/day)", table["overtime_hours"], _TWO),
+    )
+
+
+def simulated_parts(simulation: Simulation, most: int | None = None) -> View:
+    """Worst service first."""
+    table: Any = simulation.parts.sort_values(("cycle_service", "simulated"), kind="stable")  # type: ignore[call-overload]
+    table = table[table["lot_size", "model"].notna()].iloc[:most]
+    service, fill = (_figure(header, table[name], _PERCENT) for header, name in (("Cycle service", "cycle_service"), ("Fill rate", "fill_rate")))
+    if most:
+        service, fill = [("Cycle service", *service[1][1:])], [("Fill rate", table["fill_rate", "simulated"], _PERCENT)]
+    return view(
+        "Parts" if most is None else "",
+        ("Part", table.index),
+        *_figure("Lead time (days)", table["lead_time_days"], _TWO),
+        ("95th percentile", table["lead_time_p95_days", "simulated"], _TWO),
+        *service,
+        *fill,
+    )
+
+
+def poisson_check(simulation: Simulation) -> View:
+    table = simulation.poisson_check
+    return view(
+        "Are lots released as a Poisson stream?",
+        ("Lots a day", table["lots_per_day"]),
+        ("Parts", table["parts"], quantity),
+        ("Variance over mean (Poisson: 1)", table["variance_over_mean"], _TWO),
+    )
+
+
+def scenarios(comparison: Comparison, wide: bool) -> View:
+    table, money = comparison.scenarios, money_format(comparison.base.cost.total)
+    return view(
+        "Scenarios" if wide else "",
+        ("Scenario", table["scenario"]),
+        *([("Changes", table["changes"])] if wide else []),
+        ("Best plan", table["total"].astype(object).fillna(table["status"]), lambda x: x if isinstance(x, str) else money(x)),
+        ("Against base", table["change_from_base"], money),
+        ("Base plan kept", table["base_plan_cost"], money),
+        ("Replanning saves", table["replanning_saves"], money),
+        ("Proven gap", table["gap"], wording.gap_text),
+    )
+
+
+def lever_labels(comparison: Comparison) -> list[str]:
+    return [POLICY_LABELS[comparison.base.baseline.policy_kind], "Changing only lots", "Changing only lead times", "Changing both"]
+
+
+def levers(comparison: Comparison) -> View:
+    totals, money = list(comparison.levers.values()), money_format(comparison.base.cost.total)
+    return view(
+        "",
+        ("In the base shop", lever_labels(comparison)),
+        ("Cost per day", totals, money),
+        ("Saves", [totals[0] - total for total in totals], money),
+    )
