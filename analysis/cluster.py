@@ -23,7 +23,9 @@ class DaskPool:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("a scheduler needs Dask: install lotlead with its `dask` extra, or `pip install distributed`") from None
+            raise InputError(
+                "a scheduler needs Dask: install lotlead with its `dask` extra, or `pip install distributed`"
+            ) from None
         self._address = address
         try:
             self._client: Any = Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)

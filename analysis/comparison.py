@@ -49,11 +49,14 @@ class Comparison:
         for row in records(self.scenarios):
             plan = self.plans.get(row["scenario"])
             figures = {key: value for key, value in row.items() if key not in COST_COLUMNS}
-            scenarios.append(figures | (_brief(plan) if plan else {"cost": None, "parts": [], "stations": [], "warnings": []}))
+            scenarios.append(
+                figures | (_brief(plan) if plan else {"cost": None, "parts": [], "stations": [], "warnings": []})
+            )
         return {
             "format_version": FORMAT_VERSION,
             "command": "compare",
-            "base": _brief(self.base) | {"status": self.base.status, "lower_bound": self.base.lower_bound, "gap": self.base.gap},
+            "base": _brief(self.base)
+            | {"status": self.base.status, "lower_bound": self.base.lower_bound, "gap": self.base.gap},
             "baseline_kind": self.base.baseline.policy_kind,
             "levers": dict(self.levers),
             "sweep": self.sweep and dict(self.sweep),
@@ -135,7 +138,8 @@ def _try(shop: Shop, base_policy: Policy, scenario: Scenario) -> _Tried:
         return _Tried("invalid", "; ".join(map(str, error.problems)))
     except SolverError as error:
         return _Tried("failed", str(error))
-    notes = ["it changes nothing that the model uses."] if changed == shop else []
+    in_vain = changed == shop and not all(each.scales and each.amount == 1 for each in scenario.changes)
+    notes = ["it changes nothing that the model uses."] if in_vain else []
     try:
         kept = state_at(changed.arrays, *decisions_of(changed, base_policy))
     except InputError as error:
@@ -144,11 +148,22 @@ def _try(shop: Shop, base_policy: Policy, scenario: Scenario) -> _Tried:
 
 
 def _row(scenario: Scenario, tried: _Tried, base: Plan) -> dict[str, Any]:
-    row = {"scenario": scenario.name, "changes": "; ".join(map(str, scenario.changes)), "status": tried.status, "error": tried.error}
+    row = {
+        "scenario": scenario.name,
+        "changes": "; ".join(map(str, scenario.changes)),
+        "status": tried.status,
+        "error": tried.error,
+    }
     if not (plan := tried.plan):
         return row
     kept = tried.base_plan_cost
-    figures = plan.cost.total - base.cost.total, kept, None if kept is None else kept - plan.cost.total, plan.lower_bound, plan.gap
+    figures = (
+        plan.cost.total - base.cost.total,
+        kept,
+        None if kept is None else kept - plan.cost.total,
+        plan.lower_bound,
+        plan.gap,
+    )
     return row | dict(plan.cost) | dict(zip(_FIGURES, figures, strict=True))
 
 
@@ -174,4 +189,6 @@ def _swept(scenarios: Sequence[Scenario]) -> dict[str, Any] | None:
     targets = {(each.table, each.name, each.column, each.scales) for each in changes}
     if len(targets) > 1:
         return None
-    return dict(zip(("table", "name", "column", "scale"), targets.pop(), strict=True)) | {"values": [each.amount for each in changes]}
+    return dict(zip(("table", "name", "column", "scale"), targets.pop(), strict=True)) | {
+        "values": [each.amount for each in changes]
+    }

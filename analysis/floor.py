@@ -23,10 +23,6 @@ class Day(NamedTuple):
 
 
 class _Station:
-    __slots__ = (
-        "arrived", "backlog", "horizon", "left", "number", "produced", "queue", "rate", "since", "speed", "tau", "waited", "waits",
-    )  # fmt: skip
-
     def __init__(self, number: int, planned_lead_time_days: float) -> None:
         self.number, self.tau = number, planned_lead_time_days
         self.queue: deque[tuple[int, float, float]] = deque()  # visit, time released, time it came here

@@ -43,7 +43,8 @@ class Change:
     place: Problem
 
     def __str__(self) -> str:
-        target = self.column if self.table == "settings" else f"{self.table} {self.name} {self.column}"
+        which = self.name if self.key else f"all {self.table.replace('_', ' ')}"
+        target = self.column if self.table == "settings" else f"{self.column} of {which}"
         return f"{target} {'×' if self.scales else '='} {self.amount:g}"
 
 
@@ -58,7 +59,9 @@ def sweep(table: str, name: str, column: str, values: Sequence[float], *, scale:
     """A scenarios table that sets one input to each of `values`, or with `scale` multiplies it by each."""
     amounts = list(dict.fromkeys(float(f"{value:.12g}") for value in values))
     titles = [f"{column} {'×' if scale else '='} {amount:.12g}" for amount in amounts]
-    return pd.DataFrame({"scenario": titles, "table": table, "name": name, "column": column, "scale" if scale else "set": amounts})
+    return pd.DataFrame(
+        {"scenario": titles, "table": table, "name": name, "column": column, "scale" if scale else "set": amounts}
+    )
 
 
 def read_scenarios(source: Source, shop: Shop, encoding: str | None = None) -> tuple[list[Scenario], list[str]]:
@@ -84,7 +87,9 @@ def read_scenarios(source: Source, shop: Shop, encoding: str | None = None) -> t
                 row = error.problems[0]
             rows.setdefault(title, []).append(row)
     scenarios = [
-        Scenario(title, tuple(x for x in found if isinstance(x, Change)), tuple(x for x in found if isinstance(x, Problem)))
+        Scenario(
+            title, tuple(x for x in found if isinstance(x, Change)), tuple(x for x in found if isinstance(x, Problem))
+        )
         for title, found in rows.items()
     ]
     if findings.errors or all(each.problems for each in scenarios):
@@ -107,7 +112,11 @@ def _change(table: Table, at: int, shop: Shop, names: dict[str, Names], findings
     if header is None:
         choices = [each.name for each in target.columns if each.kind is not Kind.NAME]
         near = difflib.get_close_matches(column.lower(), choices, 1)
-        raise refuse("column", f"{target.name} has no number '{column}'; " + (f"did you mean {near[0]}?" if near else f"use {', '.join(choices)}"))
+        raise refuse(
+            "column",
+            f"{target.name} has no number '{column}'; "
+            + (f"did you mean {near[0]}?" if near else f"use {', '.join(choices)}"),
+        )
     scales = bool(table.given("scale")[at])
     if scales == table.given("set")[at]:
         raise refuse("set", "fill in exactly one of set and scale")
@@ -116,7 +125,9 @@ def _change(table: Table, at: int, shop: Shop, names: dict[str, Names], findings
     if is_percent and not scales and header.column.kind is not Kind.SHARE:
         raise refuse("set", f"is a percentage, but {header.column.name} is in {header.column.unit}; use scale")
     if is_percent and scales and amount < 1:
-        findings.warn(table.problem(at, "scale", f"{amount:.0%} multiplies by {amount:g}; for a rise write {1 + amount:.0%}"))
+        findings.warn(
+            table.problem(at, "scale", f"{amount:.0%} multiplies by {amount:g}; for a rise write {1 + amount:.0%}")
+        )
     if not scales and not is_percent:
         amount *= header.factor / header.base_quantity
     try:
@@ -161,7 +172,8 @@ def changed_shop(shop: Shop, scenario: Scenario) -> Shop:
     except InputError as error:
         place = scenario.changes[-1].place
         raise InputError(
-            replace(place, message=f"after this scenario's changes, {_named(problem, tables)}") for problem in error.problems[:5]
+            replace(place, message=f"after this scenario's changes, {_named(problem, tables)}")
+            for problem in error.problems[:5]
         ) from None
 
 

@@ -72,12 +72,17 @@ class Simulation:
 
     def _repr_html_(self) -> str:
         tables = {"cost": self.cost, "parts": self.parts, "stations": self.stations}
-        return html_summary(f"Simulation: {self}", {name: each.reset_index() for name, each in tables.items()}, self.warnings)
+        return html_summary(
+            f"Simulation: {self}", {name: each.reset_index() for name, each in tables.items()}, self.warnings
+        )
 
 
-def _nested(table: pd.DataFrame) -> list[dict[str, Any]]:
+def _nested(table: Any) -> list[dict[str, Any]]:
     figures = {name: records(table[name]) for name in table.columns.unique(0)}
-    return [{table.index.name: name} | {key: rows[at] for key, rows in figures.items()} for at, name in enumerate(table.index)]
+    return [
+        {table.index.name: name} | {key: rows[at] for key, rows in figures.items()}
+        for at, name in enumerate(table.index)
+    ]
 
 
 def simulate(
@@ -100,17 +105,29 @@ def simulate(
     """
     if release not in ("reorder", "poisson"):
         raise InputError(f"release must be 'reorder' or 'poisson', not {release!r}")
-    counts = ("days", days, 1), ("replications", replications, 1), ("seed", seed, 0), ("warmup_days", warmup_days or 0, 0)
+    counts = (
+        ("days", days, 1),
+        ("replications", replications, 1),
+        ("seed", seed, 0),
+        ("warmup_days", warmup_days or 0, 0),
+    )
     for count in counts:
         check_count(*count)
     arrays, model = shop.arrays, evaluate(shop, policy)
     plan = state_at(arrays, *decisions_of(shop, policy))
-    if model.stations["lots_per_day"].sum() > _MOST_LOTS_PER_DAY or arrays.adjustments_per_day.max() > _MOST_ADJUSTMENTS:
-        raise InputError(f"cannot simulate over {_MOST_LOTS_PER_DAY:,.0f} visits or {_MOST_ADJUSTMENTS:,} adjustments a day")
+    if (
+        model.stations["lots_per_day"].sum() > _MOST_LOTS_PER_DAY
+        or arrays.adjustments_per_day.max() > _MOST_ADJUSTMENTS
+    ):
+        raise InputError(
+            f"cannot simulate over {_MOST_LOTS_PER_DAY:,.0f} visits or {_MOST_ADJUSTMENTS:,} adjustments a day"
+        )
     made = model.parts.dropna(subset="lot_size")
     warmup_days = _warmup(arrays, plan) if warmup_days is None else warmup_days
     targets = made["reorder_point"].to_numpy(), made["raw_order_up_to"].to_numpy()
-    runs = _replicate(Experiment(arrays, plan, *targets, release, days, warmup_days, seed), replications, jobs, scheduler, progress)
+    runs = _replicate(
+        Experiment(arrays, plan, *targets, release, days, warmup_days, seed), replications, jobs, scheduler, progress
+    )
 
     for run in runs:
         run["parts"] |= {name: made[name].to_numpy() for name in ("lot_size", "reorder_point", "raw_order_up_to")}
@@ -118,7 +135,7 @@ def simulate(
     parts = _beside(_model_by_part(arrays, made), [run["parts"] for run in runs]).reindex(list(shop.part_names))
     stations = _beside(_model_by_station(model), [run["stations"] for run in runs])
     costs = _beside(pd.DataFrame([dict(model.cost)]), [run["cost"] for run in runs])
-    cost = pd.concat({name: costs[name] for name in model.cost}).droplevel(1).rename_axis("cost")
+    cost = pd.DataFrame([costs[name].iloc[0] for name in model.cost], index=pd.Index(list(model.cost), name="cost"))
     return Simulation(
         cost=cost,
         parts=parts,
@@ -141,11 +158,15 @@ def _warmup(shop: ShopArrays, plan: State) -> int:
     return math.ceil(max(pipeline, 10 * plan.lead_time_days.max(initial=0), 20))
 
 
-def _replicate(experiment: Experiment, number: int, jobs: int, scheduler: str | None, progress: Progress | None) -> list[Figures]:
+def _replicate(
+    experiment: Experiment, number: int, jobs: int, scheduler: str | None, progress: Progress | None
+) -> list[Figures]:
     report = progress or (lambda *_: None)
     report("replications", 0, number)
     runs: list[Figures] = []
-    with closing(in_order(partial(replicate, experiment), range(number), choose_pool(jobs, scheduler, number))) as results:
+    with closing(
+        in_order(partial(replicate, experiment), range(number), choose_pool(jobs, scheduler, number))
+    ) as results:
         for result in results:
             if isinstance(result, Lost):
                 raise SolverError(f"replication {len(runs) + 1} failed: {result.reason}")
@@ -177,7 +198,7 @@ def _beside(model: pd.DataFrame, runs: list[dict[str, Floats]]) -> pd.DataFrame:
     from scipy.special import stdtrit  # slow to import
 
     columns = {}
-    for name in model:
+    for name in model.columns:
         values = pd.DataFrame([run[name] for run in runs])  # NaN where a run saw no lot of a part
         seen = values.count().to_numpy()
         half_width = stdtrit(np.maximum(seen - 1, 1), 0.975) * values.std().to_numpy() / np.sqrt(np.maximum(seen, 1))

@@ -33,9 +33,9 @@ def _apart(figure: Any) -> Any:
 
 def _relative(simulated: float, model: float) -> str:
     if simulated > 3 * model:
-        return f"{simulated / model:,.1f} times" if model > simulated / 1e3 else "far above"
+        return f"{simulated / model:,.1f} times as high" if model > simulated / 1e3 else "far higher"
     change = simulated / model - 1 if model else 0.0
-    return f"{abs(change):.1%} {'above' if change > 0 else 'below'}"
+    return f"{abs(change):.1%} {'higher' if change > 0 else 'lower'}"
 
 
 def verdict(cost: Any, parts: Any, stations: Any, release: str) -> tuple[str, ...]:
@@ -49,8 +49,8 @@ def verdict(cost: Any, parts: Any, stations: Any, release: str) -> tuple[str, ..
         for name, row in cost[noticed].drop("total", errors="ignore").iterrows()
     ]
     lines = [
-        f"The simulated cost is {_relative(total['simulated'], total['model'])} the model's"
-        + (f": {', '.join(apart)}." if apart else "; no component is clearly over 5% apart."),
+        f"Against the model, the simulated cost is {_relative(total['simulated'], total['model'])}.",
+        f"By component, {', '.join(apart)}." if apart else "No cost component is clearly over 5% from the model's.",
         *_overtime(stations, total["model"], release),
     ]
     if release == "reorder":
@@ -72,9 +72,9 @@ def _overtime(stations: Any, total: float, release: str) -> list[str]:
     if release == "poisson":
         strays = stations.index[_apart(stations["production_hours"]) | _apart(stations["production_std_hours"])]
         lines.append(
-            f"The mean or deviation of production is over 5% from the model's at {listing(list(strays), 3)}; run more days."
+            f"Production's mean or deviation is over 5% off at {listing(list(strays), 3)}; run more days."
             if len(strays)
-            else "The mean and deviation of production agree with the model, so a gap in overtime is the normal approximation's."
+            else "Production's mean and deviation agree, so a gap in overtime is the normal approximation's."
         )
     return lines
 
@@ -94,7 +94,9 @@ def _lead_times(parts: Any) -> str:
         return "No lot was finished; run more days."
     late = days.index[_apart(days) & (days["simulated"] > days["model"])]
     average = _relative(days["simulated"].sum(), days["model"].sum())
-    return f"Lead times average {average} plan" + (f"; {count(len(late), 'part')} run over 5% late." if len(late) else ".")
+    return f"Against the plan, the average lead time is {average}" + (
+        f"; it is over 5% longer for {count(len(late), 'part')}." if len(late) else "."
+    )
 
 
 def _service(parts: Any) -> str:
@@ -102,7 +104,9 @@ def _service(parts: Any) -> str:
     if service.empty:
         return "Service could not be measured."
     shortfall = service["model"] - service["simulated"]
-    short = shortfall[shortfall > np.maximum(service["half_width"].fillna(0), _SERVICE_POINTS)].sort_values(ascending=False)
+    short = shortfall[shortfall > np.maximum(service["half_width"].fillna(0), _SERVICE_POINTS)].sort_values(
+        ascending=False
+    )
     summary = (
         f"Cycle service averages {service['simulated'].mean():.1%} against a target of {service['model'].mean():.1%}, "
         f"and fill rate {parts['fill_rate', 'simulated'].mean():.1%}."

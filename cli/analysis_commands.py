@@ -27,9 +27,16 @@ _SWEEP = re.compile(
     default="reorder",
     help="reorder: the real loop (default). poisson: the model's own world.",
 )
-@click.option("--days", type=options.POSITIVE, default=1_000, metavar="N", help="Days measured in each replication (1000).")
+@click.option(
+    "--days", type=options.POSITIVE, default=1_000, metavar="N", help="Days measured in each replication (1000)."
+)
 @click.option("--replications", type=options.POSITIVE, default=5, metavar="N", help="Independent runs (5).")
-@click.option("--warmup-days", type=click.IntRange(min=0), metavar="N", help="Days before measuring. Default: from the lead times.")
+@click.option(
+    "--warmup-days",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Days before measuring. Default: from the lead times.",
+)
 @options.seed
 @options.jobs
 @options.scheduler
@@ -75,7 +82,9 @@ def _sweep_table(text: str) -> Any:
 @options.out
 @options.as_json
 @options.encoding
-def compare(shop_path: Path, scenarios: Path | None, sweep: str | None, out: Path | None, as_json: bool, **settings: Any) -> None:
+def compare(
+    shop_path: Path, scenarios: Path | None, sweep: str | None, out: Path | None, as_json: bool, **settings: Any
+) -> None:
     """Optimise what-if scenarios, and compare them with the base.
 
     Scenarios that cannot be solved are reported with the rest, and then set the exit status.

@@ -52,7 +52,9 @@ def check(shop_path: Path, encoding: str | None, as_json: bool) -> None:
     baseline = evaluate(shop)
     if as_json:
         counts = {"parts": len(shop.part_names), "stations": len(shop.station_names), "operations": len(shop.routings)}
-        output.show_json({"format_version": FORMAT_VERSION, "command": "check", "counts": counts, "warnings": baseline.warnings})
+        output.show_json(
+            {"format_version": FORMAT_VERSION, "command": "check", "counts": counts, "warnings": baseline.warnings}
+        )
     else:
         click.echo(f"{shop_path}: {shop}. No errors, {count(len(baseline.warnings), 'warning')}.")
     output.warn(baseline.warnings)

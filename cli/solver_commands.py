@@ -29,12 +29,23 @@ def _solver_options(_: click.Context, __: click.Parameter, pairs: tuple[str, ...
 
 @click.command()
 @options.shop
-@click.option("--solver", default="ipopt", metavar="NAME", help="A name from `lotlead solvers`, a Pyomo name or a path (ipopt).")
-@click.option("-O", "--option", "options", multiple=True, metavar="KEY=VALUE", callback=_solver_options, help="A solver option.")
-@click.option("--starts", type=options.POSITIVE, metavar="N", help="Run exactly N starts. Default: until proven, at most 20.")
+@click.option(
+    "--solver", default="ipopt", metavar="NAME", help="A name from `lotlead solvers`, a Pyomo name or a path (ipopt)."
+)
+@click.option(
+    "-O", "--option", "options", multiple=True, metavar="KEY=VALUE", callback=_solver_options, help="A solver option."
+)
+@click.option(
+    "--starts", type=options.POSITIVE, metavar="N", help="Run exactly N starts. Default: until proven, at most 20."
+)
 @options.seed
 @options.jobs
-@click.option("--time-limit", type=click.FloatRange(min=0, min_open=True), metavar="S", help="Return the best plan after S seconds.")
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(min=0, min_open=True),
+    metavar="S",
+    help="Return the best plan after S seconds.",
+)
 @click.option("--tee", is_flag=True, help="Show the solver's log, on standard error.")
 @options.out
 @options.as_json
@@ -59,7 +70,9 @@ def solve(shop_path: Path, out: Path | None, as_json: bool, encoding: str | None
 @click.option("--kind", multiple=True, type=click.Choice(_KINDS), help="Only this kind. May be repeated.")
 @click.option("--top", type=options.POSITIVE, default=3, metavar="N", help="Sentences for each kind (3).")
 @options.as_json
-def inspect(folder: Path, part: tuple[str, ...], station: tuple[str, ...], kind: tuple[str, ...], top: int, as_json: bool) -> None:
+def inspect(
+    folder: Path, part: tuple[str, ...], station: tuple[str, ...], kind: tuple[str, ...], top: int, as_json: bool
+) -> None:
     """Show what each limit of a saved plan is worth."""
     from ..data import InputError
     from ..model.evaluation import FORMAT_VERSION, records
@@ -73,7 +86,9 @@ def inspect(folder: Path, part: tuple[str, ...], station: tuple[str, ...], kind:
         raise InputError(f"{folder} holds an evaluation, which has no duals; save a plan with `lotlead solve --out`")
     duals = select_duals(plan, part, station, kind)
     if as_json:
-        figures = {name: getattr(plan, name) for name in ("status", "lower_bound", "gap", "continuous_cost", "kkt_residual")}
+        figures = {
+            name: getattr(plan, name) for name in ("status", "lower_bound", "gap", "continuous_cost", "kkt_residual")
+        }
         tables = {"duals": records(duals), "starts": records(plan.starts)}
         output.show_json({"format_version": FORMAT_VERSION, "command": "inspect", **figures, **tables})
     else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from .shop import Shop, ShopArrays
 from .tables.clean import report_rows
 from .tables.load import load_files, load_frames
 from .tables.table import Floats, Ints, Table
+
+_TOTALS = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 
 
 def read_shop(path: str | os.PathLike[str], *, encoding: str | None = None) -> Shop:
@@ -73,8 +76,11 @@ class _Joined:
         self.visit_part = resolve(self.routings, self.part_names)
         self.visit_station = resolve(self.routings, station_names)
         tiers, demand = tables.get("overtime_tiers"), tables.get("demand")
-        self.tiers = None if tiers is None else (tiers, resolve(tiers, station_names))
-        self.history = None if demand is None else (demand, resolve(demand, self.part_names))
+        self.tiers = (tiers, resolve(tiers, station_names)) if tiers else None
+        self.history = (demand, resolve(demand, self.part_names)) if demand else None
+        last = len(self.stations) - 1
+        if last > 0 and last not in self.visit_station and _TOTALS.fullmatch(self.stations.names["station"][last]):
+            findings.warn(self.stations.problem(last, "station", "is read as an idle station; delete a row of totals"))
 
 
 class _Silent(Findings):
@@ -136,7 +142,9 @@ def _part_values(
     zero_lots = np.flatnonzero((mean > 0) & (parts["current_lot"] == 0)).tolist()
     report_rows(parts, zero_lots, "current_lot", "must be more than 0, or empty if unknown", findings)
     if restless := [parts.names["part"][at] for at in np.flatnonzero((mean == 0) & (std > 0))]:
-        findings.warn(f"{parts.label}: demand_mean is 0 but demand_std is not for {listing(restless)}; taken as no demand.")
+        findings.warn(
+            f"{parts.label}: demand_mean is 0 but demand_std is not for {listing(restless)}; taken as no demand."
+        )
     lots = limits.lot_limits(parts, settings, mean, findings)
     own_factor = derived.z_scores(parts["finished_service_level"])
     values = {
@@ -158,7 +166,9 @@ def _part_values(
 
 def _frames(joined: _Joined, mean: Floats, std: Floats, run_hours: Floats) -> dict[str, pd.DataFrame]:
     """The input in standard columns and units, with names spelled as their own table has them."""
-    parts, stations = (np.array(names, dtype=object) for names in (joined.parts.names["part"], joined.stations.names["station"]))
+    parts, stations = (
+        np.array(names, dtype=object) for names in (joined.parts.names["part"], joined.stations.names["station"])
+    )
 
     def frame(table: Table, **replaced: np.ndarray) -> pd.DataFrame:
         columns = {name: values for name, values in table.numbers.items() if table.given(name).any()}
@@ -175,6 +185,6 @@ def _frames(joined: _Joined, mean: Floats, std: Floats, run_hours: Floats) -> di
         ),
         "settings": pd.DataFrame({"setting": list(settings.index), "value": settings.to_numpy()}),
     }
-    if joined.tiers and len(joined.tiers[0]):
+    if joined.tiers:
         frames["overtime_tiers"] = frame(joined.tiers[0], station=stations[joined.tiers[1]])
     return frames

@@ -21,7 +21,9 @@ def require(table: Table, column: str, lacking: Flags, alternative: str, finding
         message = f"is empty; give a value, or {alternative}"
         report_rows(table, np.flatnonzero(lacking).tolist(), column, message, findings)
     elif lacking.any():
-        findings.error(Problem(f"this column is missing; add it, or {alternative}", table.label, table.header_row, column))
+        findings.error(
+            Problem(f"this column is missing; add it, or {alternative}", table.label, table.header_row, column)
+        )
 
 
 def holding_cost(parts: Table, settings: Table, column: str, value: str, findings: Findings) -> Floats:
@@ -81,8 +83,6 @@ def _week_length(settings: Table) -> int:
 def _from_history(orders: Table, part: Ints, parts: int, week: int, findings: Findings) -> tuple[Floats, Floats]:
     """Over every working day from the table's first date to its last; days without orders are zero."""
     dates, quantity = orders["date"], orders["quantity"]
-    if not len(orders):
-        return np.zeros(parts), np.zeros(parts)
     if np.isnan(dates).any() or np.isnan(quantity).any() or (part == UNKNOWN).any():
         return np.full(parts, np.nan), np.full(parts, np.nan)
     weeks, weekday = np.divmod(dates.astype(np.intp) - 1, 7)  # ordinal 1 is a Monday

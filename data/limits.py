@@ -45,8 +45,8 @@ def lot_limits(parts: Table, settings: Table, demand_mean: Floats, findings: Fin
     overruled = (by_rule > own_max) & ~contradictory
     if overruled.any():
         findings.warn(
-            f"{parts.label}: max_lot forces more lots a day than max_lots_per_day for {_named(parts, 'part', overruled)}. "
-            "max_lot is kept; the model overstates how unevenly such lots arrive."
+            f"{parts.label}: max_lot forces more lots a day than max_lots_per_day for "
+            f"{_named(parts, 'part', overruled)}. max_lot is kept; the model overstates how unevenly such lots arrive."
         )
     lower = np.fmin(np.maximum(own_min, by_rule), own_max)
     has_max = parts.given("max_lot")

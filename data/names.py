@@ -85,7 +85,9 @@ class Names:
         if twin := self.numeric_twin(name):
             return f"{message}; {excel_advice(name, twin)}"
         near = difflib.get_close_matches(_fold(name), self._folded, 1)
-        return f"{message}; did you mean '{self._folded[near[0]][0]}'?" if near else f"{message}; add it or mend the name"
+        return (
+            f"{message}; did you mean '{self._folded[near[0]][0]}'?" if near else f"{message}; add it or mend the name"
+        )
 
     def numeric_twin(self, name: str) -> str | None:
         """Another name that a spreadsheet would turn into the same number."""

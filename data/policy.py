@@ -32,8 +32,14 @@ def read_policy_noting(path: Path, shop: Shop, encoding: str | None) -> tuple[Po
     findings = Findings()
     decisions = _decisions(load_files(committed(path), _SCHEMAS, findings, encoding), shop, findings)
     workbook, table = path / "plan.xlsx", path / "part_plan.csv"
-    if workbook.is_file() and table.is_file() and workbook.stat().st_mtime > table.stat().st_mtime + _SAME_WRITE_SECONDS:
-        findings.warn(f"{workbook} is newer than the CSV files, which are what was read. To use it, name it as the policy.")
+    if (
+        workbook.is_file()
+        and table.is_file()
+        and workbook.stat().st_mtime > table.stat().st_mtime + _SAME_WRITE_SECONDS
+    ):
+        findings.warn(
+            f"{workbook} is newer than the CSV files, which are what was read. To use it, name it as the policy."
+        )
     return policy_from(shop.arrays, *decisions), findings.warnings
 
 
@@ -60,7 +66,9 @@ def _decisions(tables: Mapping[str, Table], shop: Shop, findings: Findings) -> t
     if (table := tables.get("part_plan")) is not None:
         lots, row = _column(table, "part", "lot_size", shop.part_names, active, findings)
         for at in np.flatnonzero(active & (lots == 0)):
-            findings.error(table.problem(row[at], "lot_size", f"the lot of '{shop.part_names[at]}' must be more than 0"))
+            findings.error(
+                table.problem(row[at], "lot_size", f"the lot of '{shop.part_names[at]}' must be more than 0")
+            )
     if (table := tables.get("station_plan")) is not None:
         column = "planned_lead_time_days"
         given, row = _column(table, "station", column, arrays.stations, arrays.visited, findings)
@@ -82,12 +90,12 @@ def _column(
     known = np.flatnonzero(position != UNKNOWN)
     values, row = np.full(len(names), np.nan), np.full(len(names), UNKNOWN)
     values[position[known]], row[position[known]] = table[column][known], known
-    if absent := [names[at] for at in np.flatnonzero(needed & (row == UNKNOWN))]:
+    if absent := [names[at] for at in np.flatnonzero(needed & (row == UNKNOWN)).tolist()]:
         message = f"has no row for {count(len(absent), kind)} of the shop: {listing(absent, 10)}"
         findings.error(Problem(message, table.label, column=kind))
     if column not in table.headers and column not in table.refused:
         findings.error(Problem("this column is missing", table.label, table.header_row, column))
     else:
         for at in known[needed[position[known]] & ~table.given(column)[known]]:
-            findings.error(table.problem(at, column, f"is empty, but '{names[position[at]]}' needs a value"))
+            findings.error(table.problem(at, column, f"is empty, but '{names[int(position[at])]}' needs a value"))
     return values, row

@@ -57,11 +57,11 @@ def overtime_tiers(
     stations: Table, tiers: tuple[Table, Ints] | None, findings: Findings
 ) -> tuple[Ints, Floats, Floats]:
     """Station, threshold and increase of the rate for every tier, each station's own rate first."""
-    rate = stations["overtime_cost"].copy()
-    rows = [(at, 0.0, cost) for at, cost in enumerate(rate.tolist())]
+    rate = stations["overtime_cost"].tolist()
+    rows = [(at, 0.0, cost) for at, cost in enumerate(rate)]
     if tiers:
         table, station = tiers
-        above, cost = table["above_hours"], table["overtime_cost"]
+        above, cost = table["above_hours"].tolist(), table["overtime_cost"].tolist()
         seen: Counter[tuple[int, float]] = Counter()
         for at in np.lexsort((above, station)).tolist():
             where = int(station[at])

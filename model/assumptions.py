@@ -33,7 +33,8 @@ def assumption_warnings(shop: ShopArrays, state: State) -> list[str]:
     least_load = shop.sum_by_station(visit_workloads(shop, shop.max_lot)[0])
     if (overloaded := least_load > capacity).any():
         warnings.append(
-            f"Overloaded at any allowed lot size: {_worst_first('station', shop.stations, overloaded, least_load - capacity)}. "
+            "Overloaded at any allowed lot size: "
+            f"{_worst_first('station', shop.stations, overloaded, least_load - capacity)}. "
             "The plan counts on overtime there every day."
         )
     run_load = shop.sum_by_station(shop.demand_mean[shop.visit_part] * shop.run_hours)
@@ -46,7 +47,8 @@ def assumption_warnings(shop: ShopArrays, state: State) -> list[str]:
     variation = shop.demand_std / (shop.demand_mean * np.sqrt(state.lead_time_days))
     if (lumpy := variation > _LUMPY_VARIATION).any():
         warnings.append(
-            f"Demand is too lumpy for the normal approximation for {_worst_first('part', shop.parts, lumpy, variation)}: "
+            "Demand is too lumpy for the normal approximation for "
+            f"{_worst_first('part', shop.parts, lumpy, variation)}: "
             "over a lead time its deviation exceeds half its mean. Check their service with `lotlead simulate`."
         )
     busy = state.workload_hours + state.production_std_hours > capacity

@@ -67,8 +67,9 @@ def set_start(model: Model, shop: ShopArrays, state: State) -> None:
                 variable.set_value(number, skip_validation=True)
 
 
-def _by_name(names: Iterable[str], *columns: Floats) -> dict[str, Any]:
-    rows = zip(*(column.tolist() for column in columns), strict=True) if len(columns) > 1 else columns[0].tolist()
+def _by_name(names: Iterable[str], first: Floats, *more: Floats) -> dict[str, Any]:
+    """A number for each name, or with several columns a tuple."""
+    rows = zip(first.tolist(), *(column.tolist() for column in more), strict=True) if more else first.tolist()
     return dict(zip(names, rows, strict=True))
 
 
@@ -78,9 +79,12 @@ def _add_decisions(model: Model, shop: ShopArrays, state: State) -> None:
     model.stations = pyo.Set(initialize=shop.stations, dimen=1)
     model.working_stations = pyo.Set(initialize=working, dimen=1)
     model.q = pyo.Var(model.parts, bounds=_by_name(shop.parts, shop.min_lot, shop.max_lot))
-    model.tau = pyo.Var(model.stations, bounds=_by_name(shop.stations, shop.min_lead_time_days, shop.max_lead_time_days))
-    for at in np.flatnonzero(~shop.visited):
-        model.tau[shop.stations[at]].fix(float(shop.min_lead_time_days[at]))
+    model.tau = pyo.Var(
+        model.stations, bounds=_by_name(shop.stations, shop.min_lead_time_days, shop.max_lead_time_days)
+    )
+    idle: Any = [model.tau[shop.stations[at]] for at in np.flatnonzero(~shop.visited)]
+    for variable in idle:
+        variable.fix(variable.lb)
     demand = _by_name(shop.parts, shop.demand_mean)
     model.lots_per_day = pyo.Expression(model.parts, rule=lambda m, part: eq.lots_per_day(demand[part], m.q[part]))
 
@@ -123,7 +127,7 @@ def _add_lead_times(model: Model, shop: ShopArrays) -> None:
     route = _by_name(shop.parts, shop.sum_by_part(shop.run_hours), shop.sum_by_part(shop.setup_hours))
 
     def definition(m: Model, part: str) -> Any:
-        hours = eq.lot_hours(*route[part], m.q[part])
+        hours = eq.lot_hours(route[part][0], route[part][1], m.q[part])
         return m.lead_time[part] == eq.visit_lead_time(waiting[part], hours, shop.hours_per_day)
 
     # Never reached, since τ ≥ 1/m. It keeps the square root in (6) defined while a solver searches.
@@ -167,7 +171,9 @@ def _add_overtime(model: Model, shop: ShopArrays) -> None:
     adjustments = _by_name(shop.stations, shop.adjustments_per_day)
     capacity = _by_name(shop.stations, shop.capacity_hours)
     tiers: dict[str, list[tuple[float, float]]] = {name: [] for name in shop.stations}
-    for at, *tier in zip(shop.tier_station, shop.tier_above_hours.tolist(), shop.tier_rate_increase.tolist(), strict=True):
+    for at, *tier in zip(
+        shop.tier_station, shop.tier_above_hours.tolist(), shop.tier_rate_increase.tolist(), strict=True
+    ):
         tiers[shop.stations[at]].append((tier[0], tier[1]))
 
     def hours_above(station: str, extra_hours: float) -> Any:
@@ -176,7 +182,10 @@ def _add_overtime(model: Model, shop: ShopArrays) -> None:
         return eq.overtime_hours(model.workload_mean[station], std, threshold, _smooth_loss)
 
     def cost(m: Model, station: str) -> Any:
-        return sum(rate * (hours_above(station, above) if above else m.overtime_hours[station]) for above, rate in tiers[station])
+        return sum(
+            rate * (hours_above(station, above) if above else m.overtime_hours[station])
+            for above, rate in tiers[station]
+        )
 
     # A fixed variable, so that its dual is right even when a user's constraint mentions it.
     model.capacity_hours = pyo.Var(model.stations, initialize=capacity, within=pyo.NonNegativeReals)
@@ -209,9 +218,8 @@ def _add_costs(model: Model, shop: ShopArrays) -> None:
     model.finished_goods_cost = pyo.Expression(expr=pyo.quicksum(finished))
     model.work_in_process_cost = pyo.Expression(expr=pyo.quicksum(in_process))
     model.overtime_cost = pyo.Expression(expr=pyo.quicksum(model.station_overtime_cost.values()))
-    model.total_cost = pyo.Objective(
-        expr=model.raw_material_cost + model.finished_goods_cost + model.work_in_process_cost + model.overtime_cost
-    )
+    costs = model.raw_material_cost, model.finished_goods_cost, model.work_in_process_cost, model.overtime_cost
+    model.total_cost = pyo.Objective(expr=pyo.quicksum(costs))
 
 
 def _add_whole_lots(model: Model, shop: ShopArrays) -> None:

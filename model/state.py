@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -84,10 +85,11 @@ def tier_thresholds(shop: ShopArrays) -> Floats:
 
 def state_at(shop: ShopArrays, lots: Floats, planned_lead_time_days: Floats, smoothing: Floats | None = None) -> State:
     """`smoothing` replaces the factor of (9); the relaxation passes its convex envelope."""
+    factor: Any = smoothing
     if smoothing is None:
-        smoothing = eq.smoothing_factor(planned_lead_time_days, shop.adjustments_per_day)
+        factor = eq.smoothing_factor(planned_lead_time_days, shop.adjustments_per_day)
     mean, variance = map(shop.sum_by_station, visit_workloads(shop, lots))
-    std = np.sqrt(smoothing * variance)
+    std = np.sqrt(factor * variance)
     lead_times = part_lead_times(shop, lots, planned_lead_time_days)
     above = hours_above(mean[shop.tier_station], std[shop.tier_station], tier_thresholds(shop))
     return State(

@@ -80,13 +80,23 @@ def bars(
         longest = 0.0
         for at, (label, values) in enumerate(series.items()):
             last, values = at == len(series) - 1, np.asarray(values, dtype=float)
-            look = {"color": _DARK} if last else {"color": _LIGHT, "edgecolor": _GREY, "hatch": "////", "linewidth": 0.6}
+            look = (
+                {"color": _DARK} if last else {"color": _LIGHT, "edgecolor": _GREY, "hatch": "////", "linewidth": 0.6}
+            )
             errors = np.nan_to_num(np.asarray(half_widths, dtype=float)) if last and half_widths is not None else None
             places, lengths = np.arange(len(names)) - 0.4 + (at + 0.5) * thickness, np.nan_to_num(values)
             axes.barh(places, lengths, thickness, label=label, xerr=errors, error_kw={"ecolor": "#D98324"}, **look)
             ends = lengths + (0 if errors is None else errors)
             for place, end, value in zip(places, ends, values, strict=True):
-                axes.annotate(form(value) or "n/a", (end, place), (3, 0), textcoords="offset points", va="center", size=7.5, in_layout=False)
+                axes.annotate(
+                    form(value) or "n/a",
+                    (end, place),
+                    (3, 0),
+                    textcoords="offset points",
+                    va="center",
+                    size=7.5,
+                    in_layout=False,
+                )
             longest = max(longest, ends.max(initial=0))
         axes.set_yticks(range(len(names)), [_shortened(name) for name in names])
         axes.set(xlim=(0, 1.14 * longest or 1), ylim=(max(len(names), 1) - 0.4, -0.6), xlabel=unit)
@@ -103,7 +113,14 @@ def curves(title: str, x_label: str, x: Any, series: Mapping[str, Any]) -> Chart
     order = np.argsort(x)
     with _chart(title, 3.4) as (figure, axes):
         for (label, values), (marker, line, colour) in zip(series.items(), _LINES, strict=False):
-            axes.plot(np.asarray(x)[order], np.asarray(values)[order], marker=marker, linestyle=line, color=colour, label=label)
+            axes.plot(
+                np.asarray(x)[order],
+                np.asarray(values)[order],
+                marker=marker,
+                linestyle=line,
+                color=colour,
+                label=label,
+            )
         axes.set(xlabel=x_label, ylabel="cost per day")
         axes.yaxis.set_major_formatter(_ticks())
         axes.grid(color=_LIGHT)

@@ -59,7 +59,10 @@ def write_result(result: Result, folder: str | os.PathLike[str], *, title: str =
 
     kind, tables = _tables(result)
     names = check_destination(Path(folder), kind)
-    files = {"result.json": (result_json(result) + "\n").encode(), "report.html": render_page(result, title).encode(errors="replace")}
+    files = {
+        "result.json": (result_json(result) + "\n").encode(),
+        "report.html": render_page(result, title).encode(errors="replace"),
+    }
     files |= {name: frame_csv(table) for name, table in zip(_OWN_FILES[kind], tables, strict=False)}
     if isinstance(result, Evaluation):
         from .workbook import plan_workbook
@@ -70,18 +73,28 @@ def write_result(result: Result, folder: str | os.PathLike[str], *, title: str =
 
 def _tables(result: Result) -> tuple[str, list[pd.DataFrame]]:
     if isinstance(result, Simulation):
-        flat = (table.set_axis(["_".join(pair) for pair in table.columns], axis=1) for table in (result.parts, result.stations))
+        flat = (
+            table.set_axis(["_".join(pair) for pair in table.columns], axis=1)
+            for table in (result.parts, result.stations)
+        )
         return "simulation", [table.reset_index() for table in flat]
     if isinstance(result, Comparison):
         plans = [("(base)", result.base), *result.plans.items()]
         return "comparison", [
             result.scenarios,
             *(
-                pd.concat(getattr(plan, table)[columns].assign(scenario=name) for name, plan in plans)[["scenario", *columns]]
-                for table, columns in (("parts", ["part", "lot_size"]), ("stations", ["station", "planned_lead_time_days"]))
+                pd.concat(getattr(plan, table)[columns].assign(scenario=name) for name, plan in plans)[
+                    ["scenario", *columns]
+                ]
+                for table, columns in (
+                    ("parts", ["part", "lot_size"]),
+                    ("stations", ["station", "planned_lead_time_days"]),
+                )
             ),
-        ]  # type: ignore[return-value]
-    parts = result.parts.assign(**{name: wording.rounded_up(result.parts[name]) for name in ("reorder_point", "raw_order_up_to")})
+        ]
+    parts = result.parts.assign(
+        **{name: wording.rounded_up(result.parts[name]) for name in ("reorder_point", "raw_order_up_to")}
+    )
     return "plan", [parts, result.stations, *([result.duals] if isinstance(result, Plan) else [])]
 
 
@@ -97,10 +110,16 @@ def read_result(path: str | os.PathLike[str]) -> Evaluation:
             raise refuse("there is no result here; `lotlead solve SHOP --out DIR` saves one")
         document = json.loads(file.read_bytes())
         if document["format_version"] != FORMAT_VERSION:
-            raise refuse(f"has format {document['format_version']}; upgrade lotlead, which reads format {FORMAT_VERSION}")
+            raise refuse(
+                f"has format {document['format_version']}; upgrade lotlead, which reads format {FORMAT_VERSION}"
+            )
         if document["command"] not in ("solve", "evaluate"):
             raise refuse(f"is the result of `lotlead {document['command']}`, not a plan")
-        return _plan(document) if document["command"] == "solve" else Evaluation(**_evaluation(document, document["policy_kind"]))
+        return (
+            _plan(document)
+            if document["command"] == "solve"
+            else Evaluation(**_evaluation(document, document["policy_kind"]))
+        )
     except InputError:
         raise
     except OSError as error:
@@ -126,11 +145,12 @@ def _evaluation(document: dict[str, Any], kind: str) -> dict[str, Any]:
 
 def _plan(document: dict[str, Any]) -> Plan:
     duals = _frame(document["duals"], "kind", "name", "unit", "source") if document["duals"] else no_duals()
+    fields = _evaluation(document, "plan")
+    fields |= {key: document[key] for key in ("status", "kkt_residual", "solver", "cross_check")}
+    fields |= {key: float(document[key]) for key in ("lower_bound", "continuous_cost", "continuous_lower_bound")}
     return Plan(
-        **_evaluation(document, "plan"),
-        **{key: document[key] for key in ("status", "kkt_residual", "solver", "cross_check")},
-        **{key: float(document[key]) for key in ("lower_bound", "continuous_cost", "continuous_lower_bound")},
+        **fields,
         baseline=Evaluation(**_evaluation(document["baseline"], document["baseline"]["kind"])),
-        duals=duals[no_duals().columns],  # type: ignore[arg-type]
+        duals=duals[no_duals().columns],
         starts=pd.DataFrame(document["starts"], dtype=object).astype({"start": int, "cost": float}),
     )

@@ -17,7 +17,11 @@ from . import views, wording
 from .charts import inline_svg
 from .plots import Result, figures
 
-_WORTH = {"Capacity": ["capacity"], "Setups": ["setup"], "Limits that bind": ["min_lot", "max_lot", "min_lead_time", "max_lead_time"]}
+_WORTH = {
+    "Capacity": ["capacity"],
+    "Setups": ["setup"],
+    "Limits that bind": ["min_lot", "max_lot", "min_lead_time", "max_lead_time"],
+}
 
 
 def render_page(result: Result, title: str) -> str:
@@ -34,7 +38,9 @@ def render_page(result: Result, title: str) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    drawn = {name: (figure.get_suptitle(), Markup(inline_svg(figure, name))) for name, figure in figures(result).items()}
+    drawn = {
+        name: (figure.get_suptitle(), Markup(inline_svg(figure, name))) for name, figure in figures(result).items()
+    }
     return environment.get_template(f"{template}.html").render(
         shop=title, warnings=result.warnings, figures=drawn, version=metadata.version("lotlead"), **content
     )
@@ -53,7 +59,7 @@ def _policy(result: Evaluation) -> dict[str, Any]:
     if plan is None:
         return content
     money = wording.money_format(plan.cost.total)
-    duals: Any = wording.ranked_duals(plan.duals[plan.duals["dual"] != 0])  # type: ignore[arg-type]
+    duals: Any = wording.ranked_duals(plan.duals[plan.duals["dual"] != 0])
     worth = {
         title: [wording.dual_sentence(row, money) for row in duals[duals["kind"].isin(kinds)].head(5).itertuples()]
         for title, kinds in _WORTH.items()
@@ -71,7 +77,7 @@ def _simulation(simulation: Simulation) -> dict[str, Any]:
     return {
         "headline": simulation.verdict[0],
         "verdict": simulation.verdict[1:],
-        "method": f"{wording.POLICY_LABELS[simulation.policy_kind]}, simulated for {simulation}, seed {simulation.seed}.",
+        "method": wording.method(simulation),
         "costs": views.simulated_costs(simulation),
         "poisson": views.poisson_check(simulation),
         "parts": views.simulated_parts(simulation),

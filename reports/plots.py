@@ -36,7 +36,10 @@ def figures(result: Result) -> dict[str, Figure]:
 
 
 def _of_policy(result: Evaluation, charts: Any) -> dict[str, Figure]:
-    policies: dict[str, Any] = {POLICY_LABELS[each.policy_kind]: each for each in ([result.baseline] if isinstance(result, Plan) else []) + [result]}
+    policies: dict[str, Any] = {
+        POLICY_LABELS[each.policy_kind]: each
+        for each in ([result.baseline] if isinstance(result, Plan) else []) + [result]
+    }
     parts = result.parts.dropna(subset="lot_size").nlargest(_PARTS, "demand_mean").index
     order = views.by_overtime(result)
     light = [each.stations.loc[order, "utilization"] < _LOADED for each in policies.values()]
@@ -45,16 +48,30 @@ def _of_policy(result: Evaluation, charts: Any) -> dict[str, Figure]:
 
     def chart(title: str, unit: str, table: str, column: str, form: Any, percent: bool = False) -> Figure:
         rows = parts if table == "parts" else stations
+        rows = getattr(result, table).loc[rows, column].sort_values(ascending=False, kind="stable").index
         series = {label: getattr(each, table).loc[rows, column] for label, each in policies.items()}
         return charts.bars(title, unit, list(getattr(result, table).iloc[:, 0][rows]), series, form, percent=percent)
 
     totals = {label: list(each.cost.values()) for label, each in policies.items()}
     return {
-        "costs": charts.bars("Cost breakdown", "cost per day", list(COST_LABELS.values()), totals, money_format(result.cost.total)),
+        "costs": charts.bars(
+            "Cost breakdown", "cost per day", list(COST_LABELS.values()), totals, money_format(result.cost.total)
+        ),
         "lot_sizes": chart("Lot sizes of the parts with the highest demand", "units", "parts", "lot_size", quantity),
-        "planned_lead_times": chart("Planned lead times of the most loaded stations", "days", "stations", "planned_lead_time_days", fixed(2)),
-        "utilization": chart("Utilization of the most loaded stations", "workload over capacity", "stations", "utilization", fixed(0, "%"), True),
-        "overtime": chart("Expected overtime of the most loaded stations", "hours per day", "stations", "overtime_hours", fixed(2)),
+        "planned_lead_times": chart(
+            "Planned lead times of the most loaded stations", "days", "stations", "planned_lead_time_days", fixed(2)
+        ),
+        "utilization": chart(
+            "Utilization of the most loaded stations",
+            "workload over capacity",
+            "stations",
+            "utilization",
+            fixed(0, "%"),
+            True,
+        ),
+        "overtime": chart(
+            "Expected overtime of the most loaded stations", "hours per day", "stations", "overtime_hours", fixed(2)
+        ),
     }
 
 
@@ -72,8 +89,12 @@ def _of_simulation(simulation: Simulation, charts: Any) -> dict[str, Figure]:
     return {
         "costs": chart("Cost breakdown", "cost per day", cost, money_format(cost.loc["Total", "model"])),
         "overtime": chart("Stations with the most overtime", "hours per day", overtime, fixed(2)),
-        "lead_times": chart("Parts with the longest lead times against plan", "days", parts["lead_time_days"].loc[late], fixed(2)),
-        "service": chart("Parts with the lowest cycle service", "cycles without a stock-out", service, fixed(1, "%"), True),
+        "lead_times": chart(
+            "Parts with the longest lead times against plan", "days", parts["lead_time_days"].loc[late], fixed(2)
+        ),
+        "service": chart(
+            "Parts with the lowest cycle service", "cycles without a stock-out", service, fixed(1, "%"), True
+        ),
     }
 
 
@@ -87,11 +108,17 @@ def _of_comparison(comparison: Comparison, charts: Any) -> dict[str, Figure]:
         series = {"Best plan": table["total"], "Base plan kept": table["base_plan_cost"]}
         drawn["sweep"] = charts.curves("Total cost across the sweep", label, sweep["values"], series)
         series = {"Inventory": table["total"] - table["overtime"], "Overtime": table["overtime"]}
-        drawn["trade_off"] = charts.curves("Inventory against overtime in the best plan", label, sweep["values"], series)
+        drawn["trade_off"] = charts.curves(
+            "Inventory against overtime in the best plan", label, sweep["values"], series
+        )
     else:
         solved: Any = table.dropna(subset="total").head(_SCENARIOS)
         series = {"Base plan kept": [base, *solved["base_plan_cost"]], "Best plan": [base, *solved["total"]]}
-        drawn["scenarios"] = charts.bars("Cost of each scenario", "cost per day", ["Base", *solved["scenario"]], series, money)
+        drawn["scenarios"] = charts.bars(
+            "Cost of each scenario", "cost per day", ["Base", *solved["scenario"]], series, money
+        )
     levers = {"": list(comparison.levers.values())}
-    drawn["levers"] = charts.bars("What each lever is worth", "cost per day", views.lever_labels(comparison), levers, money)
+    drawn["levers"] = charts.bars(
+        "What each lever is worth", "cost per day", views.lever_labels(comparison), levers, money
+    )
     return drawn

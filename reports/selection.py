@@ -18,7 +18,10 @@ def select_duals(plan: Plan, parts: Sequence[str], stations: Sequence[str], kind
     """Largest first. A part and a station may share a name, so each is matched only against its own kinds."""
     duals: Any = plan.duals
     keep = pd.Series(not parts and not stations, index=duals.index)
-    for key, table, wanted, own in ("part", plan.parts, parts, PART_KINDS), ("station", plan.stations, stations, STATION_KINDS):
+    for key, table, wanted, own in (
+        ("part", plan.parts, parts, PART_KINDS),
+        ("station", plan.stations, stations, STATION_KINDS),
+    ):
         known = table[key].tolist()
         names = Names(key, known)
         for name in wanted:

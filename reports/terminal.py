@@ -79,7 +79,9 @@ def duals_screen(plan: Plan, duals: pd.DataFrame, most: int, filtered: bool) -> 
         rows = binding[binding["kind"] == kind]
         if len(rows):
             more = [f"  and {len(rows) - most:,} more"] if len(rows) > most else []
-            blocks.append(_opening(title, *(f"  {wording.dual_sentence(row, money)}" for row in rows[:most].itertuples()), *more))
+            blocks.append(
+                _opening(title, *(f"  {wording.dual_sentence(row, money)}" for row in rows[:most].itertuples()), *more)
+            )
     if filtered:
         blocks.append(table(views.duals(ranked, money)))
     defaults = binding[binding["source"] == "default"]
@@ -89,7 +91,9 @@ def duals_screen(plan: Plan, duals: pd.DataFrame, most: int, filtered: bool) -> 
         _opening(wording.headline(plan), wording.proof(plan)),
         *blocks,
         [
-            f"Default limits bind in {len(defaults):,} places ({kinds}); set your own where they do not suit." if len(defaults) else "",
+            f"Default limits bind in {len(defaults):,} places ({kinds}); set your own where they do not suit."
+            if len(defaults)
+            else "",
             wording.DUALS_CAVEAT if len(duals) else "There are no duals to show.",
         ],
         [wording.solver_note(plan) + residual],
@@ -98,9 +102,8 @@ def duals_screen(plan: Plan, duals: pd.DataFrame, most: int, filtered: bool) -> 
 
 
 def simulation_screen(simulation: Simulation) -> Group:
-    label = wording.POLICY_LABELS[simulation.policy_kind]
     return screen(
-        _opening(f"{label}, simulated for {simulation}.", "± is a 95% interval."),
+        wording.method(simulation),
         table(views.simulated_costs(simulation)),
         table(views.simulated_stations(simulation, _ROWS)),
         table(views.simulated_parts(simulation, _ROWS)),
@@ -120,7 +123,9 @@ def comparison_screen(comparison: Comparison) -> Group:
 
 
 def solvers_screen(solvers: Any) -> Group:
-    notes = solvers["description"].where(solvers["available"], solvers["description"] + ". To get it: " + solvers["how_to_get"])
+    notes = solvers["description"].where(
+        solvers["available"], solvers["description"] + ". To get it: " + solvers["how_to_get"]
+    )
     columns = ("Solver", solvers["name"]), ("Version", solvers["version"].fillna("missing")), ("Notes", notes)
     return screen(
         table(views.view("", *columns)),

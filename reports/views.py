@@ -29,7 +29,9 @@ class View:
 def view(title: str, *columns: tuple[str, Iterable[Any], Format] | tuple[str, Iterable[Any]]) -> View:
     """A column is its header, its values and, for numbers, their format."""
     cells = [[(rest[0] if rest else _text)(value) for value in values] for _, values, *rest in columns]
-    return View(title, [each[0] for each in columns], [len(each) == 2 for each in columns], list(zip(*cells, strict=True)))
+    return View(
+        title, [each[0] for each in columns], [len(each) == 2 for each in columns], list(zip(*cells, strict=True))
+    )
 
 
 def _text(value: Any) -> str:
@@ -43,7 +45,13 @@ def costs(result: Evaluation) -> View:
         return view("", names, (POLICY_LABELS[result.policy_kind], now, money))
     before = list(result.baseline.cost.values())
     change = [new - old for new, old in zip(now, before, strict=True)]
-    return view("", names, (POLICY_LABELS[result.baseline.policy_kind], before, money), ("Plan", now, money), ("Change", change, money))
+    return view(
+        "",
+        names,
+        (POLICY_LABELS[result.baseline.policy_kind], before, money),
+        ("Plan", now, money),
+        ("Change", change, money),
+    )
 
 
 def by_overtime(result: Evaluation) -> pd.Index:
@@ -133,7 +141,15 @@ def stations(result: Evaluation) -> View:
 def duals(table: pd.DataFrame, money: Format) -> View:
     numbers = ((name.capitalize(), table[name], quantity) for name in ("limit", "value", "slack"))
     dual = "Dual", table["dual"], money
-    return view("", ("Kind", table["kind"]), ("Name", table["name"]), *numbers, dual, ("Unit", table["unit"]), ("Source", table["source"]))
+    return view(
+        "",
+        ("Kind", table["kind"]),
+        ("Name", table["name"]),
+        *numbers,
+        dual,
+        ("Unit", table["unit"]),
+        ("Source", table["source"]),
+    )
 
 
 def starts(plan: Plan) -> View:
@@ -153,13 +169,19 @@ def _figure(header: str, figure: Any, form: Format) -> list[Any]:
     pairs = zip(figure["simulated"], figure["half_width"], strict=True)
     return [
         (f"{header}, model" if header else "Model", figure["model"], form),
-        (f"{header}, simulated" if header else "Simulated", pairs, lambda pair: " ± ".join(filter(None, map(form, pair)))),
+        (
+            f"{header}, simulated" if header else "Simulated",
+            pairs,
+            lambda pair: " ± ".join(filter(None, map(form, pair))),
+        ),
     ]
 
 
 def simulated_costs(simulation: Simulation) -> View:
     cost: Any = simulation.cost
-    return view("", ("Cost per day", COST_LABELS.values()), *_figure("", cost, money_format(cost.loc["total", "model"])))
+    return view(
+        "", ("Cost per day", COST_LABELS.values()), *_figure("", cost, money_format(cost.loc["total", "model"]))
+    )
 
 
 def simulated_stations(simulation: Simulation, most: int | None = None) -> View:
@@ -179,9 +201,12 @@ def simulated_stations(simulation: Simulation, most: int | None = None) -> View:
 
 def simulated_parts(simulation: Simulation, most: int | None = None) -> View:
     """Worst service first."""
-    table: Any = simulation.parts.sort_values(("cycle_service", "simulated"), kind="stable")  # type: ignore[call-overload]
+    table: Any = simulation.parts.sort_values(("cycle_service", "simulated"), kind="stable")
     table = table[table["lot_size", "model"].notna()].iloc[:most]
-    service, fill = (_figure(header, table[name], _PERCENT) for header, name in (("Cycle service", "cycle_service"), ("Fill rate", "fill_rate")))
+    service, fill = (
+        _figure(header, table[name], _PERCENT)
+        for header, name in (("Cycle service", "cycle_service"), ("Fill rate", "fill_rate"))
+    )
     if most:
         service, fill = [("Cycle service", *service[1][1:])], [("Fill rate", table["fill_rate", "simulated"], _PERCENT)]
     return view(
@@ -210,7 +235,11 @@ def scenarios(comparison: Comparison, wide: bool) -> View:
         "Scenarios" if wide else "",
         ("Scenario", table["scenario"]),
         *([("Changes", table["changes"])] if wide else []),
-        ("Best plan", table["total"].astype(object).fillna(table["status"]), lambda x: x if isinstance(x, str) else money(x)),
+        (
+            "Best plan",
+            table["total"].astype(object).fillna(table["status"]),
+            lambda x: x if isinstance(x, str) else money(x),
+        ),
         ("Against base", table["change_from_base"], money),
         ("Base plan kept", table["base_plan_cost"], money),
         ("Replanning saves", table["replanning_saves"], money),
@@ -219,7 +248,12 @@ def scenarios(comparison: Comparison, wide: bool) -> View:
 
 
 def lever_labels(comparison: Comparison) -> list[str]:
-    return [POLICY_LABELS[comparison.base.baseline.policy_kind], "Changing only lots", "Changing only lead times", "Changing both"]
+    return [
+        POLICY_LABELS[comparison.base.baseline.policy_kind],
+        "Changing only lots",
+        "Changing only lead times",
+        "Changing both",
+    ]
 
 
 def levers(comparison: Comparison) -> View:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..analysis.simulation import Simulation
 from ..data.errors import count
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
@@ -29,8 +30,8 @@ POLICY_LABELS = {
     "plan": "Plan",
 }
 _REFERENCE_NOTES = {
-    "reference": "The reference policy is lots of 4 and lead times of 1 day, within the limits. It is not today's shop: "
-    "give current_lot and current_lead_time_days to compare with that.",
+    "reference": "The reference policy is lots of 4 and lead times of 1 day, within the limits. "
+    "It is not today's shop: give current_lot and current_lead_time_days to compare with that.",
     "mixed": "Where current_lot or current_lead_time_days is missing, the baseline is the reference policy (lots of 4, "
     "lead times of 1 day). A saving against it is not a saving against today's shop.",
 }
@@ -81,7 +82,8 @@ def headline(result: Evaluation) -> str:
     if math.isclose(before, total, rel_tol=1e-9):
         return f"The plan costs {money(total)} a day, the same as the {label}."
     share = f" ({abs(1 - total / before):.1%})" if before else ""
-    return f"The plan costs {money(total)} a day, {money(abs(before - total))}{share} {'less' if total < before else 'more'} than the {label}."
+    difference = f"{money(abs(before - total))}{share} {'less' if total < before else 'more'}"
+    return f"The plan costs {money(total)} a day, {difference} than the {label}."
 
 
 def proof(plan: Plan) -> str:
@@ -97,19 +99,28 @@ def solver_note(plan: Plan) -> str:
     money = money_format(plan.cost.total)
     text = f"{plan.solver['name']} {plan.solver['version']}: "
     if plan.starts_at_best:
-        text += f"{plan.starts_at_best} of {count(len(plan.starts), 'start')} reached the best continuous cost, {money(plan.continuous_cost)}."
+        starts = f"{plan.starts_at_best} of {count(len(plan.starts), 'start')}"
+        text += f"{starts} reached the best continuous cost, {money(plan.continuous_cost)}."
     else:
         text += "no start converged."
     if check := plan.cross_check:
         found = "no plan" if check["cost"] is None else money(check["cost"])
-        text += f" Its own whole-lot search ({check['status'].replace('_', ' ')}) found {found}; rounding, {money(check['rounding_cost'])}."
+        text += f" Its own whole-lot search ({check['status'].replace('_', ' ')}) found {found};"
+        text += f" rounding found {money(check['rounding_cost'])}."
     return text
+
+
+def method(simulation: Simulation) -> str:
+    policy = POLICY_LABELS[simulation.policy_kind]
+    return f"{policy}, simulated for {simulation}, seed {simulation.seed}. ± is a 95% interval."
 
 
 def changes(plan: Plan) -> pd.DataFrame:
     """Every decision that differs from the baseline, dearest to leave undone first."""
     tables = [
-        table[[key, f"baseline_{column}", column, "change_worth"]].set_axis(["name", "before", "after", "worth"], axis=1).assign(what=what)
+        table[[key, f"baseline_{column}", column, "change_worth"]]
+        .set_axis(["name", "before", "after", "worth"], axis=1)
+        .assign(what=what)
         for table, key, column, what in (
             (plan.parts, "part", "lot_size", "lot size"),
             (plan.stations[plan.stations["lots_per_day"] > 0], "station", "planned_lead_time_days", "lead time (days)"),

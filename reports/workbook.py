@@ -35,7 +35,7 @@ _STATIONS = (
     _Figure("production_std_hours", "Production deviation (hours)", "#,##0.00", beside_baseline=False),
     _Figure("capacity_hours", "Capacity (hours/day)", "#,##0.00", beside_baseline=False),
 )
-_EDITING = "To cost your own plan, edit the shaded columns, save, and pass this file to --policy. Other cells do not recalculate."
+_EDITING = "To cost your own plan, edit the shaded columns and pass this file to --policy. No cell recalculates."
 
 
 def plan_workbook(result: Evaluation) -> bytes:
@@ -59,10 +59,23 @@ def _summary(result: Evaluation, plan: Plan | None, money: str) -> Sheet:
         rows += [("Lower bound (cost/day)", plan.lower_bound), ("Proven gap (%)", plan.gap), ("Status", plan.status)]
         formats += [money, "0.0000%"]
     notes = [wording.headline(result), *([wording.proof(plan), f"Solver {wording.solver_note(plan)}"] if plan else [])]
-    notes += [wording.reference_note(policies[-1].policy_kind), _EDITING, *(f"Warning: {each}" for each in result.warnings)]
+    notes += [
+        wording.reference_note(policies[-1].policy_kind),
+        _EDITING,
+        *(f"Warning: {each}" for each in result.warnings),
+    ]
     rows += [(None,), *((note,) for note in notes if note)]
-    columns = [SheetColumn("Summary", "@", 80), *(SheetColumn(wording.POLICY_LABELS[each.policy_kind], width=24) for each in policies)]
-    return Sheet("summary", columns, pd.DataFrame(rows, dtype=object), filters=False, row_formats=formats)
+    columns = [
+        SheetColumn("Summary", "@", 80),
+        *(SheetColumn(wording.POLICY_LABELS[each.policy_kind], width=24) for each in policies),
+    ]
+    return Sheet(
+        "summary",
+        columns,
+        pd.DataFrame([(*row, None, None)[: len(columns)] for row in rows], dtype=object),
+        filters=False,
+        row_formats=formats,
+    )
 
 
 def _figures(name: str, figures: tuple[_Figure, ...], table: pd.DataFrame, baseline: pd.DataFrame | None) -> Sheet:

@@ -30,7 +30,9 @@ class Bound:
 def bound_at(shop: ShopArrays, anchor: State) -> Bound:
     prices = prices_at(shop, anchor)
     # √T is bounded below by Cauchy-Schwarz, as a sum of multiples of √q and √τ.
-    root_weight = shop.finished_holding_cost * finished_safety_stocks(shop, anchor.lead_time_days) / anchor.lead_time_days
+    root_weight = (
+        shop.finished_holding_cost * finished_safety_stocks(shop, anchor.lead_time_days) / anchor.lead_time_days
+    )
     linear_prices = replace(prices, lead_time=anchor.work_in_process / anchor.lead_time_days)
     terms = _lot_minorant(shop, anchor, linear_prices, root_weight)
     rest = anchor.total + _station_changes(shop, anchor, linear_prices, root_weight).sum()
@@ -76,11 +78,16 @@ def _station_changes(shop: ShopArrays, anchor: State, prices: Prices, root_weigh
     root = shop.sum_by_station(root_weight[shop.visit_part]) * np.sqrt(days)
     first, last = shop.min_lead_time_days, shop.max_lead_time_days
     near = np.exp(np.concatenate([-_AROUND_ANCHOR, _AROUND_ANCHOR]))[:, None] * days
-    edges = np.sort(np.clip(np.vstack([first, last, near, first * (last / first) ** _ACROSS[:, None]]), first, last), axis=0)
+    edges = np.sort(
+        np.clip(np.vstack([first, last, near, first * (last / first) ** _ACROSS[:, None]]), first, last), axis=0
+    )
     middles = (edges[:-1] + edges[1:]) / 2
     value, slope = log_smoothing(middles, shop.adjustments_per_day)
     least = np.minimum(
-        *(smoothing * (value + slope * (end - middles)) + waiting * end + root * np.sqrt(end) for end in (edges[:-1], edges[1:]))
+        *(
+            smoothing * (value + slope * (end - middles)) + waiting * end + root * np.sqrt(end)
+            for end in (edges[:-1], edges[1:])
+        )
     ).min(axis=0)
     has_work = anchor.workload_variance > 0
     factor = np.divide(anchor.production_std_hours**2, anchor.workload_variance, out=np.ones(len(days)), where=has_work)

@@ -52,7 +52,7 @@ def _times(rows: Ints, columns: Ints, weights: Floats, height: int, vector: Symb
     return ca.densify(ca.mtimes(matrix, vector))
 
 
-def column(numbers: Floats) -> Any:
+def column(numbers: np.ndarray) -> Any:
     return ca.DM(numbers.tolist()) if len(numbers) else ca.DM(0, 1)
 
 
@@ -89,10 +89,10 @@ class _Terms:
         size = len(self.numbers)
         self.variables = np.array(group.variables, dtype=np.intp).reshape(size, -1)
         width, depth = self.variables.shape[1], len(group.constants) // size
-        own, constants = ca.SX.sym("v", width), ca.SX.sym("c", depth)  # type: ignore[arg-type]
+        own, constants = ca.SX.sym("v", width), ca.SX.sym("c", depth)
         formula = _formula(shape, own, constants)
         hessian, gradient = ca.hessian(formula, own)
-        upper = ca.triu(hessian)
+        upper: Symbolic = ca.triu(hessian)
         inputs = ca.reshape(x[group.variables], width, size), ca.reshape(column(np.array(group.constants)), depth, size)
 
         def for_all(output: Symbolic) -> Symbolic:
@@ -142,7 +142,10 @@ class Rows:
     def hessian(self, multipliers: Symbolic) -> tuple[Pattern, Symbolic]:
         """The upper triangle of the rows' second derivatives, weighted by `multipliers`."""
         groups = self._groups
-        rows, columns = _join([each.curvature_rows for each in groups]), _join([each.curvature_columns for each in groups])
+        rows, columns = (
+            _join([each.curvature_rows for each in groups]),
+            _join([each.curvature_columns for each in groups]),
+        )
         pattern = Pattern.of(rows, columns, self._width, self._width)
         if not len(rows):
             return pattern, ca.MX(0, 1)

@@ -53,7 +53,13 @@ class DualReader:
 
     def values(self, component: Any) -> Floats:
         solved = self._pick(self._point.values, component)
-        return np.array([x if id(each) in self._columns else each.value for x, each in zip(solved, component.values(), strict=True)], dtype=float)
+        return np.array(
+            [
+                x if id(each) in self._columns else each.value
+                for x, each in zip(solved, component.values(), strict=True)
+            ],
+            dtype=float,
+        )
 
     def _prices(self, constraint: Any, names: tuple[str, ...]) -> Floats:
         rows = {name: self._rows.get(id(each), -1) for name, each in constraint.items()}
@@ -99,7 +105,9 @@ class DualReader:
         for side, sign, bound, given, dual in zip(("min", "max"), (1, -1), bounds, own, duals, strict=True):
             kind, limit = f"{side}_{what}", np.where(fixed, values, bound)
             source = np.where(fixed | (limit != given), "user", self._shop.limit_sources[kind])
-            yield _block(kind, names, limit, values, sign * (values - limit) + 0.0, self._pick(dual, component), unit, source)
+            yield _block(
+                kind, names, limit, values, sign * (values - limit) + 0.0, self._pick(dual, component), unit, source
+            )
 
     def user_blocks(self) -> Iterator[pd.DataFrame]:
         """Constraints that a user added, and binding bounds on anything but the decisions."""

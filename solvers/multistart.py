@@ -75,7 +75,9 @@ class Multistart:
             return Start(number, outcome.stop, outcome.message, outcome.iterations)
         read = DualReader(nlp, point).values
         state = state_at(shop, read(nlp.model.q), read(nlp.model.tau))
-        return Start(number, outcome.stop, outcome.message, outcome.iterations, state, dual_table(nlp, point), point.residual)
+        return Start(
+            number, outcome.stop, outcome.message, outcome.iterations, state, dual_table(nlp, point), point.residual
+        )
 
     def _start(self, number: int) -> State:
         shop = self.shop

@@ -52,7 +52,9 @@ def minimize_in_box(
         accuracy = min(0.1, (promised / abs(here.value)) ** 0.25)
         newton = _newton_step(function, point, here.gradient, curvature, free, accuracy)
         step = np.where(free, newton, plain)
-        found = _search(function, point, here, step, lower, upper) or _search(function, point, here, plain, lower, upper)
+        found = _search(function, point, here, step, lower, upper) or _search(
+            function, point, here, plain, lower, upper
+        )
         if not found:
             break
         point, here = found

@@ -74,10 +74,12 @@ class Nlp:
 
     def _compile(self, split: Splitter) -> None:
         height, width = len(self.constraints), len(self.variables)
-        y, none = ca.MX.sym("y", width), ca.MX.sym("p", 0)  # type: ignore[arg-type]
+        y, none = ca.MX.sym("y", width), ca.MX.sym("p", 0)
         rows = Rows(split, y * column(self.scale))
         row_of, column_of = rows.pattern.rows, rows.pattern.columns
-        slopes = np.abs(numbers(ca.Function("slopes", [y], [rows.jacobian])(column(self.start())))) * self.scale[column_of]
+        slopes = (
+            np.abs(numbers(ca.Function("slopes", [y], [rows.jacobian])(column(self.start())))) * self.scale[column_of]
+        )
         slopes = np.where(np.isfinite(slopes), slopes, 0.0)
         in_rows, in_objective = np.flatnonzero(row_of < height), np.flatnonzero(row_of == height)
         size = np.zeros(height + 1)
@@ -95,22 +97,25 @@ class Nlp:
         jacobian = ca.sparsity_cast(entries[in_rows.tolist(), :], self.jacobian_pattern.sparsity)
         gradient_pattern = ca.Sparsity(width, 1, [0, len(in_objective)], column_of[in_objective].tolist())
         gradient = ca.densify(ca.sparsity_cast(entries[in_objective.tolist(), :], gradient_pattern))
-        weight, multipliers = ca.MX.sym("weight"), ca.MX.sym("multipliers", height)  # type: ignore[arg-type]
+        weight, multipliers = ca.MX.sym("weight"), ca.MX.sym("multipliers", height)
         pattern, curvatures = rows.hessian(ca.vertcat(multipliers, weight) * column(factors))
-        hessian = ca.sparsity_cast(curvatures * column(self.scale[pattern.rows] * self.scale[pattern.columns]), pattern.sparsity)
+        hessian = ca.sparsity_cast(
+            curvatures * column(self.scale[pattern.rows] * self.scale[pattern.columns]), pattern.sparsity
+        )
 
         self.symbols = {"x": y, "p": none, "f": f, "g": g, "lam:f": weight, "lam:g": multipliers}
         self.symbols |= {"grad:f:x": gradient, "jac:g:x": jacobian, "triu:hess:gamma:x:x": hessian}
-        self._first_order = ca.Function("first_order", [y], [f, g, gradient, jacobian])
+        self._first_order: Any = ca.Function("first_order", [y], [f, g, gradient, jacobian])
 
     def function(self, name: str, inputs: list[str], outputs: list[str]) -> Any:
         """A function of `symbols`, named as CasADi's solver interfaces name their own."""
-        sides = [[self.symbols[key] for key in keys] for keys in (inputs, outputs)]
-        return ca.Function(name, *sides, *([key.replace(":", "_") for key in keys] for keys in (inputs, outputs)))
+        symbols: Any = [[self.symbols[key] for key in keys] for keys in (inputs, outputs)]
+        names: Any = [[key.replace(":", "_") for key in keys] for keys in (inputs, outputs)]
+        return ca.Function(name, symbols[0], symbols[1], names[0], names[1])
 
     def first_order(self, y: Floats) -> tuple[float, Floats, Floats, Floats]:
         """f, g, the gradient of f, and the Jacobian's entries in the order of `jacobian_pattern`."""
-        f, g, gradient, jacobian = map(numbers, self._first_order(column(y)))  # type: ignore[arg-type]
+        f, g, gradient, jacobian = map(numbers, self._first_order(column(y)))
         return float(f[0]), g, gradient, jacobian
 
     def _values(self) -> Floats:
@@ -126,5 +131,7 @@ class Nlp:
         return np.where(y <= self.lower, self._own_lower, np.where(y >= self.upper, self._own_upper, y * self.scale))
 
     def load(self, values: Floats | list[float | None]) -> None:
-        for variable, number in zip(self.variables, values.tolist() if isinstance(values, np.ndarray) else values, strict=True):
+        for variable, number in zip(
+            self.variables, values.tolist() if isinstance(values, np.ndarray) else values, strict=True
+        ):
             variable.set_value(number, skip_validation=True)

@@ -12,16 +12,15 @@ import pandas as pd
 from ..data.shop import Shop, ShopArrays
 from ..model.assumptions import assumption_warnings, limit_warnings
 from ..model.changes import SingleChanges
-from ..model.concrete import model_of
 from ..model.evaluation import cost_of, evaluate, for_all_parts, part_table, station_table
 from ..model.state import State, state_at
 from .backends import find_backend
 from .backends.base import Option
 from .clock import Deadline
-from .duals import DualReader, no_duals
+from .duals import no_duals
 from .errors import SolverError
+from .integer_search import search_integers
 from .multistart import Multistart, Start
-from .nlp import Nlp
 from .plan import Plan, gap_between, status_for
 from .relaxation import off_the_chord, relax
 from .rounding import LocalSearch, nearest_lots
@@ -32,7 +31,6 @@ from .workers import Progress, check_count
 _MOST_STARTS = 20
 _PROVEN_GAP = 1e-4
 _BETTER = 1e-8  # less than this is the same optimum again
-_INTEGER_SEARCH_SECONDS = 60.0  # without a limit, branch and bound on 100 parts runs for hours
 _DOUBTFUL_RESIDUAL = 1e-3
 
 
@@ -54,7 +52,7 @@ def optimize(
     that many. `jobs` processes give the same result as one. After `time_limit` seconds the best plan so far is
     returned. `tee` sends the solver's log to standard error. Raises `SolverError` if no start converges.
     """
-    for name, value, least in ("starts", 1 if starts is None else starts, 1), ("seed", seed, 0), ("jobs", jobs, 1):
+    for name, value, least in (("starts", 1 if starts is None else starts, 1), ("seed", seed, 0), ("jobs", jobs, 1)):
         check_count(name, value, least)
     session = Session(find_backend(solver), dict(options or {}), tee, Deadline.after(time_limit))
     search = _Search(shop.arrays, session, progress or (lambda *_: None))
@@ -83,7 +81,9 @@ class _Search:
         self.first = off_the_chord(shop, relaxed, deadline)
         in_reserve = None
         if deadline.seconds_left:
-            in_reserve = LocalSearch(shop, deadline).improve(nearest_lots(shop, relaxed.lots), self.first.planned_lead_time_days)
+            in_reserve = LocalSearch(shop, deadline).improve(
+                nearest_lots(shop, relaxed.lots), self.first.planned_lead_time_days
+            )
         self._multistart(Multistart(shop, self.first, self.session, seed), starts, jobs)
         if self.best and self.session.backend.whole_lots and shop.parts and not deadline.passed:
             self._search_integers()
@@ -92,7 +92,9 @@ class _Search:
             self.whole.offer(in_reserve)
         if self.whole.plan is None:
             reasons = "; ".join(dict.fromkeys(start.message for start in self.starts))
-            raise SolverError(f"solver {self.session.backend.name} converged from none of {len(self.starts)} starts: {reasons}")
+            raise SolverError(
+                f"solver {self.session.backend.name} converged from none of {len(self.starts)} starts: {reasons}"
+            )
 
     def _multistart(self, multistart: Multistart, starts: int | None, jobs: int) -> None:
         self.progress("starts", 0, starts or 1)
@@ -109,22 +111,16 @@ class _Search:
                 self.progress("starts", start.number, starts or _MOST_STARTS)
 
     def _search_integers(self) -> None:
-        """Lets the solver choose whole lots itself, and keeps its plan if it beats rounding."""
-        shop, session, rounded = self.shop, self.session, self.whole.plan
+        """Keeps the solver's own plan if it beats rounding."""
+        rounded = self.whole.plan
         assert rounded is not None
-        if session.deadline.seconds_left is None:
-            session = replace(session, deadline=Deadline.after(_INTEGER_SEARCH_SECONDS))
         self.progress("whole lots", 0, 1)
-        nlp = Nlp(model_of(shop, self.first.lots, self.first.planned_lead_time_days, whole_lots=True))
-        outcome, point = session.attempt(nlp)
-        cost = None
-        if point is not None:
-            read = DualReader(nlp, point).values
-            found = state_at(shop, nearest_lots(shop, read(nlp.model.q)), read(nlp.model.tau))
-            cost = found.total
+        outcome, found = search_integers(self.shop, self.first, self.session)
+        if found:
             self.whole.offer(found)
             self.whole.bound(found)
-        self.cross_check = {"status": outcome.stop, "message": outcome.message, "cost": cost, "rounding_cost": rounded.total}
+        costs = {"cost": found.total if found else None, "rounding_cost": rounded.total}
+        self.cross_check = {"status": outcome.stop, "message": outcome.message, **costs}
 
 
 def _cost(start: Start) -> float:
@@ -135,13 +131,21 @@ def _plan(shop: Shop, search: _Search) -> Plan:
     state, best, backend = search.whole.plan, search.best, search.session.backend
     assert state is not None
     baseline: State = state_at(shop.arrays, *shop.arrays.baseline())
-    warnings = [*shop.warnings, *assumption_warnings(shop.arrays, state), *limit_warnings(shop.arrays, baseline, "The baseline")]
+    warnings = [
+        *shop.warnings,
+        *assumption_warnings(shop.arrays, state),
+        *limit_warnings(shop.arrays, baseline, "The baseline"),
+    ]
     if search.cut_short:
         lacking = "" if best else " No start converged, so there are no duals."
         warnings.append(f"Stopped at the time limit. The plan is the best found so far; its bound holds.{lacking}")
     if best and (best.kkt_residual or 0) > _DOUBTFUL_RESIDUAL:
-        warnings.append(f"The solver stopped short of the optimum (KKT residual {best.kkt_residual:.1e}), so the duals are rough.")
-    starts = [(each.number, each.origin, each.status, _cost(each), each.iterations, each.message) for each in search.starts]
+        warnings.append(
+            f"The solver stopped short of the optimum (KKT residual {best.kkt_residual:.1e}), so the duals are rough."
+        )
+    starts = [
+        (each.number, each.origin, each.status, _cost(each), each.iterations, each.message) for each in search.starts
+    ]
     changes, days = SingleChanges(shop.arrays), baseline.planned_lead_time_days
     lot_changes = {"baseline_lot_size": baseline.lots, "change_worth": changes.of_lots(state, baseline.lots)}
     day_worth = changes.of_lead_times(state, days)
@@ -158,8 +162,9 @@ def _plan(shop: Shop, search: _Search) -> Plan:
         baseline=evaluate(shop),
         duals=best.duals if best and best.duals is not None else no_duals(),
         kkt_residual=best.kkt_residual if best else None,
-        starts=pd.DataFrame(starts, columns=["start", "origin", "status", "cost", "iterations", "message"], dtype=object)
-        .astype({"start": int, "cost": float}),
+        starts=pd.DataFrame(
+            starts, columns=["start", "origin", "status", "cost", "iterations", "message"], dtype=object
+        ).astype({"start": int, "cost": float}),
         solver={"name": backend.name, "version": backend.version()},
         cross_check=search.cross_check,
     )

@@ -41,7 +41,13 @@ class Session:
         # A solver's word is not enough: check its point against the model.
         y = outcome.point
         rows = nlp.first_order(y)[1]
-        slacks = (rows - nlp.row_lower, nlp.row_upper - rows, y - nlp.lower, nlp.upper - y, -abs(y - y.round())[nlp.integer])
+        slacks = (
+            rows - nlp.row_lower,
+            nlp.row_upper - rows,
+            y - nlp.lower,
+            nlp.upper - y,
+            -abs(y - y.round())[nlp.integer],
+        )
         if not (np.concatenate(slacks) >= -_FEASIBLE).all():
             stop = "failed" if outcome.stop == "converged" else outcome.stop
             return replace(outcome, stop=stop, message=f"{outcome.message}, but its point is not feasible"), None

@@ -7,10 +7,10 @@ many terms have it. The idea is that of ExaModels.jl.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
+import pyomo.core as pyo
 from pyomo.common.numeric_types import native_numeric_types
-from pyomo.core import value
 from pyomo.core.expr import (
     DivisionExpression,
     MonomialTermExpression,
@@ -48,6 +48,10 @@ class Group:
     terms: list[int] = field(default_factory=list)
     variables: list[int] = field(default_factory=list)
     constants: list[float] = field(default_factory=list)
+
+
+def _number(constant: Any) -> float:
+    return constant if constant.__class__ is float else float(cast("float", pyo.value(constant)))
 
 
 class _Refused(Exception):
@@ -120,12 +124,12 @@ class Splitter:
             node, weight = pending.pop()
             if node.__class__ is MonomialTermExpression:
                 factor, node = node.args
-                weight *= factor if factor.__class__ is float else value(factor)
+                weight *= _number(factor)
             kind = kind_of(node)
             if kind == "variable":
                 self.linear.append((row, self._variable(node), weight))
             elif kind == "constant":
-                self.constants[row] += weight * value(node)
+                self.constants[row] += weight * _number(node)
             elif kind == "named":
                 pending.append((node.expr, weight))
             elif kind == "sum":
@@ -133,9 +137,9 @@ class Splitter:
             elif kind == "negation":
                 pending.append((node.args[0], -weight))
             elif kind == "product" and kind_of(node.args[0]) == "constant":
-                pending.append((node.args[1], weight * value(node.args[0])))
+                pending.append((node.args[1], weight * _number(node.args[0])))
             elif kind in ("product", "division") and kind_of(node.args[1]) == "constant":
-                factor = value(node.args[1])
+                factor = _number(node.args[1])
                 pending.append((node.args[0], weight * factor if kind == "product" else weight / factor))
             else:
                 self.nonlinear.append((row, self._term(node), weight))
@@ -155,12 +159,17 @@ class Splitter:
         return number
 
     def _record(
-        self, node: Any, steps: list[tuple[Any, ...]], variables: list[int], constants: list[float], seen: dict[int, int]
+        self,
+        node: Any,
+        steps: list[tuple[Any, ...]],
+        variables: list[int],
+        constants: list[float],
+        seen: dict[int, int],
     ) -> int:
         """Appends the steps that compute `node`, each shared subexpression once. Returns the last one's number."""
         kind = self._kind(node)
         if kind == "constant":
-            constants.append(value(node))
+            constants.append(_number(node))
             steps.append(("constant", len(constants) - 1))
             return len(steps) - 1
         if id(node) in seen:
@@ -171,7 +180,7 @@ class Splitter:
             variables.append(self._variable(node))
             step = ("variable", len(variables) - 1)
         elif kind == "pow" and self._kind(node.args[1]) == "constant":
-            step = ("power", self._record(node.args[0], steps, variables, constants, seen), float(value(node.args[1])))
+            step = ("power", self._record(node.args[0], steps, variables, constants, seen), _number(node.args[1]))
         elif kind == "unsupported" or (kind == "function" and node.getname() not in FUNCTIONS):
             raise _Refused(f"{node.getname()} ({type(node).__name__})")
         else:

@@ -13,6 +13,7 @@ from .headers import Header
 from .numbers import BadCell, Convention, read_clock, read_numeral
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+_OTHER_SPACE = re.compile("[\xa0\u2007\u202f]")
 _ERROR_CODE = re.compile(r"#(?:N/A|NV|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!)")
 _LONGEST_NAME = 1_000
 
@@ -25,7 +26,7 @@ def read_name(cell: Cell) -> str:
             raise BadCell(f"is longer than the limit of {_LONGEST_NAME:,} characters")
         if cell[0] == "#" and _ERROR_CODE.fullmatch(cell):
             raise BadCell(error_cell(cell).reason)
-        return cell if cell.isascii() else unicodedata.normalize("NFC", cell)
+        return cell if cell.isascii() else unicodedata.normalize("NFC", _OTHER_SPACE.sub(" ", cell))
     if isinstance(cell, Padded):
         return cell.text
     if isinstance(cell, Unreadable):
@@ -69,7 +70,7 @@ class NumberReader:
         elif isinstance(cell, dt.date):
             raise BadCell("the spreadsheet has turned this number into a date; format it as a number and retype it")
         else:
-            raise BadCell(cell.reason if cell else "is empty")
+            raise BadCell(cell.reason if isinstance(cell, Unreadable) else "is empty")
         value /= header.base_quantity
         check_range(value, column)
         return value + 0.0  # no negative zero

@@ -59,9 +59,7 @@ def _day_reader(cells: list[Cell]) -> Callable[[Cell], float]:
     return read
 
 
-def _convert(
-    table: Table, name: str, cells: list[Cell], read: Callable, blank: object, findings: Findings
-) -> list:
+def _convert(table: Table, name: str, cells: list[Cell], read: Callable, blank: object, findings: Findings) -> list:
     """Cells with the very same fault are reported once, with their rows."""
     read = cache(read)
     required = table.schema.by_name[name].required
@@ -98,6 +96,8 @@ def _split(grid: Grid, schema: TableSchema, findings: Findings) -> tuple[Table, 
         if grid.rows or schema.required:
             fault = "has no header row" if grid.rows else "is empty"
             findings.error(Problem(f"{fault}; it needs the columns {required}", grid.label))
+        else:
+            findings.warn(Problem(f"is empty, so the shop has no {schema.name} table", grid.label))
         return None
     start = scores.index(max(scores))
     header_row, header = grid.rows[start]
@@ -161,7 +161,9 @@ def _transpose(rows: Table, columns: Columns, findings: Findings) -> tuple[Table
     table = Table(SETTINGS, rows.label, [rows.header_row or 1])
     names = _convert(rows, "setting", columns["setting"], read_name, "", findings)
     titles = {at: name for at, name in enumerate(names) if name}
-    positions = assign_columns(table, titles, lambda _: True, lambda at, text: rows.problem(at, "setting", text), findings)
+    positions = assign_columns(
+        table, titles, lambda _: True, lambda at, text: rows.problem(at, "setting", text), findings
+    )
     table.setting_rows = {name: rows.rows[at] for name, at in positions.items()}
     for column in SETTINGS.columns:
         if column.required and column.name not in positions and column.name not in table.refused:

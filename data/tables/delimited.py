@@ -32,7 +32,11 @@ def read_delimited(label: str, text: str, schema: TableSchema) -> Grid:
     else:
         delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text[:100_000], candidate, schema))
     check_size(label, 0, cells=text.count(delimiter))
-    text = re.sub(f'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text) if '" ' in text and _padded(text, delimiter) else text
+    text = (
+        re.sub(f'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text)
+        if '" ' in text and _padded(text, delimiter)
+        else text
+    )
     return Grid(label, gather(label, _rows(label, text, delimiter)), delimiter, point_is_decimal=delimiter == ",")
 
 

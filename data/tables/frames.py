@@ -14,7 +14,7 @@ from ..errors import InputError, Problem
 from .grid import Cell, Duration, Grid, Row, text_cell
 
 
-def frame_grid(label: str, frame: pd.DataFrame) -> Grid:
+def frame_grid(label: str, frame: object) -> Grid:
     """Rows are numbered as if saved to a sheet: the header is row 1."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(Problem(f"must be a DataFrame, not a {type(frame).__name__}", label))

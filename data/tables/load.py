@@ -27,7 +27,7 @@ def load_frames(
 ) -> dict[str, Table]:
     required = {schema.name for schema in schemas if schema.required}
     grids = {
-        name: frame_grid(f"{name} table", frame)  # type: ignore[arg-type]
+        name: frame_grid(f"{name} table", frame)
         for name, frame in frames.items()
         if name in required or (frame is not None and len(frame))
     }
@@ -35,5 +35,7 @@ def load_frames(
 
 
 def _clean(grids: Mapping[str, Grid], schemas: Sequence[TableSchema], findings: Findings) -> dict[str, Table]:
-    tables = {schema.name: clean_table(grids[schema.name], schema, findings) for schema in schemas if schema.name in grids}
+    tables = {
+        schema.name: clean_table(grids[schema.name], schema, findings) for schema in schemas if schema.name in grids
+    }
     return {name: table for name, table in tables.items() if table is not None}

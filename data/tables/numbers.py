@@ -17,6 +17,7 @@ _DRESSED = re.compile(
     rf"\s*(?P<trailing>-)?\s*(?P<after>{_CURRENCY}|%)?(?P<close>\))?"
 )
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type
 _PLAIN = re.compile(r"[0-9]{1,18}")
 
 
@@ -47,7 +48,7 @@ _WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
 def read_numeral(text: str) -> Numeral | None:
     if _PLAIN.fullmatch(text):
         return Numeral(float(text), float(text))
-    found = _DRESSED.fullmatch(text) if len(text) < 64 else None
+    found = _DRESSED.fullmatch(text.translate(_FULL_WIDTH)) if len(text) < 64 else None
     if not found or bool(found["close"]) != bool(found["open"] or found["inner"] == "("):
         return None
     currency = found["before"] or (found["after"] if found["after"] != "%" else None)

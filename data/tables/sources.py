@@ -102,7 +102,9 @@ def _choose(
         if schema.required or near:
             findings.error(Problem(f"has no {noun} named {wanted}{hint}", place))
         elif similar:
-            findings.warn(Problem(f"'{spare[similar[0]]}' is not read; if it is the {schema.name} table, rename it", place))
+            findings.warn(
+                Problem(f"'{spare[similar[0]]}' is not read; if it is the {schema.name} table, rename it", place)
+            )
     return chosen
 
 

@@ -25,7 +25,8 @@ from .ipopt import IPOPT_OPTIONS
 from .quiet import solver_log
 
 _OPTION_TROUBLE = re.compile(
-    r"^.*(?:(?:unknown|invalid|unrecognized|not a valid|rejected|bad value).*(?:option|keyword)|option.*(?:invalid|not a valid)).*$",
+    r"^.*(?:(?:unknown|invalid|unrecognized|not a valid|rejected|bad value).*(?:option|keyword)"
+    r"|option.*(?:invalid|not a valid)).*$",
     re.IGNORECASE | re.MULTILINE,
 )
 
@@ -100,8 +101,8 @@ class External(Backend):
             except Exception as error:  # as above
                 self._check_options(request, log.getvalue() if log else "")
                 raise SolverError(
-                    f"solver {self.name} could not run this model: {' '.join(str(error).split())[:300]} "
-                    "(it must be a solver for smooth nonlinear problems; --tee shows its output)"
+                    f"solver {self.name} could not run this model; it must take smooth nonlinear problems, "
+                    f"and --tee shows its output. Pyomo says: {' '.join(str(error).split())[:300]}"
                 ) from None
             self._check_options(request, log.getvalue())
             condition = str(results.solver.termination_condition)

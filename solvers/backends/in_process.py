@@ -7,6 +7,7 @@ import re
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +55,7 @@ class InProcess(Backend):
     def version(self) -> str:
         notes = CASADI_FOLDER / "pkgconfig" / f"{self.name}.pc"
         found = notes.is_file() and re.search(r"^Version: *(\S+)", notes.read_text(), re.MULTILINE)
-        return found[1] if found else f"from casadi {ca.__version__}"
+        return found[1] if found else f"from casadi {metadata.version('casadi')}"
 
     def interface_options(self, nlp: Nlp) -> dict[str, Any]:
         """Hands over the bridge's derivatives, so that CasADi does not derive its own."""
@@ -84,7 +85,9 @@ class InProcess(Backend):
             raise self.bad_option(_explain(request, "it cannot be used with this build", log.getvalue()))
         message = stats["return_status"].replace("_", " ").lower()
         multipliers = numbers(result["lam_g"]) if self.gives_multipliers else None
-        return Outcome(self.stop(stats, request), message, numbers(result["x"]), multipliers, stats["iter_count"] or None)
+        return Outcome(
+            self.stop(stats, request), message, numbers(result["x"]), multipliers, stats["iter_count"] or None
+        )
 
 
 def _explain(request: Request, reason: str, log: str) -> str:

@@ -29,7 +29,7 @@ class Lbfgsb(Backend):
         return metadata.version("scipy")
 
     def solve(self, nlp: Nlp, request: Request) -> Outcome:
-        from scipy.optimize import Bounds, minimize
+        from scipy.optimize import minimize
 
         for name, value in request.options.items():
             if name not in _DEFAULTS or isinstance(value, str):
@@ -51,7 +51,7 @@ class Lbfgsb(Backend):
             request.start[reduced.free],
             jac=True,
             method="L-BFGS-B",
-            bounds=Bounds(lower, upper),  # type: ignore[arg-type]
+            bounds=np.column_stack([lower, upper]),
             callback=watch,
             options=options,
         )

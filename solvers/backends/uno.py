@@ -16,7 +16,9 @@ _YES_NO = {"true": True, "yes": True, "false": False, "no": False}
 
 @cache
 def _library() -> Any:
-    library = ctypes.CDLL(str(next(file for file in sorted(CASADI_FOLDER.glob("libuno.*")) if file.suffix not in (".a", ".lib"))))
+    library = ctypes.CDLL(
+        str(next(file for file in sorted(CASADI_FOLDER.glob("libuno.*")) if file.suffix not in (".a", ".lib")))
+    )
     library.uno_create_solver.restype = ctypes.c_void_p
     return library
 
