@@ -68,6 +68,7 @@ for _command in (*shop_commands.COMMANDS, *solver_commands.COMMANDS, *analysis_c
 
 
 def main() -> None:
+    """Runs the `lotlead` command with the process's arguments."""
     # Nothing here gains from BLAS threads, and starting them slows every run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in sys.stdout, sys.stderr:

@@ -119,7 +119,7 @@ def nearest_column(text: str, columns: Iterable[Column]) -> tuple[Column, bool] 
             likeness = difflib.SequenceMatcher(None, key, stem).ratio()
             if len(stem) < 6:
                 likeness = min(likeness, 0.8)  # short words resemble too much
-            if key.startswith(stem) and _OTHER_UNIT.fullmatch(key[len(stem) :]):
+            if key.startswith(stem) and key != stem + "s" and _OTHER_UNIT.fullmatch(key[len(stem) :]):
                 likeness = 1.0
             elif (len(stem) > 5 and stem in key) or (len(key) > 6 and key in stem):
                 likeness = max(likeness, 0.75)

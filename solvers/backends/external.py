@@ -86,8 +86,11 @@ class External(Backend):
         return ".".join(map(str, version[:3])) if version else "unknown"
 
     def _options(self, request: Request) -> dict[str, Option]:
-        like_ipopt = re.search("ipopt|pounce|idaes", Path(self.name).name.lower())
-        return {**(IPOPT_OPTIONS if like_ipopt else {}), **request.options}
+        if not re.search("ipopt|pounce|idaes", Path(self.name).name.lower()):
+            return dict(request.options)
+        # Pyomo's own time limit only kills the process, a second late. Ipopt 3.13 has no wall-clock limit.
+        limit = {"max_cpu_time": request.seconds} if request.seconds else {}
+        return {**IPOPT_OPTIONS, **limit, **request.options}
 
     def solve(self, nlp: Nlp, request: Request) -> Outcome:
         options, log, results = self._options(request), None, None

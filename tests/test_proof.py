@@ -1,0 +1,99 @@
+"""The lower bound against enumeration, and the one fact about (9) that it rests on."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import reference
+import sympy
+
+from lotlead.model.equations import smoothing_factor
+from lotlead.model.prices import log_smoothing
+from lotlead.model.state import state_at
+from lotlead.solvers import optimize
+from lotlead.solvers.bound import bound_at
+from lotlead.solvers.plan import status_for
+from lotlead.solvers.relaxation import envelope, relax
+
+
+@pytest.mark.parametrize("m", range(1, 49))
+def test_log_smoothing_is_convex_in_tau_exactly(m):
+    """With r = 1 - 1/(mτ) in [0, 1), the second derivative has the sign of a polynomial in r.
+
+    Putting r = y / (1 + y) leaves it without negative coefficients, so it is not negative for any y ≥ 0.
+    """
+    r = sympy.symbols("r")
+    factor = sympy.cancel(smoothing_factor(1 / (m * (1 - r)), m))
+    top, bottom = (sympy.Poly(each, r) for each in sympy.fraction(factor))
+    assert factor.subs(r, sympy.Rational(1, 2)) == reference.variance_ratio(Fraction(2, m), m)
+    slope_top = sympy.Poly((1 - r) ** 2, r) * (top.diff() * bottom - top * bottom.diff())
+    slope_bottom = top * bottom
+    second = slope_top.diff() * slope_bottom - slope_top * slope_bottom.diff()
+    assert min(second.transform(sympy.Poly(r, r), sympy.Poly(1 + r, r)).all_coeffs()) >= 0
+
+
+def test_log_smoothing_is_convex_in_tau_numerically_for_larger_m():
+    for m in [*range(49, 1441), 10_000, 86_400]:
+        slope = log_smoothing(1 / m + np.geomspace(1e-3, 100, 300), np.full(300, float(m)))[1]
+        assert (np.diff(slope) > 0).all()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_envelope_is_convex_under_the_curve_and_touches_its_ends(seed):
+    shop = reference.shop_of(reference.random_spec(seed)).arrays
+    roots = np.linspace(np.sqrt(shop.min_lead_time_days), np.sqrt(shop.max_lead_time_days), 200)
+    curve = envelope(shop)
+    values = np.array([curve(row)[0] for row in roots])
+    true = np.log(reference.variance_ratio(roots**2, shop.adjustments_per_day))
+    assert (values <= true + 1e-9).all()
+    assert (np.diff(values, 2, axis=0) >= -1e-9).all()
+    assert values[[0, -1]] == pytest.approx(true[[0, -1]], abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_bound_and_plan_against_enumeration(seed):
+    spec = reference.random_spec(seed, cheap_overtime=seed % 2)
+    shop, (best, _) = reference.shop_of(spec), reference.enumerate_optimum(spec)
+    plan = optimize(shop)
+    assert plan.continuous_lower_bound <= plan.lower_bound <= best
+    assert plan.continuous_lower_bound <= plan.continuous_cost <= plan.cost.total
+    assert plan.cost.total == pytest.approx(best, rel=1e-7)
+    assert all(plan.policy.lot_size[part["part"]] in reference.allowed_lots(part) for part in spec["parts"])
+
+    # The bound must also hold from an unconverged relaxation, and from anywhere else.
+    arrays, rng = shop.arrays, np.random.default_rng(seed)
+    anchors = [relax(arrays, iterations=iterations) for iterations in (0, 1, 2)]
+    for _ in range(5):
+        days = rng.uniform(arrays.min_lead_time_days, arrays.max_lead_time_days)
+        anchors.append(state_at(arrays, rng.uniform(0.5, 2 * arrays.max_lot), days, rng.uniform(0.1, 1, len(days))))
+    for anchor in anchors:
+        bound = bound_at(arrays, anchor)
+        assert bound.whole <= best
+        assert bound.continuous <= plan.continuous_cost
+
+
+def test_bound_where_the_best_lead_time_is_in_the_non_convex_stretch():
+    """Sweeps the overtime rate so that the best τ leaves 1/m and crosses the stretch."""
+    spec = reference.random_spec(3)
+    station = {"station": "A", "adjustments_per_day": 24, "setup_hours": 1, "capacity_hours": 8, "max_lead_time_days": 3}
+    spec |= {"routings": [{"part": part["part"], "station": "A", "run_hours": 0.5} for part in spec["parts"]]}
+    spec |= {"overtime_tiers": [], "parts": [part | {"demand_std": 0.05} for part in spec["parts"]]}
+    inside = 0
+    for rate in np.geomspace(0.3, 30, 60):
+        spec["stations"] = [station | {"overtime_cost": rate}]
+        (best, days), plan = reference.enumerate_optimum(spec), optimize(reference.shop_of(spec))
+        assert plan.lower_bound <= best
+        assert plan.cost.total == pytest.approx(best, rel=1e-7)
+        roots = np.sqrt(days["A"]) + np.array([-1e-3, 0, 1e-3])
+        inside += days["A"] > 1.05 / 24 and np.diff(np.log(reference.variance_ratio(roots**2, 24)), 2)[0] < 0
+    assert inside >= 2
+
+
+def test_the_factorys_gap_is_within_target(factory_plan):
+    assert 0 <= factory_plan.gap <= 1e-3
+    assert len(factory_plan.starts) == 1
+
+
+def test_status_claims_no_more_than_the_gap():
+    assert [status_for(gap, False) for gap in (1e-9, 1e-6, 2e-3)] == ["optimal", "near_optimal", "feasible"]
+    assert status_for(0, True) == "time_limit"
