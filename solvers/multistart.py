@@ -15,6 +15,7 @@ from ..data.shop import ShopArrays
 from ..model.concrete import model_of, set_start
 from ..model.state import State, state_at
 from .duals import DualReader, dual_table
+from .interrupts import heeding_ctrl_c
 from .nlp import Nlp
 from .session import Session
 from .workers import Lost, in_order, local_pool
@@ -60,6 +61,7 @@ class Multistart:
             for number, result in zip(numbers, results, strict=True):
                 yield Start(number, "failed", result.reason) if isinstance(result, Lost) else result
 
+    @heeding_ctrl_c()
     def solve(self, number: int) -> Start:
         shop, deadline = self.shop, self.session.deadline
         if self._nlp is None and not deadline.passed:

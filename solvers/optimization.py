@@ -20,6 +20,7 @@ from .clock import Deadline
 from .duals import no_duals
 from .errors import SolverError
 from .integer_search import search_integers
+from .interrupts import heeding_ctrl_c
 from .multistart import Multistart, Start
 from .plan import Plan, gap_between, status_for
 from .relaxation import off_the_chord, relax
@@ -34,6 +35,7 @@ _BETTER = 1e-8  # less than this is the same optimum again
 _DOUBTFUL_RESIDUAL = 1e-3
 
 
+@heeding_ctrl_c()
 def optimize(
     shop: Shop,
     solver: str = "ipopt",

@@ -15,6 +15,7 @@ from .backends.base import Option
 from .clock import Deadline
 from .duals import DualReader, dual_table
 from .errors import SolverError
+from .interrupts import heeding_ctrl_c
 from .nlp import Nlp
 from .session import Session
 
@@ -37,6 +38,7 @@ class Solution:
         return f"<Solution: {self.status}, cost {self.cost:,.2f}>"
 
 
+@heeding_ctrl_c()
 def solve_model(
     model: Model,
     solver: str = "ipopt",

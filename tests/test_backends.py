@@ -14,7 +14,13 @@ from lotlead.data import InputError
 from lotlead.model import build_model
 from lotlead.solvers import SolverError, list_solvers, optimize, solve_model
 
-ONE_ITERATION = {"ipopt": "max_iter", "uno": "max_iterations", "bonmin": "max_iter", "scipy": "maxiter", "pounce": "max_iter"}
+ONE_ITERATION = {
+    "ipopt": "max_iter",
+    "uno": "max_iterations",
+    "bonmin": "max_iter",
+    "scipy": "maxiter",
+    "pounce": "max_iter",
+}
 every_backend = pytest.mark.parametrize("solver", ONE_ITERATION)
 posix_only = pytest.mark.skipif(os.name != "posix", reason="makes an executable with a shell script")
 
@@ -83,7 +89,9 @@ def test_bonmin_confirms_rounding(cell):
 
 
 def test_unos_sqp_method(cell, cell_plan):
-    assert solve_model(build_model(cell), "uno", options={"preset": "filtersqp"}).cost == pytest.approx(cell_plan.continuous_cost)
+    assert solve_model(build_model(cell), "uno", options={"preset": "filtersqp"}).cost == pytest.approx(
+        cell_plan.continuous_cost
+    )
 
 
 def script(path, text):
@@ -107,7 +115,9 @@ def test_paths_with_spaces_and_accents(tmp_path, monkeypatch, pounce, cell, cell
 
 @posix_only
 @pytest.mark.parametrize("solver", ["pyomo:ipopt", "idaes"])
-def test_the_routes_to_an_ipopt_executable_with_pounce_standing_in(tmp_path, monkeypatch, pounce, cell, cell_plan, solver):
+def test_the_routes_to_an_ipopt_executable_with_pounce_standing_in(
+    tmp_path, monkeypatch, pounce, cell, cell_plan, solver
+):
     script(tmp_path / "ipopt", f'exec "{pounce}" "$@"')
     if solver == "idaes":
         monkeypatch.setitem(sys.modules, "idaes", type("idaes", (), {"bin_directory": tmp_path}))

@@ -109,7 +109,10 @@ def test_a_fault_in_every_row_is_summarised(tmp_path):
 
 @pytest.mark.parametrize(("in_parts", "in_routings"), [("007", "7"), ("7", "007"), ("123456789012", "1.23457E+11")])
 def test_a_name_that_excel_changed_is_explained(tmp_path, in_parts, in_routings):
-    tables = {"parts": TABLES["parts"].replace("shaft", in_parts), "routings": TABLES["routings"].replace("shaft", in_routings)}
+    tables = {
+        "parts": TABLES["parts"].replace("shaft", in_parts),
+        "routings": TABLES["routings"].replace("shaft", in_routings),
+    }
     kept = max(in_parts, in_routings, key=lambda name: (name.isdigit(), len(name)))
     assert f"Excel may have turned '{kept}'" in str(problems_of(write_tables(tmp_path, **tables))[-1])
 
@@ -154,7 +157,9 @@ def test_too_large_a_file(tmp_path):
     assert "limit of 100 MB" in problems_of(tmp_path)[0].message
 
 
-@pytest.mark.parametrize(("tail", "limit"), [("a,b,1\n" * grid.MOST_ROWS, "rows"), ("a," * 20_000, "columns")], ids=["rows", "columns"])
+@pytest.mark.parametrize(
+    ("tail", "limit"), [("a,b,1\n" * grid.MOST_ROWS, "rows"), ("a," * 20_000, "columns")], ids=["rows", "columns"]
+)
 def test_too_large_a_table(tmp_path, tail, limit):
     (problem,) = problems_of(write_tables(tmp_path, routings=TABLES["routings"] + tail))
     assert problem.message.startswith("has more than the limit")
@@ -162,7 +167,10 @@ def test_too_large_a_table(tmp_path, tail, limit):
 
 
 def test_a_workbook_that_unpacks_too_large(tmp_path):
-    with zipfile.ZipFile(tmp_path / "shop.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open("xl/a.xml", "w") as member:
+    with (
+        zipfile.ZipFile(tmp_path / "shop.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/a.xml", "w") as member,
+    ):
         for _ in range(grid.MOST_UNPACKED_BYTES // 2**20 + 1):
             member.write(bytes(2**20))
     assert "unpacks to more" in problems_of(tmp_path / "shop.xlsx")[0].message

@@ -42,7 +42,9 @@ def test_values_and_derivatives_against_pyomo_and_finite_differences(which, cell
     assert g.ravel() / nlp.row_scale == pytest.approx([pyo.value(row.body) for row in nlp.constraints])
 
     def difference(function):
-        return np.column_stack([(function(y + step) - function(y - step)).ravel() / 2e-6 for step in 1e-6 * np.eye(len(y))])
+        return np.column_stack(
+            [(function(y + step) - function(y - step)).ravel() / 2e-6 for step in 1e-6 * np.eye(len(y))]
+        )
 
     assert jacobian == pytest.approx(difference(lambda y: first(y)[1].full()), abs=1e-7)
     assert gradient.T == pytest.approx(difference(lambda y: first(y)[0].full()), abs=1e-7)
@@ -129,7 +131,9 @@ def test_integers_need_a_solver_that_knows_them(cell):
     model = build_model(cell, whole_lots=True)
     with pytest.raises(SolverError, match="use bonmin"):
         solve_model(model)
-    assert dict(solve_model(model, "bonmin").policy.lot_size) == pytest.approx(expected("cell")["whole_lot_optimum"]["lot_size"])
+    assert dict(solve_model(model, "bonmin").policy.lot_size) == pytest.approx(
+        expected("cell")["whole_lot_optimum"]["lot_size"]
+    )
 
 
 @pytest.mark.parametrize("how", ["constraint", "bound"])

@@ -29,7 +29,9 @@ def test_solve_json_has_the_promised_keys_and_writes_nothing(run):
 
 @pytest.mark.parametrize("solver", ["ipopt", "uno", "bonmin", "pounce"])
 def test_standard_output_is_only_json_even_with_tee(solver):
-    done = subprocess.run([*COMMAND, "solve", CELL, "--json", "--tee", "--solver", solver], capture_output=True, check=True)
+    done = subprocess.run(
+        [*COMMAND, "solve", CELL, "--json", "--tee", "--solver", solver], capture_output=True, check=True
+    )
     assert json.loads(done.stdout)["solver"]["name"] == solver
     assert len(done.stderr.splitlines()) > 5
 
@@ -38,13 +40,21 @@ def test_the_solve_screen(run):
     run("example", "factory", "shop")
     screen = run("solve", "shop").stdout
     assert len(screen.splitlines()) <= 32
-    for words in "less than the reference policy", "Proven gap", "Bottleneck station", "Largest lot changes", "not today's shop":
+    for words in (
+        "less than the reference policy",
+        "Proven gap",
+        "Bottleneck station",
+        "Largest lot changes",
+        "not today's shop",
+    ):
         assert words in screen
 
 
 def test_names_are_not_markup_and_survive_an_ascii_console(small, tmp_path):
     write_shop(renamed(small, stations=["[bold]:smile:[/]", "旋盤"]), tmp_path / "shop")
-    done = subprocess.run([*COMMAND, "solve", tmp_path / "shop"], capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    done = subprocess.run(
+        [*COMMAND, "solve", tmp_path / "shop"], capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}
+    )
     assert done.returncode == 0
     assert b"[bold]:smile:[/]" in done.stdout
 
@@ -61,7 +71,11 @@ def test_example_never_overwrites(run, small):
 
 def test_check(run, tmp_path):
     assert run("check", CELL, "--json")["counts"] == {"parts": 5, "stations": 4, "operations": 10}
-    write_tables(tmp_path / "bad", parts=TABLES["parts"].replace("1.8", "x"), routings=TABLES["routings"].replace("drill", "dril"))
+    write_tables(
+        tmp_path / "bad",
+        parts=TABLES["parts"].replace("1.8", "x"),
+        routings=TABLES["routings"].replace("drill", "dril"),
+    )
     result = run("check", "bad", "--json", status=2)
     assert result.stdout == ""
     assert result.stderr.splitlines() == [
@@ -96,7 +110,9 @@ def test_inspect(run):
     screen = run("inspect", "plan").stdout
     for words in "one more hour a day at mill saves 56.87 a day", "KKT residual", "relaxation", "baseline":
         assert words in screen
-    duals = run("inspect", "plan", "--part", "7", "--station", "MILL", "--kind", "capacity", "--kind", "max_lot", "--json")["duals"]
+    duals = run(
+        "inspect", "plan", "--part", "7", "--station", "MILL", "--kind", "capacity", "--kind", "max_lot", "--json"
+    )["duals"]
     assert [(row["kind"], row["name"]) for row in duals] == [("capacity", "mill"), ("max_lot", "7")]
     assert "did you mean 'mill'" in run("inspect", "plan", "--station", "mil", status=2).stderr
     assert "no result here" in run("inspect", ".", status=2).stderr
@@ -117,7 +133,11 @@ def test_an_exported_model_solves_to_the_same_optimum(run, small):
     shop = renamed(small, parts=["axe é # 1"])
     write_shop(shop, "shop")
     run("export", "shop", "mon modèle.nl")
-    subprocess.run([shutil.which("pounce", path=sysconfig.get_path("scripts")), "mon modèle.nl", "-AMPL"], check=True, capture_output=True)
+    subprocess.run(
+        [shutil.which("pounce", path=sysconfig.get_path("scripts")), "mon modèle.nl", "-AMPL"],
+        check=True,
+        capture_output=True,
+    )
     columns = Path("mon modèle.col").read_text(encoding="utf-8").splitlines()
     lines = Path("mon modèle.sol").read_text(encoding="utf-8").splitlines()
     end = next(at for at, line in enumerate(lines) if line.startswith("objno"))
@@ -147,7 +167,9 @@ def test_simulate(run):
 
 
 def test_compare_reports_the_good_scenarios_beside_a_bad_one(run):
-    Path("what if.csv").write_text("Scenario;Table;Name;Column;Set;Scale\nup;parts;*;demand_mean;;1,2\nbad;parts;7;min_lot;99;\n")
+    Path("what if.csv").write_text(
+        "Scenario;Table;Name;Column;Set;Scale\nup;parts;*;demand_mean;;1,2\nbad;parts;7;min_lot;99;\n"
+    )
     result = run("compare", CELL, "what if.csv", "--out", "compared", "--json", status=2)
     assert [row["cost"] is None for row in json.loads(result.stdout)["scenarios"]] == [False, True]
     assert "what if.csv, row 3" in result.stderr
@@ -156,7 +178,10 @@ def test_compare_reports_the_good_scenarios_beside_a_bad_one(run):
 
 @pytest.mark.parametrize(
     ("text", "values", "scale"),
-    [("stations.mill.capacity_hours=8:16:3", [8, 12, 16], False), ("settings.raw_lead_days=0.5x:1.5x", [0.5, 0.75, 1, 1.25, 1.5], True)],
+    [
+        ("stations.mill.capacity_hours=8:16:3", [8, 12, 16], False),
+        ("settings.raw_lead_days=0.5x:1.5x", [0.5, 0.75, 1, 1.25, 1.5], True),
+    ],
 )
 def test_sweep(run, text, values, scale):
     swept = run("compare", CELL, "--sweep", text, "--json")["sweep"]
@@ -167,7 +192,9 @@ def test_sweep(run, text, values, scale):
 def test_a_progress_bar_on_a_terminal():
     ours, theirs = os.openpty()
     command = [*COMMAND, "solve", CELL, "--starts", "30", "--json"]
-    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=theirs, env=os.environ | {"TERM": "xterm"}, check=True)
+    done = subprocess.run(
+        command, stdout=subprocess.PIPE, stderr=theirs, env=os.environ | {"TERM": "xterm"}, check=True
+    )
     os.close(theirs)
     shown = os.read(ours, 100_000)
     os.close(ours)

@@ -37,8 +37,14 @@ def shops(draw):
             ["station", "capacity_hours", "setup_hours", "overtime_cost"],
             *([name, *(draw(AMOUNTS) for _ in range(3))] for name in stations),
         ],
-        "routings": [["part", "station", "run_hours"], *([name, draw(st.sampled_from(stations)), draw(AMOUNTS)] for name in parts * 2)],
-        "settings": [["setting", "value"], *([key, Decimal(value)] for key, value in csv.reader(TABLES["settings"].split()[1:]))],
+        "routings": [
+            ["part", "station", "run_hours"],
+            *([name, draw(st.sampled_from(stations)), draw(AMOUNTS)] for name in parts * 2),
+        ],
+        "settings": [
+            ["setting", "value"],
+            *([key, Decimal(value)] for key, value in csv.reader(TABLES["settings"].split()[1:])),
+        ],
     }
 
 
@@ -46,7 +52,10 @@ def save(draw, folder, name, rows):
     def choose(*options):
         return draw(st.sampled_from(options))
 
-    delimiter, (decimal, group) = choose(",", ";", "\t"), choose(*[(".", g) for g in ("", ",", "'")], *[(",", g) for g in ("", ".", "\xa0")])
+    delimiter, (decimal, group) = (
+        choose(",", ";", "\t"),
+        choose(*[(".", g) for g in ("", ",", "'")], *[(",", g) for g in ("", ".", "\xa0")]),
+    )
     case, pad, tail = choose(str.lower, str.upper, str.title), choose("", " ", "\xa0"), choose([], [""], ["", ""])
     encoding, currency = choose("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"), choose("{}", "€{}", "{} EUR")
 
@@ -63,7 +72,9 @@ def save(draw, folder, name, rows):
         lines += [[pad + text(row[at], rows[0][at]) + pad for at in order] + ["see 1,5"] + tail, *choose([], [[]])]
     buffer, newline = io.StringIO(), choose("\n", "\r\n", "\r")
     buffer.write(choose("", f"sep={delimiter}{newline}"))
-    csv.writer(buffer, delimiter=delimiter, lineterminator=newline, quoting=choose(csv.QUOTE_MINIMAL, csv.QUOTE_ALL)).writerows(lines)
+    csv.writer(
+        buffer, delimiter=delimiter, lineterminator=newline, quoting=choose(csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
+    ).writerows(lines)
     (folder / case(f"{name}.csv")).write_bytes(buffer.getvalue().encode(encoding))
 
 
@@ -133,7 +144,9 @@ def test_code_pages(tmp_path, encoding, name):
 def test_a_doubtful_code_page_is_settled_by_a_unicode_file_or_by_the_user(tmp_path):
     parts, routings = (TABLES[table].replace("shaft", "Hřídel") for table in ("parts", "routings"))
     assert read_shop(write_tables(tmp_path, parts=parts.encode("cp1250"), routings=routings)).part_names[0] == "Hřídel"
-    shop = read_shop(write_tables(tmp_path, parts=parts.encode("cp1250"), routings=routings.encode("cp1250")), encoding="cp1250")
+    shop = read_shop(
+        write_tables(tmp_path, parts=parts.encode("cp1250"), routings=routings.encode("cp1250")), encoding="cp1250"
+    )
     assert (shop.part_names[0], shop.warnings) == ("Hřídel", ())
 
 
@@ -144,7 +157,11 @@ def test_a_doubtful_code_page_is_settled_by_a_unicode_file_or_by_the_user(tmp_pa
         {"routings": TABLES["routings"].replace("shaft", '="shaft"')},
         {"routings": TABLES["routings"].replace("shaft", ' "shaft" ')},
         {"routings": TABLES["routings"].replace("flange", "part,station,run_hours\nflange")},
-        {"parts": with_column("parts", "Material,Description,Unit,Planner,Stock", 'steel,"two\nlines",pc,A,3', "iron,,pc,B,")},
+        {
+            "parts": with_column(
+                "parts", "Material,Description,Unit,Planner,Stock", 'steel,"two\nlines",pc,A,3', "iron,,pc,B,"
+            )
+        },
         {"overtime_tiers": "station,above_hours,overtime_cost\n"},
     ],
 )
@@ -155,5 +172,8 @@ def test_harmless_habits(tmp_path, tables):
 
 
 def test_a_non_breaking_space_inside_a_name_is_a_space(tmp_path):
-    tables = {"parts": TABLES["parts"].replace("shaft", "a\xa0b"), "routings": TABLES["routings"].replace("shaft", "a b")}
+    tables = {
+        "parts": TABLES["parts"].replace("shaft", "a\xa0b"),
+        "routings": TABLES["routings"].replace("shaft", "a b"),
+    }
     assert read_shop(write_tables(tmp_path, **tables)).part_names[0] == "a b"

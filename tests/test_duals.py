@@ -80,5 +80,9 @@ def test_one_sign_rule(factory_plan):
 
 def test_sources(cell_plan, factory_plan):
     source = cell_plan.duals.set_index(["kind", "name"])["source"]
-    assert (source["min_lot", "007"], source["min_lot", "NA"], source["min_lead_time", "mill"]) == ("lots_per_day", "user", "1/m")
+    assert (source["min_lot", "007"], source["min_lot", "NA"], source["min_lead_time", "mill"]) == (
+        "lots_per_day",
+        "user",
+        "1/m",
+    )
     assert set(factory_plan.duals.query("kind == 'max_lot'")["source"]) == {"default"}

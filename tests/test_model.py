@@ -109,7 +109,9 @@ def test_prices_and_single_changes_against_full_evaluations(seed):
     shop = reference.shop_of(reference.random_spec(seed)).arrays
     state = state_at(shop, shop.min_lot + 0.5, shop.min_lead_time_days + 0.3)
     days, prices, changes = state.planned_lead_time_days, prices_at(shop, state), SingleChanges(shop)
-    slope = waiting_price(shop, prices) + smoothing_price(state, prices) * log_smoothing(days, shop.adjustments_per_day)[1]
+    slope = (
+        waiting_price(shop, prices) + smoothing_price(state, prices) * log_smoothing(days, shop.adjustments_per_day)[1]
+    )
     gradient = [*(lot_terms(shop, prices).log_slope(state.lots) / state.lots), *slope]
     priced = [*changes.of_lots(state, state.lots + 2), *changes.of_lead_times(state, days + 2)]
     for at, (derivative, change) in enumerate(zip(gradient, priced, strict=True)):

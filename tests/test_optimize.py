@@ -1,7 +1,9 @@
 """Multistart, rounding, time limits, and shops at the edges."""
 
 import itertools
+import signal
 import time
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -121,12 +123,19 @@ def holding(factor):
 def test_currency_does_not_change_the_plan(factory, factory_plan, rate):
     plan = optimize(edited(factory, parts=holding(rate), stations=times(rate, "overtime_cost")))
     assert plan.policy.lot_size == factory_plan.policy.lot_size
-    assert dict(plan.policy.planned_lead_time_days) == pytest.approx(dict(factory_plan.policy.planned_lead_time_days), abs=1e-5)
-    assert (plan.duals["dual"] / rate).tolist() == pytest.approx(factory_plan.duals["dual"].tolist(), rel=1e-6, abs=1e-6)
+    assert dict(plan.policy.planned_lead_time_days) == pytest.approx(
+        dict(factory_plan.policy.planned_lead_time_days), abs=1e-5
+    )
+    assert (plan.duals["dual"] / rate).tolist() == pytest.approx(
+        factory_plan.duals["dual"].tolist(), rel=1e-6, abs=1e-6
+    )
 
 
 EDGES = {
-    "all fixed": {"parts": {"min_lot": 12, "max_lot": 12}, "stations": {"min_lead_time_days": 1, "max_lead_time_days": 1}},
+    "all fixed": {
+        "parts": {"min_lot": 12, "max_lot": 12},
+        "stations": {"min_lead_time_days": 1, "max_lead_time_days": 1},
+    },
     "no setups": {"stations": {"setup_hours": 0}},
     "no run time": {"routings": {"run_hours": 0}},
     "no time at all": {"routings": {"run_hours": 0}, "stations": {"setup_hours": 0}},
@@ -138,7 +147,10 @@ EDGES = {
     "endless capacity": {"stations": {"capacity_hours": 1e9}},
     "one adjustment": {"settings": {"adjustments_per_day": 1}},
     "no demand": {"parts": {"demand_mean": 0, "demand_std": 0}},
-    "huge lots": {"parts": times(1e4, "demand_mean", "demand_std") | holding(1e-4), "routings": times(1e-4, "run_hours")},
+    "huge lots": {
+        "parts": times(1e4, "demand_mean", "demand_std") | holding(1e-4),
+        "routings": times(1e-4, "run_hours"),
+    },
 }
 
 
@@ -171,3 +183,21 @@ def test_one_station_shared_by_every_part():
     tables["stations"].loc[60] = ["paint", 0.12 * tables["parts"]["demand_mean"].sum(), 0.2, 100]
     painting = tables["parts"][["part"]].assign(station="paint", run_hours=0.05)
     assert_sound(shop_from_frames(**tables | {"routings": pd.concat([tables["routings"], painting])}))
+
+
+def test_an_interrupt_that_casadi_swallows_still_stops_the_starts(small, monkeypatch):
+    calls = []
+
+    def swallowing(self, nlp, request):
+        calls.append(request)
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        return Outcome("failed", "interrupted")
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Ipopt, "solve", swallowing)
+        optimize(small, starts=5)
+    assert signal.signal(signal.SIGINT, previous) is signal.default_int_handler
+    assert len(calls) == 1
+    assert optimize(small).status == "optimal"

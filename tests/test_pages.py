@@ -79,7 +79,9 @@ def test_every_page_is_whole_with_names_as_typed(open_report, odd, kind):
 
 def test_the_plan_opens_with_the_answer(open_report, cell_plan):
     page = open_report(cell_plan)
-    assert page.locator("h1").inner_text() == "The plan costs 534.19 a day, 438.71 (45.1%) less than the current policy."
+    assert (
+        page.locator("h1").inner_text() == "The plan costs 534.19 a day, 438.71 (45.1%) less than the current policy."
+    )
     assert page.locator(".warnings").bounding_box()["y"] < page.locator("figure").first.bounding_box()["y"]
     assert "One more hour a day at mill saves 56.87 a day." in page.locator("main").inner_text()
 
@@ -109,7 +111,9 @@ def test_figures_show_the_plans_numbers(factory_plan):
     names = [label.get_text() for label in axes.get_yticklabels()]
     assert len(names) == 23
     for bars, result in zip(axes.containers, (factory_plan.baseline, factory_plan), strict=True):
-        assert [bar.get_width() for bar in bars] == result.stations.set_index("station")["overtime_hours"][names].tolist()
+        assert [bar.get_width() for bar in bars] == result.stations.set_index("station")["overtime_hours"][
+            names
+        ].tolist()
     assert [bool(bars[0].get_hatch()) for bars in axes.containers] == [True, False]
     assert drawn["costs"]._repr_png_().startswith(b"\x89PNG")
 

@@ -75,7 +75,13 @@ def test_bound_and_plan_against_enumeration(seed):
 def test_bound_where_the_best_lead_time_is_in_the_non_convex_stretch():
     """Sweeps the overtime rate so that the best τ leaves 1/m and crosses the stretch."""
     spec = reference.random_spec(3)
-    station = {"station": "A", "adjustments_per_day": 24, "setup_hours": 1, "capacity_hours": 8, "max_lead_time_days": 3}
+    station = {
+        "station": "A",
+        "adjustments_per_day": 24,
+        "setup_hours": 1,
+        "capacity_hours": 8,
+        "max_lead_time_days": 3,
+    }
     spec |= {"routings": [{"part": part["part"], "station": "A", "run_hours": 0.5} for part in spec["parts"]]}
     spec |= {"overtime_tiers": [], "parts": [part | {"demand_std": 0.05} for part in spec["parts"]]}
     inside = 0

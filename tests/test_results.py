@@ -34,7 +34,9 @@ def test_the_folder_and_its_round_trips(awkward):
     assert sorted(file.name for file in folder.iterdir()) == names
     assert read_result(folder).to_dict() == plan.to_dict()
     assert read_policy(folder, shop) == plan.policy
-    assert evaluate(shop, read_policy(folder / "plan.xlsx", shop)).cost.total == pytest.approx(plan.cost.total, rel=1e-14)
+    assert evaluate(shop, read_policy(folder / "plan.xlsx", shop)).cost.total == pytest.approx(
+        plan.cost.total, rel=1e-14
+    )
 
 
 def test_csv_opens_in_excel_with_text_as_text(awkward):
@@ -43,7 +45,9 @@ def test_csv_opens_in_excel_with_text_as_text(awkward):
     rows = list(csv.DictReader((folder / "part_plan.csv").read_text(encoding="utf-8-sig").splitlines()))
     assert [row["part"] for row in rows] == ["'" + name for name in AWKWARD_PARTS]
     assert list(rows[0]) == list(plan.to_dict()["parts"][0])
-    assert all(0 <= int(row["reorder_point"]) - exact < 1 for row, exact in zip(rows, plan.parts["reorder_point"], strict=True))
+    assert all(
+        0 <= int(row["reorder_point"]) - exact < 1 for row, exact in zip(rows, plan.parts["reorder_point"], strict=True)
+    )
 
 
 def test_the_workbook(awkward):
@@ -129,7 +133,9 @@ def test_a_full_disk_or_a_lock_at_any_step_leaves_the_old_result(tmp_path, monke
 
 def test_a_crash_at_any_step_leaves_a_whole_result(tmp_path, monkeypatch):
     """A copy of the folder taken at that moment is what a power cut would leave."""
-    for folder, _ in interrupt_each_step(tmp_path, monkeypatch, lambda folder: shutil.copytree(folder, f"{folder} cut")):
+    for folder, _ in interrupt_each_step(
+        tmp_path, monkeypatch, lambda folder: shutil.copytree(folder, f"{folder} cut")
+    ):
         cut = Path(f"{folder} cut")
         assert files_in(staging.committed(cut)) == OLD
         assert len(set(files_in(cut).values())) <= 1
@@ -139,7 +145,12 @@ def test_a_crash_at_any_step_leaves_a_whole_result(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("{", "damaged"), ("[]", "damaged"), ('{"format_version": 1, "command": "solve"}', "damaged"), ('{"format_version": 2}', "upgrade")],
+    [
+        ("{", "damaged"),
+        ("[]", "damaged"),
+        ('{"format_version": 1, "command": "solve"}', "damaged"),
+        ('{"format_version": 2}', "upgrade"),
+    ],
 )
 def test_an_unreadable_result(tmp_path, text, words):
     (tmp_path / "result.json").write_text(text)
@@ -160,7 +171,9 @@ def test_format_1_still_opens_whole(run):
     assert "saves" in run("inspect", FROZEN / "result").stdout
     assert read_shop(FROZEN / "shop") == read_shop(FROZEN / "shop.xlsx")
     for policy in "result", "result/plan.xlsx":
-        assert run("evaluate", FROZEN / "shop", "--policy", FROZEN / policy, "--json")["cost"] == pytest.approx(stored["cost"])
+        assert run("evaluate", FROZEN / "shop", "--policy", FROZEN / policy, "--json")["cost"] == pytest.approx(
+            stored["cost"]
+        )
 
 
 @pytest.mark.parametrize(

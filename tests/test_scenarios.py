@@ -29,7 +29,10 @@ def table(tmp_path):
         (["parts,*,demand_mean,,120%"], {"parts": {"demand_mean": [12, 24, 4.8]}}),
         (["Stations,MILL,Setup (min),30,"], {"stations": {"setup_hours": [0.25, 0.5]}}),
         (["routings,mill,setup_hours,,0.5"], {"routings": {"setup_hours": [None, 0.5, None, 0.5, 0.5]}}),
-        (["routings,gear,run_hours,1,", "routings,gear,run_hours,,2"], {"routings": {"run_hours": [0.1, 0.4, 0.15, 0.1, 2]}}),
+        (
+            ["routings,gear,run_hours,1,", "routings,gear,run_hours,,2"],
+            {"routings": {"run_hours": [0.1, 0.4, 0.15, 0.1, 2]}},
+        ),
         (["parts,gear,raw_lead_days,,0.5"], {"parts": {"raw_lead_days": [None, None, 10]}}),
         (["settings,,max_lead_time_days,,2"], {"settings": {"max_lead_time_days": 6}}),
         (["settings,hours_per_day,value,16,"], {"settings": {"hours_per_day": 16}}),
@@ -43,7 +46,11 @@ def test_a_scenario_is_the_shop_edited_by_hand(small, table, rows, changes):
 
 def test_figures(small, table):
     comparison = compare(small, table("shift,stations,mill,capacity_hours,20,"))
-    changed, base, row = edited(small, stations={"capacity_hours": [8, 20]}), optimize(small), comparison.scenarios.iloc[0]
+    changed, base, row = (
+        edited(small, stations={"capacity_hours": [8, 20]}),
+        optimize(small),
+        comparison.scenarios.iloc[0],
+    )
     best, kept = optimize(changed).cost.total, evaluate(changed, base.policy).cost.total
     figures = row[["total", "change_from_base", "base_plan_cost", "replanning_saves"]].tolist()
     assert figures == [best, best - base.cost.total, kept, kept - best]
@@ -54,7 +61,10 @@ def test_levers_against_enumeration():
     spec = reference.random_spec(8)
     shop = reference.shop_of(spec)
     lots, days = shop.baseline.lot_size, shop.baseline.planned_lead_time_days
-    held = [row | dict.fromkeys(["min_lead_time_days", "max_lead_time_days"], days[row["station"]]) for row in spec["stations"]]
+    held = [
+        row | dict.fromkeys(["min_lead_time_days", "max_lead_time_days"], days[row["station"]])
+        for row in spec["stations"]
+    ]
     assert compare(shop, sweep("parts", "*", "demand_std", [2], scale=True)).levers == pytest.approx(
         {
             "baseline": reference.total_cost(spec, lots, days),

@@ -48,7 +48,11 @@ def test_lead_times_under_one_period_are_raised_with_a_warning(small):
 
 @pytest.mark.parametrize(
     ("lots", "days", "kind", "baseline"),
-    [([10, 40, 4], 1, "current", [10, 40, 4]), (None, None, "reference", [4, 7, 4]), ([1, None, 4], 1, "mixed", [1, 7, 4])],
+    [
+        ([10, 40, 4], 1, "current", [10, 40, 4]),
+        (None, None, "reference", [4, 7, 4]),
+        ([1, None, 4], 1, "mixed", [1, 7, 4]),
+    ],
 )
 def test_baseline(small, lots, days, kind, baseline):
     shop = edited(small, parts={"current_lot": lots}, stations={"current_lead_time_days": days})
@@ -58,7 +62,9 @@ def test_baseline(small, lots, days, kind, baseline):
 
 def test_service_levels_become_safety_factors(tmp_path):
     settings = TABLES["settings"].replace("raw_safety_factor,2", "raw_service_level,97.5%")
-    shop = read_shop(write_tables(tmp_path, settings=settings, parts=with_column("parts", "finished_service_level", 0.95, "")))
+    shop = read_shop(
+        write_tables(tmp_path, settings=settings, parts=with_column("parts", "finished_service_level", 0.95, ""))
+    )
     assert shop.arrays.raw_safety_factor == pytest.approx(1.959964)
     assert shop.arrays.finished_safety_factor == pytest.approx([1.644854, 2])
 
@@ -69,14 +75,16 @@ def test_steps_order_a_route(tmp_path):
 
 
 def test_holding_costs_from_values(tmp_path):
-    parts = "part,demand_mean,demand_std,raw_cost,Unit Cost ($)\nshaft,6,1.8,$400,$900\nflange,2.5,0.8,700,\"1,500.00\"\n"
+    parts = 'part,demand_mean,demand_std,raw_cost,Unit Cost ($)\nshaft,6,1.8,$400,$900\nflange,2.5,0.8,700,"1,500.00"\n'
     settings = TABLES["settings"] + "annual_holding_rate,25%\nworking_days_per_year,250\n"
     shop = read_shop(write_tables(tmp_path, parts=parts, settings=settings))
     assert shop.arrays.raw_holding_cost == pytest.approx([0.4, 0.7])
     assert shop.arrays.finished_holding_cost == pytest.approx([0.9, 1.5])
 
 
-@pytest.mark.parametrize(("week", "setting"), [(5, ""), (6, "working_days_per_week,6\n"), (7, "working_days_per_year,360\n")])
+@pytest.mark.parametrize(
+    ("week", "setting"), [(5, ""), (6, "working_days_per_week,6\n"), (7, "working_days_per_year,360\n")]
+)
 def test_demand_history_against_a_calendar(tmp_path, week, setting):
     rng = np.random.default_rng(week)
     days = [day for at in range(60) if (day := dt.date(2025, 3, 3) + dt.timedelta(at)).weekday() < week]

@@ -23,7 +23,10 @@ def errors_in_half_widths(figure):
 
 
 def one_station(demand_std=3.0, setup_hours=1.0):
-    spec = reference.random_spec(0) | {"overtime_tiers": [], "routings": [{"part": "x", "station": "A", "run_hours": 0.5}]}
+    spec = reference.random_spec(0) | {
+        "overtime_tiers": [],
+        "routings": [{"part": "x", "station": "A", "run_hours": 0.5}],
+    }
     part = {"part": "x", "demand_mean": 10, "demand_std": demand_std, "raw_holding_cost": 1, "finished_holding_cost": 2}
     station = {"station": "A", "capacity_hours": 8, "setup_hours": setup_hours, "overtime_cost": 50}
     return reference.shop_of(spec | {"parts": [part], "stations": [station]})
@@ -61,8 +64,12 @@ def test_units_and_hours_are_conserved(seed):
     parts, stations, floor = run.by_part, run.by_station, run.floor
     assert run.finished.net == pytest.approx(at_start + parts["received"] * lots - parts["demand"])
     queued = [visit for station in floor.stations for visit, *_ in station.queue]
-    assert (parts["started"] - parts["received"]).tolist() == np.bincount(arrays.visit_part[queued], minlength=len(lots)).tolist()
-    assert stations["arrived"] - stations["produced"] == pytest.approx([each.backlog for each in floor.stations], abs=1e-7)
+    assert (parts["started"] - parts["received"]).tolist() == np.bincount(
+        arrays.visit_part[queued], minlength=len(lots)
+    ).tolist()
+    assert stations["arrived"] - stations["produced"] == pytest.approx(
+        [each.backlog for each in floor.stations], abs=1e-7
+    )
 
     # Once the shop has run empty, every lot has had every hour of its route, and no more.
     days = [floor.run_day(day, np.zeros(len(lots), dtype=int)) for day in range(150, 300)]
@@ -74,7 +81,9 @@ def test_units_and_hours_are_conserved(seed):
 def test_littles_law(cell):
     parts = simulate(cell, days=4000, replications=1).parts.xs("simulated", axis=1, level=1).dropna()
     throughput = parts["lots_per_day"] * parts["lot_size"]
-    assert parts["work_in_process_units"].tolist() == pytest.approx((throughput * parts["lead_time_days"]).tolist(), rel=0.005)
+    assert parts["work_in_process_units"].tolist() == pytest.approx(
+        (throughput * parts["lead_time_days"]).tolist(), rel=0.005
+    )
     assert throughput.tolist() == pytest.approx([9, 4, 0.6, 2], rel=0.03)
 
 
@@ -94,7 +103,9 @@ def test_steady_demand_by_hand():
     shop = one_station(demand_std=0)
     simulation = simulate(shop, Policy({"x": 10}, {"A": 0.5}), days=100, replications=2)
     part, cost = simulation.parts.xs("simulated", axis=1, level=1).iloc[0], simulation.cost["simulated"]
-    assert part[["lots_per_day", "lots_per_day_variance", "lead_time_days", "fill_rate"]].tolist() == pytest.approx([1, 0, 0.5, 1])
+    assert part[["lots_per_day", "lots_per_day_variance", "lead_time_days", "fill_rate"]].tolist() == pytest.approx(
+        [1, 0, 0.5, 1]
+    )
     assert part["lead_time_p95_days"] == pytest.approx(0.5, rel=0.01)
     assert cost[["work_in_process", "overtime"]].tolist() == pytest.approx([1.5 * 10 * 0.5, 0])
     assert cost["raw_material"] == pytest.approx(part["raw_order_up_to"] - 10 * (10 + 3))
@@ -103,12 +114,15 @@ def test_steady_demand_by_hand():
 def test_finished_stock_against_quadrature():
     """With the lead time fixed at 1.75 days, a demand finds the position of 2 days ago less one day's demand."""
     policy = Policy({"x": 10}, {"A": 1})
-    simulation = simulate(one_station(), policy, release="poisson", days=1500, replications=8)
+    simulation = simulate(one_station(), policy, release="poisson", days=6000, replications=12)
     position = evaluate(one_station(), policy).parts["reorder_point"][0] + np.linspace(0, 10, 2001)[1::2]
 
     def backorders(days):
         shape = days * (10 / 3) ** 2
-        return (10 * days * stats.gamma.sf(position, shape + 1, scale=0.9) - position * stats.gamma.sf(position, shape, scale=0.9)).mean()
+        return (
+            10 * days * stats.gamma.sf(position, shape + 1, scale=0.9)
+            - position * stats.gamma.sf(position, shape, scale=0.9)
+        ).mean()
 
     fill = simulation.parts["fill_rate"].iloc[0]
     assert abs(fill["simulated"] - (1 - (backorders(2) - backorders(1)) / 10)) < 2 * fill["half_width"] < 0.003
@@ -121,7 +135,9 @@ def test_finished_stock_against_quadrature():
 def test_the_check_of_assumption_a5(demand_std, words):
     """Lots a day vary as demand over the lot size, plus at most 1/4 from rounding."""
     simulation = simulate(one_station(demand_std), Policy({"x": 5}, {"A": 1}), days=3000, replications=3)
-    assert simulation.poisson_check["variance_over_mean"].item() == pytest.approx(((demand_std / 5) ** 2 + 1 / 6) / 2, rel=0.2)
+    assert simulation.poisson_check["variance_over_mean"].item() == pytest.approx(
+        ((demand_std / 5) ** 2 + 1 / 6) / 2, rel=0.2
+    )
     assert any(words in line for line in simulation.verdict)
 
 
@@ -141,7 +157,9 @@ def test_the_interval_is_students(small):
     runs = [replicate(experiment(small, 50), number)["cost"]["total"][0] for number in range(4)]
     total = simulate(small, days=50, replications=4, seed=1, warmup_days=0).cost.loc["total"]
     low, high = stats.t.interval(0.95, 3, np.mean(runs), stats.sem(runs))
-    assert [total["simulated"] - total["half_width"], total["simulated"] + total["half_width"]] == pytest.approx([low, high])
+    assert [total["simulated"] - total["half_width"], total["simulated"] + total["half_width"]] == pytest.approx(
+        [low, high]
+    )
     assert simulate(small, days=5, replications=1).to_dict()["cost"]["total"]["half_width"] is None
 
 

@@ -104,15 +104,24 @@ def test_a_workbook_gives_the_shop_of_its_csv_files(saved, tmp_path):
 
 def test_numbers_as_names_percentages_and_dates(saved):
     tables = sheets()
-    tables["parts"] = [["part", "raw_holding_cost", "finished_holding_cost", "finished_service_level"], [1001.0, 1.0, 2.0, Share(0.95)]]
+    tables["parts"] = [
+        ["part", "raw_holding_cost", "finished_holding_cost", "finished_service_level"],
+        [1001.0, 1.0, 2.0, Share(0.95)],
+    ]
     tables["routings"][1:] = [["1001", "lathe", 0.5]]
-    tables["demand"] = [["part", "date", "quantity"], ["1001", dt.date(2025, 3, 3), 4.0], [1001.0, dt.date(2025, 3, 7), 6.0]]
+    tables["demand"] = [
+        ["part", "date", "quantity"],
+        ["1001", dt.date(2025, 3, 3), 4.0],
+        [1001.0, dt.date(2025, 3, 7), 6.0],
+    ]
     arrays = read_shop(saved(tables)).arrays
     assert (arrays.parts, arrays.demand_mean[0]) == (("1001",), 2)
     assert arrays.finished_safety_factor[0] == pytest.approx(1.644854)
 
 
-@pytest.mark.parametrize(("cell", "cause"), [(Error("#N/A"), "#N/A"), (dt.date(2025, 5, 1), "into a date"), (Share(0.5), "percentage")])
+@pytest.mark.parametrize(
+    ("cell", "cause"), [(Error("#N/A"), "#N/A"), (dt.date(2025, 5, 1), "into a date"), (Share(0.5), "percentage")]
+)
 def test_a_bad_cell_in_an_optional_column_is_named(saved, cell, cause):
     tables = sheets()
     for row, value in zip(tables["parts"], ["max_lot", None, cell], strict=True):

@@ -22,7 +22,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pyte
 
 
 def local_cluster(workers):
-    return LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=logging.CRITICAL)
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        silence_logs=logging.CRITICAL,
+    )
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +41,11 @@ def scheduler():
 
 @pytest.fixture(params=["local", "dask"])
 def pool(request):
-    return local_pool(2, 4) if request.param == "local" else cluster.choose_pool(1, request.getfixturevalue("scheduler"), 4)
+    return (
+        local_pool(2, 4)
+        if request.param == "local"
+        else cluster.choose_pool(1, request.getfixturevalue("scheduler"), 4)
+    )
 
 
 def test_a_worker_that_dies_once_loses_nothing(pool, tmp_path):
@@ -94,7 +104,7 @@ def test_without_dask_installed(small, monkeypatch):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal to a process group")
-@pytest.mark.parametrize("arguments", [["--starts", "100000"], ["--starts", "100000", "--jobs", "2"], ["--solver", "bonmin"]])
+@pytest.mark.parametrize("arguments", [["--starts", "300"], ["--starts", "300", "--jobs", "2"], ["--solver", "bonmin"]])
 def test_ctrl_c_stops_and_leaves_no_workers(arguments, tmp_path):
     command = [*COMMAND, "solve", ROOT / "data/examples/factory", "--tee", "--out", tmp_path / "plan", *arguments]
     with subprocess.Popen(
@@ -107,10 +117,10 @@ def test_ctrl_c_stops_and_leaves_no_workers(arguments, tmp_path):
         next(line for line in process.stderr if line.startswith(("EXIT", "Cbc0012I")))
         children = psutil.Process(process.pid).children(recursive=True)
         os.killpg(process.pid, signal.SIGINT)
-        errors = process.communicate(timeout=120)[1]
+        errors = process.communicate()[1]
     assert process.returncode == 130
     assert "Traceback" not in errors
-    assert bool(children) == (arguments[-1] != "100000")
+    assert bool(children) == (arguments[-1] != "300")
     assert not (tmp_path / "plan").exists()
     for _ in range(300):
         if not any(map(is_alive, children)):

@@ -1,11 +1,10 @@
-"""Keeps a solver's printing off standard output, and Ctrl-C working while it runs."""
+"""Keeps a solver's printing off standard output."""
 
 from __future__ import annotations
 
 import ctypes
 import io
 import os
-import signal
 import sys
 import tempfile
 import threading
@@ -26,7 +25,6 @@ def solver_log(tee: bool) -> Iterator[io.StringIO]:
         stack.enter_context(_native_output(2 if tee else native.fileno()))
         stack.enter_context(redirect_stdout(sys.stderr if tee else log))
         stack.enter_context(redirect_stderr(sys.stderr if tee else log))
-        stack.enter_context(_interruptible())
         yield log
 
 
@@ -47,25 +45,3 @@ def _native_output(descriptor: int) -> Iterator[None]:
         _flush()
         os.dup2(saved, 1)
         os.close(saved)
-
-
-@contextmanager
-def _interruptible() -> Iterator[None]:
-    """CasADi turns Ctrl-C into a failed solve, after which multistart would carry on."""
-    previous = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or previous is not signal.default_int_handler:
-        yield
-        return
-    pressed = threading.Event()
-
-    def note(*_: object) -> None:
-        pressed.set()
-        raise KeyboardInterrupt
-
-    signal.signal(signal.SIGINT, note)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-        if pressed.is_set():
-            raise KeyboardInterrupt from None
