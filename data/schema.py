@@ -86,7 +86,7 @@ _MAX_LEAD = Column("max_lead_time_days", Kind.DAYS, "days", "Longest planned lea
                    synonyms="maxleadtime maximumleadtime", strict=True, most=1e4)
 _FINISHED_SERVICE = Column("finished_service_level", Kind.SHARE, "share",
                            "Chance that finished stock lasts until a lot arrives, as 0.98 or 98%.",
-                           "or `finished_safety_factor`", least=0.5, most=1)
+                           "required without `finished_safety_factor`", least=0.5, most=1)
 
 PARTS = TableSchema("parts", "One row a part.", synonyms="items materials", columns=(
     PART,
@@ -150,11 +150,11 @@ SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a set
            synonyms="rawreview rawreviewperiod", most=1e5),
     _RAW_LEAD,
     Column("raw_safety_factor", Kind.NUMBER, "z", "Standard deviations of raw safety stock (zR).",
-           "or `raw_service_level`", most=10),
+           "required without `raw_service_level`", most=10),
     Column("finished_safety_factor", Kind.NUMBER, "z", "Standard deviations of finished safety stock (zG).",
-           "or `finished_service_level`", most=10),
+           "required without `finished_service_level`", most=10),
     Column("raw_service_level", Kind.SHARE, "share", "Chance that raw stock lasts a review cycle, as 0.98 or 98%.",
-           "or `raw_safety_factor`", least=0.5, most=1),
+           "required without `raw_safety_factor`", least=0.5, most=1),
     _FINISHED_SERVICE,
     Column("max_lots_per_day", Kind.NUMBER, "lots/day", "Most lots a day for one part (assumption A5).", "3",
            strict=True),
@@ -197,8 +197,8 @@ SCENARIOS = TableSchema("scenarios", "One row a change. Rows of one scenario app
     Column("table", Kind.NAME, "text", "`parts`, `stations`, `routings`, `overtime_tiers` or `settings`."),
     Column("name", Kind.NAME, "text", "The part or station to change, or `*` for all.", "empty only for `settings`"),
     Column("column", Kind.NAME, "text", "The column or setting to change."),
-    Column("set", Kind.ANY_NUMBER, "the column's", "The new value.", "or `scale`", least=-LARGEST),
-    Column("scale", Kind.ANY_NUMBER, "factor", "Multiplies the value, as 1.2 or 120%.", "or `set`", least=-LARGEST),
+    Column("set", Kind.ANY_NUMBER, "the column's", "The new value.", "required without `scale`", least=-LARGEST),
+    Column("scale", Kind.ANY_NUMBER, "factor", "Multiplies the value, as 1.2 or 120%.", "required without `set`", least=-LARGEST),
 ))
 
 SETTING_ROWS = TableSchema("settings", SETTINGS.meaning, columns=(

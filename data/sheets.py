@@ -11,6 +11,8 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+_WIDEST = 45  # a wider column wraps its text
+
 
 @dataclass(frozen=True)
 class SheetColumn:
@@ -40,22 +42,28 @@ def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
 
 def _add_sheet(book: Any, sheet: Sheet) -> None:
     page = book.add_worksheet(sheet.name)
-    heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1, "bg_color": "#E4EAF1"})
+    heading = {"bold": True, "text_wrap": True, "valign": "top", "bottom": 1, "bg_color": "#E4EAF1"}
+    lines: dict[int, int] = {}  # a spreadsheet does not fit a row to wrapped text on opening
     row_formats = [book.add_format({"num_format": each, "valign": "top"}) for each in sheet.row_formats]
     for at, (column, (_, values)) in enumerate(zip(sheet.columns, sheet.rows.items(), strict=True)):
-        style = {"num_format": column.number_format, "valign": "top", "text_wrap": column.width > 45}
+        side = {"align": "left", "indent": int(at > 0)} if column.number_format == "@" else {"align": "right"}
+        style = {"num_format": column.number_format, "valign": "top", "text_wrap": column.width > _WIDEST, **side}
         page.set_column(at, at, column.width, book.add_format(style))
         cell_format = book.add_format(style | {"bg_color": "#FFF6D9"}) if column.highlight else None
-        page.write_string(0, at, column.title, heading)
+        page.write_string(0, at, column.title, book.add_format(heading | side))
         if column.help:
             page.write_comment(0, at, column.help, {"width": 280, "height": 90})
         for row, value in enumerate(values.tolist(), 1):
             if isinstance(value, str):
                 _write_text(page, row, at, value)
+                if len(value) > column.width > _WIDEST:
+                    lines[row] = max(lines.get(row, 1), math.ceil(1.1 * len(value) / column.width))
             elif value is not None and not math.isnan(value):
                 page.write_number(row, at, value, row_formats[row - 1] if row <= len(row_formats) else cell_format)
-    lines = max(math.ceil(len(column.title) / (column.width - 3)) for column in sheet.columns)
-    page.set_row(0, 15 * lines + 3)
+    # One line more in the header, for the filter buttons.
+    lines[0] = max(math.ceil(len(column.title) / column.width) for column in sheet.columns) + sheet.filters
+    for row, height in lines.items():
+        page.set_row(row, 15 * height)
     page.freeze_panes(1, 1)
     if sheet.filters:
         page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)
@@ -72,4 +80,4 @@ def _write_text(page: Any, row: int, column: int, text: str) -> None:
 
 
 def text_width(texts: Sequence[object], least: float = 12) -> float:
-    return min(max([least, *(len(str(text)) + 3 for text in texts)]), 45)
+    return min(max([least, *(len(str(text)) + 3 for text in texts)]), _WIDEST)

@@ -36,15 +36,18 @@ def frame_csv(frame: pd.DataFrame) -> bytes:
 
 
 def requirement(column: Column) -> str:
-    """What an empty cell means."""
-    return column.default or "required"
+    """Whether a cell may stay empty, and what it then means."""
+    default = column.default or "required"
+    if default.startswith(("required", "empty")):
+        return default
+    return "optional" if default == "none" else f"default: {default}"
 
 
 def _template(tables: dict[str, pd.DataFrame], note: str) -> bytes:
     from .sheets import Sheet, SheetColumn, text_width, workbook_bytes  # CSV users need not load XlsxWriter
 
     def explain(column: Column) -> str:
-        return f"{column.meaning} Unit: {column.unit}. If empty: {requirement(column)}.".replace("`", "")
+        return f"{column.meaning} Unit: {column.unit}; {requirement(column)}.".replace("`", "")
 
     def table_sheet(schema: TableSchema) -> Sheet:
         rows = tables.get(schema.name, pd.DataFrame()).reindex(columns=list(schema.by_name))
@@ -71,7 +74,7 @@ def _template(tables: dict[str, pd.DataFrame], note: str) -> bytes:
     for schema in SHOP_TABLES:
         lines.append((schema.name, "", "", "" if schema.required else "may stay empty", schema.meaning))
         lines += [("", each.name, each.unit, requirement(each), each.meaning) for each in schema.columns]
-    widths = {"sheet": 16, "column": 24, "unit": 16, "if empty": 46, "meaning": 75}
+    widths = {"sheet": 16, "column": 24, "unit": 16, "need": 46, "meaning": 75}
     guide = Sheet(
         "help",
         [SheetColumn(title, "@", width) for title, width in widths.items()],

@@ -16,7 +16,7 @@ from .relaxation import best_lead_times
 from .rounding import LocalSearch, nearest_lots
 
 _MOST_ROUNDS = 16
-_BUDGET_VISITS = 40_000  # rounds times visits: in a large shop the roundings average out, and one round is enough
+_BUDGET_VISITS = 40_000  # rounds times visits: in a large shop the roundings average out, and rounds gain little
 CLOSED_GAP = 1e-8
 
 
@@ -44,7 +44,7 @@ class WholeLots:
     def round(self, continuous: State) -> None:
         shop, anchor = self._shop, continuous
         best = self.offer(self._search.improve(nearest_lots(shop, anchor.lots), anchor.planned_lead_time_days))
-        rounds = int(np.clip(_BUDGET_VISITS // max(len(shop.visit_part), 1), 1, _MOST_ROUNDS))
+        rounds = min(_BUDGET_VISITS // max(len(shop.visit_part), 1), _MOST_ROUNDS)
         self.bound(best)
         for number in range(rounds):
             if self._deadline.passed or self.lower_bound >= best.total * (1 - CLOSED_GAP):
@@ -57,6 +57,6 @@ class WholeLots:
             between = anchor.lots ** (1 - share) * lots**share
             anchor = best_lead_times(shop, between, anchor.planned_lead_time_days, self._deadline)
         halfway = np.sqrt(continuous.lots * best.lots)
-        for each in anchor, best, best_lead_times(shop, halfway, best.planned_lead_time_days, self._deadline):
-            if not self._deadline.passed:
-                self.bound(each)
+        if not self._deadline.passed:
+            self.bound(best)
+            self.bound(best_lead_times(shop, halfway, best.planned_lead_time_days, self._deadline))

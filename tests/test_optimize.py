@@ -170,7 +170,7 @@ def test_edge_shops_simply_solve(small, edge, run):
     total = run("solve", "shop", "--json", "--out", "plan")["cost"]["total"]
     assert run("evaluate", "shop", "--policy", "plan", "--json")["cost"]["total"] == total
     assert "KKT" in run("inspect", "plan").stdout
-    assert run("simulate", "shop", "--days", 20, "--replications", 2, "--json")["verdict"]
+    assert run("simulate", "shop", "--policy", "plan", "--days", 20, "--replications", 2, "--json")["verdict"]
 
 
 @pytest.mark.parametrize("size", [(1, 1, (1, 1)), (10, 59, (500, 500)), (1330, 200, (3, 10))])
