@@ -13,7 +13,7 @@ import pandas as pd
 from . import derived, limits, routes
 from .errors import Findings, Problem, listing
 from .names import Names, check_unique
-from .schema import PARTS, ROUTINGS, SETTINGS, SHOP_TABLES, STATIONS, Kind, TableSchema
+from .schema import PARTS, ROUTINGS, SETTINGS, SHOP_TABLES, SMALLEST_LOT, STATIONS, Kind, TableSchema
 from .shop import Shop, ShopArrays
 from .tables.clean import report_rows
 from .tables.load import load_files, load_frames
@@ -139,7 +139,7 @@ def _assemble(tables: Mapping[str, Table], findings: Findings) -> Shop:
 def _part_values(
     parts: Table, settings: Table, mean: Floats, std: Floats, findings: Findings
 ) -> tuple[dict[str, Floats], limits.Limits]:
-    zero_lots = np.flatnonzero((mean > 0) & (parts["current_lot"] == 0)).tolist()
+    zero_lots = np.flatnonzero((mean > 0) & (parts["current_lot"] < SMALLEST_LOT)).tolist()
     report_rows(parts, zero_lots, "current_lot", "must be more than 0, or empty if unknown", findings)
     if restless := [parts.names["part"][at] for at in np.flatnonzero((mean == 0) & (std > 0))]:
         findings.warn(

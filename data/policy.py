@@ -12,7 +12,7 @@ import pandas as pd
 from .errors import Findings, Problem, count, listing
 from .limits import at_least_one_period
 from .names import UNKNOWN, Names, check_unique
-from .schema import PART_PLAN, STATION_PLAN
+from .schema import PART_PLAN, SMALLEST_LOT, STATION_PLAN
 from .shop import Policy, Shop, policy_from
 from .staging import committed
 from .tables.load import load_files, load_frames
@@ -65,7 +65,7 @@ def _decisions(tables: Mapping[str, Table], shop: Shop, findings: Findings) -> t
     lots = lead_times = np.zeros(0)
     if (table := tables.get("part_plan")) is not None:
         lots, row = _column(table, "part", "lot_size", shop.part_names, active, findings)
-        for at in np.flatnonzero(active & (lots == 0)):
+        for at in np.flatnonzero(active & (lots < SMALLEST_LOT)):
             findings.error(
                 table.problem(row[at], "lot_size", f"the lot of '{shop.part_names[at]}' must be more than 0")
             )

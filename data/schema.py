@@ -7,6 +7,7 @@ from enum import Enum, auto
 from functools import cached_property
 
 LARGEST = 1e15  # past this a spreadsheet no longer holds whole numbers exactly
+SMALLEST_LOT = 1e-9  # anything less is a zero with rounding noise
 
 
 class Kind(Enum):
@@ -139,7 +140,8 @@ ROUTINGS = TableSchema("routings", "One row for each visit of a part to a statio
            synonyms=_numbered("step sequence seq") + " operationno operationnumber opno opseq",
            fallbacks="operation op"),
     Column("base_quantity", Kind.NUMBER, "units", "The number of units that the run time is for.", "1",
-           synonyms="baseqty", strict=True),
+           synonyms="baseqty baseunits perqty perquantity perunits runbasis", fallbacks="per base basis",
+           strict=True),
 ), synonyms="routes")
 
 SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a setting.", columns=(

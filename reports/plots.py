@@ -26,7 +26,7 @@ def figures(result: Result) -> dict[str, Figure]:
     """Matplotlib figures by name.
 
     A plan or an evaluation gets the paper's five: `costs`, `lot_sizes`, `planned_lead_times`, `utilization` and
-    `overtime`. docs/results.md names those of a simulation and a comparison.
+    `overtime`. docs/python.md names those of a simulation and a comparison.
     """
     from . import charts  # Matplotlib takes longer to import than a solve takes
 

@@ -70,4 +70,5 @@ def _text(report: Any) -> str:
     stream = io.StringIO()
     with solver_log(tee=False):
         report(stream=stream)
-    return "\n".join(line for line in stream.getvalue().splitlines() if line.strip("= ")).strip()
+    text = "\n".join(line for line in stream.getvalue().splitlines() if line.strip("= ")).strip()
+    return f"{text}\n    none" if text.endswith(":") else text

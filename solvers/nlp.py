@@ -42,7 +42,7 @@ class Nlp:
         self.integer = np.array([not each.fixed and each.is_integer() for each in self.variables], dtype=bool)
         self._own_lower, self._own_upper = lower, upper
         start = np.abs(self._values())
-        self.scale = np.where((start > 1e-12) & ~self.integer, start, 1.0)
+        self.scale = np.where(((start > 1e-12) | (lower > 0)) & ~self.integer, start, 1.0)
         self.lower, self.upper = lower / self.scale, upper / self.scale
         self._compile(split)
         self.row_lower, self.row_upper = row_lower * self.row_scale, row_upper * self.row_scale

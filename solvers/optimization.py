@@ -16,6 +16,7 @@ from ..model.evaluation import cost_of, evaluate, for_all_parts, part_table, sta
 from ..model.state import State, state_at
 from .backends import find_backend
 from .backends.base import Option
+from .branching import tighten
 from .clock import Deadline
 from .duals import no_duals
 from .errors import SolverError
@@ -78,7 +79,7 @@ class _Search:
     def run(self, starts: int | None, seed: int, jobs: int) -> None:
         shop, deadline = self.shop, self.session.deadline
         self.progress("relaxation", 0, 1)
-        relaxed = relax(shop, deadline)
+        self.relaxed = relaxed = relax(shop, deadline)
         self.whole.bound(relaxed)
         self.first = off_the_chord(shop, relaxed, deadline)
         in_reserve = None
@@ -104,9 +105,11 @@ class _Search:
             for start in results:
                 self.starts.append(replace(start, duals=None))
                 if start.state and (self.best is None or start.state.total < _cost(self.best) * (1 - _BETTER)):
-                    self.best = start
                     self.whole.bound(start.state)
                     self.whole.round(start.state)
+                    if self.best is None:  # only once, and here, so that more starts never cost more
+                        tighten(self.shop, self.relaxed, self.whole, self.session.deadline)
+                    self.best = start
                 proven = self.best and gap_between(_cost(self.best), self.whole.continuous_bound) <= _PROVEN_GAP
                 if self.session.deadline.passed or (starts is None and proven):
                     break

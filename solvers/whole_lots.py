@@ -41,7 +41,8 @@ class WholeLots:
         self.lower_bound = max(self.lower_bound, bound.whole, bound.continuous)
         return bound
 
-    def round(self, continuous: State) -> None:
+    def round(self, continuous: State) -> State:
+        """Searches from a continuous solution. Returns the best plan so far."""
         shop, anchor = self._shop, continuous
         best = self.offer(self._search.improve(nearest_lots(shop, anchor.lots), anchor.planned_lead_time_days))
         rounds = min(_BUDGET_VISITS // max(len(shop.visit_part), 1), _MOST_ROUNDS)
@@ -60,3 +61,4 @@ class WholeLots:
         if not self._deadline.passed:
             self.bound(best)
             self.bound(best_lead_times(shop, halfway, best.planned_lead_time_days, self._deadline))
+        return best

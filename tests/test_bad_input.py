@@ -136,6 +136,7 @@ def test_a_misnamed_optional_table_is_not_skipped(tmp_path):
         ({"routings": TABLES["routings"] + "shaft,drill,0.2\n"}, "repeated routing rows"),
         ({"stations": TABLES["stations"] + "Total,12,1.75,150\n"}, "row of totals"),
         ({"overtime_tiers": ""}, "is empty"),
+        (added("routings", "UoM", "H", "MIN", "H"), "holds time units"),
         (swapped("stations", "lathe,8", "lathe,5"), "Overloaded at any allowed lot size: 1 station (lathe)"),
         (swapped("routings", "0.6", "36"), "run_minutes"),
         (swapped("parts", "1.8", "18"), "too lumpy for the normal approximation for 1 part (shaft)"),

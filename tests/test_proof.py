@@ -58,6 +58,7 @@ def test_bound_and_plan_against_enumeration(seed):
     assert plan.continuous_lower_bound <= plan.lower_bound <= best
     assert plan.continuous_lower_bound <= plan.continuous_cost <= plan.cost.total
     assert plan.cost.total == pytest.approx(best, rel=1e-7)
+    assert plan.gap <= 1e-3
     assert all(plan.policy.lot_size[part["part"]] in reference.allowed_lots(part) for part in spec["parts"])
 
     # The bound must also hold from an unconverged relaxation, and from anywhere else.

@@ -14,7 +14,7 @@ from .cells import NumberReader, read_name
 from .columns import assign_columns
 from .dates import DateReader
 from .grid import Cell, Duration, Grid, Percent, Row, Unreadable
-from .headers import HEADER_SEARCH_ROWS, header_score
+from .headers import HEADER_SEARCH_ROWS, header_score, is_time_unit
 from .numbers import BadCell, Convention, read_numeral
 from .table import Table
 
@@ -122,6 +122,10 @@ def _split(grid: Grid, schema: TableSchema, findings: Findings) -> tuple[Table, 
             message = f"this column is missing; the header has {listing(list(map(repr, titles.values())), 12)}"
             findings.error(Problem(message, grid.label, header_row, column.name))
             table.refused.add(column.name)
+    if any(each.column.kind is Kind.HOURS for each in table.headers.values()) and body:
+        for at in titles.keys() - positions.values():
+            if all(map(is_time_unit, cells(at))):
+                findings.warn(locate(at, "holds time units, but is not read; each time's header gives its unit"))
     _check_stray_cells(grid, header, body, set(positions.values()), findings)
     if any(column.kind is Kind.NAME for column in missing) or (missing and schema is SETTING_ROWS):
         return None

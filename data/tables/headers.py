@@ -99,6 +99,10 @@ def _with_unit(column: Column, stem: str, rest: str, words: list[str]) -> Header
     return Header(column) if re.fullmatch(f"(?:(?:in)?(?:{unit}))?{per}", rest) and rest != "in" else None
 
 
+def is_time_unit(cell: object) -> bool:
+    return isinstance(cell, str) and cell.casefold() in _HOURS_IN
+
+
 def match_header(text: str, schema: TableSchema) -> Header | None:
     matches = (_match(text, column) for column in schema.columns) if len(text) < 200 else ()
     return min(filter(None, matches), key=lambda header: header.rank, default=None)

@@ -1,0 +1,19 @@
+repos:
+  - repo: local
+    hooks:
+      - id: ruff-check
+        name: ruff check
+        entry: .venv/bin/ruff check --fix
+        language: system
+        types_or: [python, jupyter]
+      - id: ruff-format
+        name: ruff format
+        entry: .venv/bin/ruff format
+        language: system
+        types_or: [python, jupyter]
+      - id: pyright
+        name: pyright
+        entry: .venv/bin/pyright --pythonpath .venv/bin/python
+        language: system
+        types: [python]
+        pass_filenames: false
