@@ -49,7 +49,7 @@ def assumption_warnings(shop: ShopArrays, state: State) -> list[str]:
         warnings.append(
             "Demand is too lumpy for the normal approximation for "
             f"{_worst_first('part', shop.parts, lumpy, variation)}: "
-            "over a lead time its deviation exceeds half its mean. Check their service with `lotlead simulate`."
+            "over a lead time its deviation exceeds half its mean. Check service and overtime with `lotlead simulate`."
         )
     busy = state.workload_hours + state.production_std_hours > capacity
     if (sparse := busy & (station_lots_per_day(shop, state.lots) < _FEW_LOTS_PER_DAY)).any():

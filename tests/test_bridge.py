@@ -47,7 +47,7 @@ def test_values_and_derivatives_against_pyomo_and_finite_differences(which, cell
         )
 
     assert jacobian == pytest.approx(difference(lambda y: first(y)[1].full()), abs=1e-7)
-    assert gradient.T == pytest.approx(difference(lambda y: first(y)[0].full()), abs=1e-7)
+    assert pytest.approx(difference(lambda y: first(y)[0].full()), abs=1e-7) == gradient.T
     hessian = nlp.function("second", ["x", "lam:f", "lam:g"], ["triu:hess:gamma:x:x"])(y, 0.7, multipliers).full()
     slopes = difference(lambda y: 0.7 * first(y)[2].full().ravel() + multipliers @ first(y)[3].full())
     assert hessian == pytest.approx(np.triu(slopes), abs=1e-6)
