@@ -69,7 +69,7 @@ def compare_methods(sizes: Sequence[str], repeats: int, cap: float) -> dict[str,
         shares = [run["cost"] / own[key] - 1 for run, own in zip(runs[method], ours, strict=False)]
         return [f"{share:+z.4%}" if share == share else "" for share in shares] + [""] * (len(sizes) - len(shares))
 
-    header = ["parts × stations", *(" × ".join(f"{int(each):,}" for each in size.split("x")) for size in sizes)]
+    header = ["parts × stations", *("{:,} × {:,}".format(*map(int, size.split("x"))) for size in sizes)]
     rows = [[f"{method}, seconds", *seconds(method)] for method in ("lotlead", "floor", "textbook")]
     rows.append(["lotlead, peak MB", *(f"{run['megabytes']:.0f}" for run in ours)])
     table("Time and memory", header, rows)

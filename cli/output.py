@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -19,7 +18,7 @@ def show(renderable: Any) -> None:
     from rich.console import Console
 
     # In a pipe or a file, a sentence stays on one line.
-    width = None if sys.stdout.isatty() or "COLUMNS" in os.environ else 1_000
+    width = None if sys.stdout.isatty() else 1_000
     console = Console(markup=False, emoji=False, highlight=False, width=width)
     with console.capture() as captured:
         console.print(renderable)

@@ -200,7 +200,8 @@ SCENARIOS = TableSchema("scenarios", "One row a change. Rows of one scenario app
     Column("name", Kind.NAME, "text", "The part or station to change, or `*` for all.", "empty only for `settings`"),
     Column("column", Kind.NAME, "text", "The column or setting to change."),
     Column("set", Kind.ANY_NUMBER, "the column's", "The new value.", "required without `scale`", least=-LARGEST),
-    Column("scale", Kind.ANY_NUMBER, "factor", "Multiplies the value, as 1.2 or 120%.", "required without `set`", least=-LARGEST),
+    Column("scale", Kind.ANY_NUMBER, "factor", "Multiplies the value, as 1.2 or 120%.", "required without `set`",
+           least=-LARGEST),
 ))
 
 SETTING_ROWS = TableSchema("settings", SETTINGS.meaning, columns=(

@@ -24,6 +24,7 @@ def setting(line):
 
 
 TIERS = "station,above_hours,overtime_cost\n"
+ORDERS = "part,date,quantity\nshaft,2025-01-06,1\nshaft,2025-01-07,1\n"
 SEMICOLONS = "station;capacity_hours;setup_hours;overtime_cost\nlathe;8;{};90\ndrill;4;{};60\n"
 
 # fmt: off
@@ -64,8 +65,8 @@ FAULTS = [
     (added("routings", "Setup Time", 1, 1, 1), "routings.csv", 1, "Setup Time", "no unit"),
     (added("routings", "run_minutes", 1, 1, 1), "routings.csv", 1, "run_minutes", "both mean"),
     (added("routings", "step", 1, "", ""), "routings.csv", 3, "step", "all of them or none"),
-    ({"routings": TABLES["routings"].replace("hours", "min").replace("0.6", "1:30")}, "routings.csv", 2, "run_min", "minutes:seconds"),
-    ({"routings": TABLES["routings"].replace("run_hours", "pcs/h").replace("0.6", "0")}, "routings.csv", 2, "pcs/h", "rate"),
+    (swapped("routings", "hours\nshaft,lathe,0.6", "min\nshaft,lathe,1:30"), "routings.csv", 2, "run_min", "minutes:seconds"),
+    (swapped("routings", "run_hours\nshaft,lathe,0.6", "pcs/h\nshaft,lathe,0"), "routings.csv", 2, "pcs/h", "rate"),
     ({"stations": SEMICOLONS.format("1,250", "1")}, "stations.csv", 2, "setup_hours", "1.25 or 1250"),
     ({"stations": SEMICOLONS.format("1.250", "1")}, "stations.csv", 2, "setup_hours", "1.25 or 1250"),
     ({"stations": SEMICOLONS.format("1.5", "0,25")}, "stations.csv", 3, "setup_hours", "different decimal marks"),
@@ -77,9 +78,9 @@ FAULTS = [
     (setting("Hours per day,9"), "settings.csv", 8, "setting", "both mean"),
     (setting("raw_service_level,0.9"), "settings.csv", 8, "value", "not both"),
     (setting("annual_holding_rate,25"), "settings.csv", 8, "value", "25%"),
-    ({"overtime_tiers": TIERS + "lathe,4,100\nlathe,2,120\n"}, "overtime_tiers.csv", 2, "overtime_cost", "must not fall"),
+    ({"overtime_tiers": TIERS + "lathe,4,100\nlathe,2,120\n"}, "overtime_tiers.csv", 2, "overtime_cost", "not fall"),
     ({"overtime_tiers": TIERS + "lathe,2,100\nlathe,2,120\n"}, "overtime_tiers.csv", 3, "above_hours", "duplicate"),
-    ({"demand": "part,date,quantity\nshaft,2025-01-06,1\nshaft,2025-01-07,1\n"}, "parts.csv", 2, "demand_mean", "one place"),
+    ({"demand": ORDERS}, "parts.csv", 2, "demand_mean", "one place"),
     ({"stations": ""}, "stations.csv", None, None, "is empty"),
     ({"stations": b"\x89PNG\0\0\0\rIHDR\x81"}, "stations.csv", None, None, "CSV UTF-8"),
     ({"stations": b"PK\x03\x04 and no more"}, "stations.csv", None, None, "damaged"),

@@ -81,7 +81,7 @@ def test_the_manual_names_everything_public(cell, cell_plan):
 
 
 def test_the_model_page_names_real_functions():
-    functions = re.findall(r"^\| \(\d.*?\|.*?\| `(\w+)` \|", PAGES["model.md"], re.MULTILINE)
+    functions = re.findall(r"^\| \(\d[^|]*\|[^|]*\| `(\w+)` \|", PAGES["model.md"], re.MULTILINE)
     assert len(functions) == 9
     assert all(hasattr(equations, name) for name in functions)
 

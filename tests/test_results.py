@@ -101,8 +101,9 @@ def interrupt_each_step(tmp_path, monkeypatch, act):
         staging.replace_files(folder, OLD)
         with monkeypatch.context() as patch:
             for owner, name in (os, "fsync"), (Path, "rename"), (Path, "replace"), (Path, "unlink"), (Path, "open"):
+                real = getattr(owner, name)
 
-                def spy(*arguments, real=getattr(owner, name), calls=calls, step=step, folder=folder, **keywords):
+                def spy(*arguments, real=real, calls=calls, step=step, folder=folder, **keywords):
                     if next(calls) == step:
                         act(folder)
                     return real(*arguments, **keywords)
