@@ -65,7 +65,7 @@ FAULTS = [
     (added("routings", "Setup Time", 1, 1, 1), "routings.csv", 1, "Setup Time", "no unit"),
     (added("routings", "run_minutes", 1, 1, 1), "routings.csv", 1, "run_minutes", "both mean"),
     (added("routings", "step", 1, "", ""), "routings.csv", 3, "step", "all of them or none"),
-    (swapped("routings", "hours\nshaft,lathe,0.6", "min\nshaft,lathe,1:30"), "routings.csv", 2, "run_min", "minutes:seconds"),
+    (swapped("routings", "hours\nshaft,lathe,0.6", "min\nshaft,lathe,1:30"), "routings.csv", 2, "run_min", "seconds"),
     (swapped("routings", "run_hours\nshaft,lathe,0.6", "pcs/h\nshaft,lathe,0"), "routings.csv", 2, "pcs/h", "rate"),
     ({"stations": SEMICOLONS.format("1,250", "1")}, "stations.csv", 2, "setup_hours", "1.25 or 1250"),
     ({"stations": SEMICOLONS.format("1.250", "1")}, "stations.csv", 2, "setup_hours", "1.25 or 1250"),

@@ -107,26 +107,35 @@ def test_without_dask_installed(small, monkeypatch):
 @pytest.mark.parametrize("arguments", [["--starts", "300"], ["--starts", "300", "--jobs", "2"], ["--solver", "bonmin"]])
 def test_ctrl_c_stops_and_leaves_no_workers(arguments, tmp_path):
     command = [*COMMAND, "solve", ROOT / "data/examples/factory", "--tee", "--out", tmp_path / "plan", *arguments]
-    with subprocess.Popen(
-        command,
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    ) as process:
-        next(line for line in process.stderr if line.startswith(("EXIT", "Cbc0012I")))
-        children = psutil.Process(process.pid).children(recursive=True)
+    with (
+        (tmp_path / "log").open("w") as log,
+        subprocess.Popen(
+            command,
+            stderr=log,
+            start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+        ) as process,
+    ):
+        wait_for_the_log(tmp_path / "log", process)
+        parent, has_workers = psutil.Process(process.pid), arguments[-1] != "300"
+        while has_workers and process.poll() is None and sum(child.cpu_times().user for child in parent.children()) < 2:
+            time.sleep(0.1)
+        children = parent.children(recursive=True)
         os.killpg(process.pid, signal.SIGINT)
-        errors = process.communicate()[1]
     assert process.returncode == 130
-    assert "Traceback" not in errors
-    assert bool(children) == (arguments[-1] != "300")
+    assert "Traceback" not in (tmp_path / "log").read_text()
+    assert bool(children) == has_workers
     assert not (tmp_path / "plan").exists()
     for _ in range(300):
         if not any(map(is_alive, children)):
             break
         time.sleep(0.1)
     assert not any(map(is_alive, children))
+
+
+def wait_for_the_log(file, process):
+    while not file.stat().st_size and process.poll() is None:
+        time.sleep(0.05)
 
 
 def is_alive(process):
