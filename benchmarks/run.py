@@ -112,9 +112,8 @@ def targets(runs: dict[str, list[Figures]], process_ratio: float) -> Iterable[tu
 @click.option("--quick", is_flag=True, help="Only the smallest size.")
 def main(repeats: int, cap: float, quick: bool) -> None:
     versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("pyomo", "casadi", "numpy", "pyomo-pounce"))
-    print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {versions}\n"
-    )
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(f"{machine}, Python {platform.python_version()}, {versions}\n")
     runs = compare_methods(SIZES[:1] if quick else SIZES, repeats, cap)
     shapes = {name: measure("lotlead", name, repeats) for name in SHAPES}
     table(

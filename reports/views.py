@@ -235,11 +235,7 @@ def scenarios(comparison: Comparison, wide: bool) -> View:
         "Scenarios" if wide else "",
         ("Scenario", table["scenario"]),
         *([("Changes", table["changes"])] if wide else []),
-        (
-            "Best plan",
-            table["total"].astype(object).fillna(table["status"]),
-            lambda x: x if isinstance(x, str) else money(x),
-        ),
+        ("Best plan", zip(table["total"], table["status"], strict=True), lambda pair: money(pair[0]) or pair[1]),
         ("Against base", table["change_from_base"], money),
         ("Base plan kept", table["base_plan_cost"], money),
         ("Replanning saves", table["replanning_saves"], money),
