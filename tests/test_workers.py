@@ -1,15 +1,15 @@
 """Local processes and a real Dask cluster on loopback, with workers that die."""
 
-import logging
 import os
 import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client
 from helpers import COMMAND, ROOT
 
 from lotlead.analysis import cluster, compare, simulate, sweep
@@ -17,26 +17,38 @@ from lotlead.data import InputError
 from lotlead.solvers import SolverError
 from lotlead.solvers.workers import Lost, in_order, local_pool
 
-# Dask leaves sockets for the garbage collector when a worker is killed.
-pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
 
-
-def local_cluster(workers):
-    return LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        silence_logs=logging.CRITICAL,
-    )
+@contextmanager
+def dask_cluster(folder, workers):
+    """Dask's own programs, killed at the end: closing a LocalCluster whose workers have died can hang."""
+    file = folder / "scheduler.json"
+    shared = ["--host", "127.0.0.1", "--scheduler-file", file, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    commands = [["scheduler", "--port", "0"]] + [["worker", "--nthreads", "1"]] * workers
+    environment = os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"}
+    with (folder / "log").open("w") as log:
+        started = [
+            psutil.Popen([sys.executable, "-m", "dask", *each, *shared], stderr=log, env=environment)
+            for each in commands
+        ]
+    try:
+        wait_for_text(file, started[0])
+        with Client(scheduler_file=str(file), set_as_default=False) as client:
+            if workers:
+                client.wait_for_workers(workers, timeout=120)
+            address = client.scheduler.address
+        yield address
+    finally:
+        for process in started:
+            for each in [process, *process.children(recursive=True)]:
+                with suppress(psutil.NoSuchProcess):
+                    each.kill()
+            process.communicate()
 
 
 @pytest.fixture(scope="module")
-def scheduler():
-    import dask
-
-    with dask.config.set({"distributed.scheduler.allowed-failures": 1}), local_cluster(2) as running:
-        yield running.scheduler_address
+def scheduler(tmp_path_factory):
+    with dask_cluster(tmp_path_factory.mktemp("dask"), workers=2) as address:
+        yield address
 
 
 @pytest.fixture(params=["local", "dask"])
@@ -75,7 +87,7 @@ def test_dask_gives_identical_results(scheduler, small):
 
 def test_killing_a_dask_worker_during_a_simulation_changes_nothing(scheduler, small):
     with Client(scheduler, set_as_default=False) as client:
-        client.wait_for_workers(2)
+        client.wait_for_workers(2, timeout=120)
         victim = next(iter(client.run(os.getpid).values()))
 
     def kill_after_the_first(_, done, __):
@@ -87,12 +99,10 @@ def test_killing_a_dask_worker_during_a_simulation_changes_nothing(scheduler, sm
     assert disturbed.to_dict() == simulate(small, **arguments).to_dict()
 
 
-def test_a_cluster_without_workers_and_then_without_a_scheduler(small, monkeypatch):
+def test_a_cluster_without_workers_and_then_without_a_scheduler(small, monkeypatch, tmp_path):
     monkeypatch.setattr(cluster, "_PATIENCE_SECONDS", 1)
-    with local_cluster(0) as empty:
-        address = empty.scheduler_address
-        with pytest.raises(SolverError, match="no workers"):
-            simulate(small, days=5, scheduler=address)
+    with dask_cluster(tmp_path, workers=0) as address, pytest.raises(SolverError, match="no workers"):
+        simulate(small, days=5, scheduler=address)
     with pytest.raises(InputError, match="cannot reach"):
         simulate(small, days=5, scheduler=address)
 
@@ -116,7 +126,7 @@ def test_ctrl_c_stops_and_leaves_no_workers(arguments, tmp_path):
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
         ) as process,
     ):
-        wait_for_the_log(tmp_path / "log", process)
+        wait_for_text(tmp_path / "log", process)
         parent, has_workers = psutil.Process(process.pid), arguments[-1] != "300"
         while has_workers and process.poll() is None and sum(child.cpu_times().user for child in parent.children()) < 2:
             time.sleep(0.1)
@@ -133,8 +143,8 @@ def test_ctrl_c_stops_and_leaves_no_workers(arguments, tmp_path):
     assert not any(map(is_alive, children))
 
 
-def wait_for_the_log(file, process):
-    while not file.stat().st_size and process.poll() is None:
+def wait_for_text(file, process):
+    while not (file.exists() and file.stat().st_size) and process.poll() is None:
         time.sleep(0.05)
 
 
