@@ -20,7 +20,7 @@ from ..model.state import state_at
 from ..solvers.errors import SolverError
 from ..solvers.optimization import optimize
 from ..solvers.plan import Plan
-from ..solvers.workers import Lost, Progress, in_order
+from ..solvers.workers import Lost, Progress, in_order, no_progress
 from .cluster import choose_pool
 from .scenarios import Scenario, Source, changed_shop, read_scenarios
 
@@ -108,7 +108,7 @@ def compare(
     or the Dask cluster at `scheduler`, give the same result as one process.
     """
     cases, warnings = read_scenarios(scenarios, shop, encoding)
-    pool, report = choose_pool(jobs, scheduler, len(cases)), progress or (lambda *_: None)
+    pool, report = choose_pool(jobs, scheduler, len(cases)), progress or no_progress
     report("scenarios", 0, len(cases))
     base = optimize(shop)
     tried: list[_Tried] = []
@@ -141,10 +141,11 @@ def _try(shop: Shop, base_policy: Policy, scenario: Scenario) -> _Tried:
     in_vain = changed == shop and not all(each.scales and each.amount == 1 for each in scenario.changes)
     notes = ["it changes nothing that the model uses."] if in_vain else []
     try:
-        kept = state_at(changed.arrays, *decisions_of(changed, base_policy))
+        kept = decisions_of(changed, base_policy)
     except InputError as error:
         return _Tried(plan.status, plan=plan, notes=[f"the base plan cannot be kept: {error.problems[0].message}."])
-    return _Tried(plan.status, None, plan, kept.total, notes + limit_warnings(changed.arrays, kept, "the base plan"))
+    notes += limit_warnings(changed.arrays, *kept, "the base plan")
+    return _Tried(plan.status, None, plan, state_at(changed.arrays, *kept).total, notes)
 
 
 def _row(scenario: Scenario, tried: _Tried, base: Plan) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.shop import ShopArrays
-from ..data.tables.table import Floats, Ints
+from ..data.vectors import Floats, Ints
 from ..model import equations as eq
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..data.shop import ShopArrays
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 from ..model.state import State, tier_thresholds
 from .floor import Day, RoutedFloor
 from .poisson_floor import PoissonFloor

@@ -15,12 +15,12 @@ from ..data.display import html_summary
 from ..data.errors import InputError
 from ..data.policy import decisions_of
 from ..data.shop import Policy, Shop, ShopArrays
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 from ..model.evaluation import FORMAT_VERSION, Evaluation, evaluate, records, utilization
 from ..model.normal import exact_loss, upper_tail
 from ..model.state import State, state_at
 from ..solvers.errors import SolverError
-from ..solvers.workers import Lost, Progress, check_count, in_order
+from ..solvers.workers import Lost, Progress, check_count, in_order, no_progress
 from .cluster import choose_pool
 from .replication import Experiment, Figures, replicate
 from .verdict import poisson_check, verdict
@@ -161,7 +161,7 @@ def _warmup(shop: ShopArrays, plan: State) -> int:
 def _replicate(
     experiment: Experiment, number: int, jobs: int, scheduler: str | None, progress: Progress | None
 ) -> list[Figures]:
-    report = progress or (lambda *_: None)
+    report = progress or no_progress
     report("replications", 0, number)
     runs: list[Figures] = []
     with closing(

@@ -8,7 +8,7 @@ from collections import defaultdict
 import numpy as np
 
 from ..data.shop import ShopArrays
-from ..data.tables.table import Floats, Ints
+from ..data.vectors import Floats, Ints
 
 
 class FinishedStock:

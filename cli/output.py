@@ -21,7 +21,7 @@ def show(renderable: Any) -> None:
     width = None if sys.stdout.isatty() else 1_000
     console = Console(markup=False, emoji=False, highlight=False, width=width)
     with console.capture() as captured:
-        console.print(renderable)
+        console.print(renderable, crop=False)
     click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 

@@ -17,7 +17,8 @@ from .schema import PARTS, ROUTINGS, SETTINGS, SHOP_TABLES, SMALLEST_LOT, STATIO
 from .shop import Shop, ShopArrays
 from .tables.clean import report_rows
 from .tables.load import load_files, load_frames
-from .tables.table import Floats, Ints, Table
+from .tables.table import Table
+from .vectors import Floats, Ints
 
 _TOTALS = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 

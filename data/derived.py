@@ -11,7 +11,8 @@ import numpy as np
 from .errors import Findings, Problem, count, listing
 from .names import UNKNOWN
 from .tables.clean import report_rows
-from .tables.table import Flags, Floats, Ints, Table
+from .tables.table import Table
+from .vectors import Flags, Floats, Ints
 
 _LONG_SILENCE_DAYS = 90
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from .errors import Findings, count, listing
 from .schema import DEFAULT_LOTS_PER_DAY, DEFAULT_MAX_LEAD_TIME_DAYS, DEFAULT_MAX_LOT_DAYS
-from .tables.table import Flags, Floats, Table
+from .tables.table import Table
+from .vectors import Flags, Floats
 
 _ROUNDING = 1e-12  # so that 0.3 / 0.1 counts as 3
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from .errors import Findings
 from .tables.clean import report_rows
-from .tables.table import Ints, Table
+from .tables.table import Table
+from .vectors import Ints
 
 UNKNOWN = -1
 _MOST_SUGGESTIONS = 20  # each one searches every name

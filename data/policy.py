@@ -16,7 +16,8 @@ from .schema import PART_PLAN, SMALLEST_LOT, STATION_PLAN
 from .shop import Policy, Shop, policy_from
 from .staging import committed
 from .tables.load import load_files, load_frames
-from .tables.table import Flags, Floats, Table
+from .tables.table import Table
+from .vectors import Flags, Floats
 
 _SCHEMAS = (PART_PLAN, STATION_PLAN)
 _SAME_WRITE_SECONDS = 5

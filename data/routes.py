@@ -9,7 +9,8 @@ import numpy as np
 from .errors import Findings, Problem, listing
 from .names import UNKNOWN, Names, excel_advice
 from .tables.clean import report_rows
-from .tables.table import Floats, Ints, Table
+from .tables.table import Table
+from .vectors import Floats, Ints
 
 
 def run_hours(routings: Table, findings: Findings) -> Floats:

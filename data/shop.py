@@ -12,7 +12,7 @@ import pandas as pd
 
 from .display import html_summary
 from .errors import count
-from .tables.table import Flags, Floats, Ints
+from .vectors import Flags, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

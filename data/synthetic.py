@@ -8,7 +8,7 @@ import pandas as pd
 from .assemble import shop_from_frames
 from .errors import InputError
 from .shop import Shop
-from .tables.table import Floats
+from .vectors import Floats
 
 _HIGH_DEMAND_SHARE, _HIGH_DEMAND = 13 / 133, 7.5  # 150 units in a month of 20 working days
 _LOADED_SHARE = 23 / 59

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..data.errors import count, listing
 from ..data.shop import ShopArrays
-from ..data.tables.table import Flags, Floats
+from ..data.vectors import Flags, Floats
 from . import equations as eq
 from .state import State, visit_workloads
 
@@ -61,9 +61,8 @@ def assumption_warnings(shop: ShopArrays, state: State) -> list[str]:
     return warnings
 
 
-def limit_warnings(shop: ShopArrays, state: State, what: str) -> list[str]:
+def limit_warnings(shop: ShopArrays, lots: Floats, days: Floats, what: str) -> list[str]:
     """Says so when a policy breaks the limits, because it may then cost less than the best plan within them."""
-    lots, days = state.lots, state.planned_lead_time_days
     odd_lots = (lots < shop.min_lot) | (lots > shop.max_lot) | (lots % shop.lot_multiple != 0)
     odd_days = ((days < shop.min_lead_time_days) | (days > shop.max_lead_time_days)) & shop.visited
     broken = [

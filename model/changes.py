@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..data.shop import ShopArrays
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 from . import equations as eq
 from .state import State, hours_above, inventory_costs, part_lead_times, state_at, tier_thresholds, visit_workloads
 

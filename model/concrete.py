@@ -13,7 +13,7 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression, ProductExp
 
 from ..data.policy import decisions_of
 from ..data.shop import Policy, Shop, ShopArrays
-from ..data.tables.table import Floats, Ints
+from ..data.vectors import Floats, Ints
 from . import equations as eq
 from .normal import smooth_loss
 from .state import State, state_at

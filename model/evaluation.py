@@ -12,7 +12,7 @@ import pandas as pd
 from ..data.display import html_summary
 from ..data.policy import decisions_of
 from ..data.shop import Policy, Shop
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 from . import equations as eq
 from .assumptions import assumption_warnings, limit_warnings, station_lots_per_day
 from .state import State, finished_safety_stocks, hours_above, raw_safety_stocks, state_at
@@ -105,8 +105,9 @@ def evaluate(shop: Shop, policy: Policy | None = None) -> Evaluation:
     τ under 1/m, raises `InputError`.
     """
     arrays = shop.arrays
-    state = state_at(arrays, *decisions_of(shop, policy))
-    outside = limit_warnings(arrays, state, "The baseline" if policy is None else "The policy")
+    lots, days = decisions_of(shop, policy)
+    state = state_at(arrays, lots, days)
+    outside = limit_warnings(arrays, lots, days, "The baseline" if policy is None else "The policy")
     return Evaluation(
         cost=cost_of(state),
         parts=part_table(shop, state),

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 
 _SQRT_2PI = math.sqrt(2 * math.pi)
 _BEND = 6.0

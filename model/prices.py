@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..data.shop import ShopArrays
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 from . import equations as eq
 from .normal import density, upper_tail
 from .state import State, finished_safety_stocks, raw_safety_stocks, spread, tier_thresholds

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..data.shop import ShopArrays
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 from . import equations as eq
 from .normal import exact_loss
 

@@ -17,7 +17,7 @@ from ..data.staging import committed, replace_files, writing
 from ..data.writing import frame_csv
 from ..model.evaluation import FORMAT_VERSION, Cost, Evaluation
 from ..solvers.duals import no_duals
-from ..solvers.plan import Plan
+from ..solvers.plan import Plan, start_table
 from . import wording
 from .plots import Result
 
@@ -152,5 +152,5 @@ def _plan(document: dict[str, Any]) -> Plan:
         **fields,
         baseline=Evaluation(**_evaluation(document["baseline"], document["baseline"]["kind"])),
         duals=duals[no_duals().columns],
-        starts=pd.DataFrame(document["starts"], dtype=object).astype({"start": int, "cost": float}),
+        starts=start_table(document["starts"]),
     )

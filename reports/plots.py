@@ -85,7 +85,7 @@ def _of_simulation(simulation: Simulation, charts: Any) -> dict[str, Figure]:
     overtime: Any = simulation.stations["overtime_hours"]
     overtime = overtime.loc[overtime.max(axis=1).nlargest(_PARTS).index]
     late = (parts["lead_time_days", "simulated"] / parts["lead_time_days", "model"]).dropna().nlargest(_PARTS).index
-    service = parts["cycle_service"].dropna(subset="simulated").nsmallest(_PARTS, "simulated")
+    service = parts["cycle_service"].dropna(subset="simulated").nsmallest(_PARTS, "simulated").clip(upper=1)
     return {
         "costs": chart("Cost breakdown", "cost per day", cost, money_format(cost.loc["Total", "model"])),
         "overtime": chart("Stations with the most overtime", "hours per day", overtime, fixed(2)),

@@ -105,8 +105,7 @@ def simulation_screen(simulation: Simulation) -> Group:
     return screen(
         wording.method(simulation),
         table(views.simulated_costs(simulation)),
-        table(views.simulated_stations(simulation, _ROWS)),
-        table(views.simulated_parts(simulation, _ROWS)),
+        *map(table, views.simulated_extremes(simulation, _ROWS)),
         table(views.poisson_check(simulation)) if simulation.release == "reorder" else None,
         _opening("Verdict", *(f"- {line}" for line in simulation.verdict)),
     )

@@ -184,38 +184,57 @@ def simulated_costs(simulation: Simulation) -> View:
     )
 
 
-def simulated_stations(simulation: Simulation, most: int | None = None) -> View:
-    """Dearest overtime first."""
+def _dearest_overtime(simulation: Simulation) -> Any:
     table: Any = simulation.stations
     dearest = table["overtime_cost_per_day"][["model", "simulated"]].max(axis=1)
-    table = table.loc[dearest.sort_values(ascending=False, kind="stable").index[:most]]
-    spread = [] if most else _figure("Production deviation (h)", table["production_std_hours"], _TWO)
+    return table.loc[dearest.sort_values(ascending=False, kind="stable").index]
+
+
+def _worst_service(simulation: Simulation) -> Any:
+    table: Any = simulation.parts
+    return table[table["lot_size", "model"].notna()].sort_values(("cycle_service", "simulated"), kind="stable")
+
+
+def simulated_stations(simulation: Simulation) -> View:
+    table = _dearest_overtime(simulation)
     return view(
-        "Stations" if most is None else "",
+        "Stations",
         ("Station", table.index),
         *_figure("Utilization", table["utilization"], _PERCENT),
-        *spread,
+        *_figure("Production deviation (h)", table["production_std_hours"], _TWO),
         *_figure("Overtime (h/day)", table["overtime_hours"], _TWO),
     )
 
 
-def simulated_parts(simulation: Simulation, most: int | None = None) -> View:
-    """Worst service first."""
-    table: Any = simulation.parts.sort_values(("cycle_service", "simulated"), kind="stable")
-    table = table[table["lot_size", "model"].notna()].iloc[:most]
-    service, fill = (
-        _figure(header, table[name], _PERCENT)
-        for header, name in (("Cycle service", "cycle_service"), ("Fill rate", "fill_rate"))
-    )
-    if most:
-        service, fill = [("Cycle service", *service[1][1:])], [("Fill rate", table["fill_rate", "simulated"], _PERCENT)]
+def simulated_parts(simulation: Simulation) -> View:
+    table = _worst_service(simulation)
     return view(
-        "Parts" if most is None else "",
+        "Parts",
         ("Part", table.index),
         *_figure("Lead time (days)", table["lead_time_days"], _TWO),
         ("95th percentile", table["lead_time_p95_days", "simulated"], _TWO),
-        *service,
-        *fill,
+        *_figure("Cycle service", table["cycle_service"], _PERCENT),
+        *_figure("Fill rate", table["fill_rate"], _PERCENT),
+    )
+
+
+def simulated_extremes(simulation: Simulation, most: int) -> tuple[View, View]:
+    """The few stations and parts that fare worst, narrow enough for a terminal."""
+    stations, parts = _dearest_overtime(simulation).iloc[:most], _worst_service(simulation).iloc[:most]
+    simulated = parts.xs("simulated", axis=1, level=1)
+    return view(
+        "",
+        ("Most overtime (h/day)", stations.index),
+        *_figure("", stations["overtime_hours"], _TWO),
+        ("Utilization", stations["utilization", "simulated"], _PERCENT),
+    ), view(
+        "",
+        ("Lowest service", parts.index),
+        ("Cycles", simulated["cycle_service"], _PERCENT),
+        ("Fill rate", simulated["fill_rate"], _PERCENT),
+        ("Days planned", parts["lead_time_days", "model"], _TWO),
+        ("Days taken", simulated["lead_time_days"], _TWO),
+        ("95% within", simulated["lead_time_p95_days"], _TWO),
     )
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..data.shop import ShopArrays
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 from ..model.prices import LotTerms, Prices, log_smoothing, lot_terms, prices_at, smoothing_price, waiting_price
 from ..model.state import State, finished_safety_stocks
 

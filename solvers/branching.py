@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..data.shop import ShopArrays
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 from ..model.prices import lot_terms, prices_at
 from ..model.state import State, state_at
 from .clock import Deadline

@@ -14,7 +14,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from ..data.tables.table import Floats, Ints
+from ..data.vectors import Floats, Ints
 from .split import Group, Shape, Splitter
 
 Symbolic = Any

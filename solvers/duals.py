@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.shop import ShopArrays
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 from ..model import equations as eq
 from ..model.prices import Prices, setup_price
 from .kkt import Point

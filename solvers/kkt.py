@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 from .nlp import Nlp
 
 _NEAR = 1e-4  # interior-point solvers stop this close to a bound that barely binds

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -32,8 +33,18 @@ class Start:
     kkt_residual: float | None = None
 
     @property
-    def origin(self) -> str:
-        return {1: "relaxation", 2: "baseline"}.get(self.number, "random")
+    def cost(self) -> float:
+        return self.state.total if self.state else math.nan
+
+    def record(self) -> dict[str, object]:
+        return {
+            "start": self.number,
+            "origin": {1: "relaxation", 2: "baseline"}.get(self.number, "random"),
+            "status": self.status,
+            "cost": self.cost,
+            "iterations": self.iterations,
+            "message": self.message,
+        }
 
 
 @dataclass

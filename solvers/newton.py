@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..data.tables.table import Flags, Floats
+from ..data.vectors import Flags, Floats
 from .clock import Deadline
 
 _TOLERANCE = 1e-13

@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 from ..model.concrete import Model
 from .derivatives import Pattern, Rows, column
 from .errors import SolverError

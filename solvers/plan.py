@@ -26,6 +26,11 @@ def status_for(gap: float, cut_short: bool) -> str:
     return "optimal" if gap <= CLOSED_GAP else "near_optimal" if gap <= NEAR_OPTIMAL_GAP else "feasible"
 
 
+def start_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """Iteration counts stay whole numbers, though some solvers give none."""
+    return pd.DataFrame(rows, dtype=object).astype({"start": int, "cost": float})
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plan(Evaluation):
     """A whole-lot policy with its exact cost, and the proof of how good it is.

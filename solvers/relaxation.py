@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..data.shop import ShopArrays
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 from ..model.prices import log_smoothing, lot_terms, prices_at, smoothing_price, waiting_price
 from ..model.state import State, state_at
 from .clock import NO_DEADLINE, Deadline

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..data.shop import ShopArrays
-from ..data.tables.table import Floats
+from ..data.vectors import Floats
 from ..model.changes import SingleChanges
 from ..model.state import State, state_at
 from .clock import NO_DEADLINE, Deadline

@@ -1,7 +1,9 @@
 """The commands as a user meets them."""
 
+import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import sysconfig
@@ -9,10 +11,13 @@ from pathlib import Path
 
 import pytest
 from helpers import CASES, COMMAND, COST_KEYS, TABLES, files_in, renamed, write_tables
+from rich.console import Console
 
+from lotlead.analysis import compare, simulate, sweep
 from lotlead.data import read_shop, write_shop
 from lotlead.model import build_model
-from lotlead.solvers import solve_model
+from lotlead.reports import terminal
+from lotlead.solvers import optimize, solve_model
 
 CELL = CASES / "cell"
 
@@ -200,3 +205,20 @@ def test_a_progress_bar_on_a_terminal():
     os.close(ours)
     assert b"start" in shown
     assert len(json.loads(done.stdout)["starts"]) == 30
+
+
+def test_screens_fit_80_columns_without_losing_a_figure(factory, factory_plan):
+    shop = renamed(factory, [f"A rather long name for part number {at}" for at in range(133)])
+    screens = [
+        terminal.evaluation_screen(optimize(shop)),
+        terminal.simulation_screen(simulate(shop, days=30, replications=2)),
+        terminal.comparison_screen(compare(shop, sweep("parts", "*", "demand_mean", [1.2], scale=True))),
+        terminal.duals_screen(factory_plan, factory_plan.duals, 3, filtered=True),
+    ]
+    for screen in screens:
+        narrow, wide = (Console(width=width, file=io.StringIO()) for width in (80, 1000))
+        for console in narrow, wide:
+            console.print(screen, crop=False)
+        assert max(len(line.rstrip()) for line in narrow.file.getvalue().splitlines()) <= 80
+        figures = (sorted(re.findall(r"[\d,]+\.\d+", each.file.getvalue())) for each in (narrow, wide))
+        assert next(figures) == next(figures)

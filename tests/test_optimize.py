@@ -84,7 +84,7 @@ def test_failed_and_worse_starts_do_not_spoil_the_best(cell, cell_plan, monkeypa
 
 
 def test_no_start_converges(factory):
-    with pytest.raises(SolverError, match="none of 3 starts: maximum iterations"):
+    with pytest.raises(SolverError, match=r"no start \(3 tried\): maximum iterations"):
         optimize(factory, starts=3, options={"max_iter": 1})
 
 

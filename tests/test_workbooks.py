@@ -180,3 +180,20 @@ def test_the_template_explains_every_column(small, tmp_path):
     assert [cell.value for cell in sheet[1]] == list(PARTS.by_name)
     assert all(column.unit in cell.comment.text for column, cell in zip(PARTS.columns, sheet[1], strict=True))
     assert sheet.column_dimensions["A"].number_format == "@"
+
+
+@pytest.mark.parametrize(
+    ("member", "end", "filler", "limit"),
+    [
+        ("worksheets/sheet3", b"</sheetData>", b"<row><c><v>1</v></c></row>", "rows"),
+        ("worksheets/sheet3", b"</row></sheetData>", b"<c><v>1</v></c>", "columns"),
+        ("sharedStrings", b"</sst>", b"<si><t>a</t></si>", "texts"),
+    ],
+)
+def test_an_oversized_xlsx_is_refused_before_it_is_parsed(small, tmp_path, member, end, filler, limit):
+    write_shop(small, tmp_path / "first.xlsx")
+    with zipfile.ZipFile(tmp_path / "first.xlsx") as source, zipfile.ZipFile(tmp_path / "shop.xlsx", "w") as target:
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(end, filler * 1_000_001 * (member in name) + end))
+    (problem,) = problems_of(tmp_path / "shop.xlsx")
+    assert re.search(f"more than the limit of .* {limit}", problem.message)

@@ -8,6 +8,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ import openpyxl
 from openpyxl.utils import column_index_from_string
 
 from .grid import (
+    MOST_TEXTS,
     NO_SAVED_VALUE,
     Cell,
     Duration,
@@ -25,8 +27,10 @@ from .grid import (
     gather,
     number_cell,
     text_cell,
+    too_large,
 )
 
+_CHUNK_BYTES = 2**22  # far longer than any real row
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _EXCEL_DAY_ZERO = dt.datetime(1899, 12, 31)
@@ -35,6 +39,7 @@ _EXCEL_DAY_ZERO = dt.datetime(1899, 12, 31)
 class XlsxBook:
     def __init__(self, path: Path) -> None:
         self._path = path
+        _check_shared_texts(path)
         self._book = self._open(saved_values=True)
         self.sheet_names: list[str] = [sheet.title for sheet in self._book.worksheets]
 
@@ -79,15 +84,26 @@ class XlsxBook:
             return name in archive.namelist() and bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(name)))
 
 
+def _check_shared_texts(path: Path) -> None:
+    """openpyxl loads all of them before it reads any sheet."""
+    with zipfile.ZipFile(path) as archive:
+        for name in archive.namelist():
+            if "sharedstrings" in name.lower():
+                with archive.open(name) as source:
+                    texts = sum(chunk.count(b"si>") for chunk in iter(partial(source.read, _CHUNK_BYTES), b"")) // 2
+                if texts > MOST_TEXTS:
+                    raise too_large(path.name, f"has more than the limit of {MOST_TEXTS:,} different texts")
+
+
 def _scan(sheet: Any, label: str) -> tuple[bool, list[tuple[int, int, int]]]:
     """One quick pass over the raw XML, for its size and for what openpyxl's streaming reader leaves out."""
     has_formulas, rows, cells, tail = False, 0, 0, b""
     merged: set[tuple[int, int, int]] = set()
     with sheet._get_source() as source:
-        while chunk := source.read(2**22):
-            rows += chunk.count(b"</row>")
-            cells += chunk.count(b"</c>") + chunk.count(b"<c/>")
-            check_size(label, rows, cells=cells)
+        while chunk := source.read(_CHUNK_BYTES):
+            ended, filled = chunk.count(b"</row>"), chunk.count(b"</c>") + chunk.count(b"<c/>")
+            rows, cells = rows + ended, cells + filled
+            check_size(label, rows, 0 if ended or len(chunk) < _CHUNK_BYTES else filled, cells)
             window, tail = tail + chunk, chunk[-64:]
             has_formulas = has_formulas or bool(_FORMULA.search(window))
             for column, first, last in _MERGE.findall(window):

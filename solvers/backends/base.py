@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...data.errors import InputError
-from ...data.tables.table import Floats
+from ...data.vectors import Floats
 from ..nlp import Nlp
 
 Option = str | int | float | bool

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...data.tables.table import Floats, Ints
+from ...data.vectors import Floats, Ints
 from ..clock import Deadline
 from ..errors import SolverError
 from ..nlp import Nlp
