@@ -89,13 +89,13 @@ def _add_decisions(model: Model, shop: ShopArrays, state: State) -> None:
     model.lots_per_day = pyo.Expression(model.parts, rule=lambda m, part: eq.lots_per_day(demand[part], m.q[part]))
 
 
-def _weighted_sums(owner: Ints, size: int, constants: Floats, *terms: tuple[Floats, Sequence[Any]]) -> list[Any]:
+def _weighted_sums(owner: Ints, constants: Floats, *terms: tuple[Floats, Sequence[Any]]) -> list[Any]:
     """For each owner, its constant plus weight times quantity over its entries.
 
     Built directly: operator overloading takes several times as long over a plant's 100,000 visits.
     """
     sums: list[list[Any]] = [[constant] for constant in constants.tolist()]
-    extras: list[list[Any]] = [[] for _ in range(size)]
+    extras: list[list[Any]] = [[] for _ in sums]
     for weights, quantities in terms:
         for at, weight, quantity in zip(owner.tolist(), weights.tolist(), quantities, strict=True):
             if not weight:
@@ -119,7 +119,6 @@ def _add_lead_times(model: Model, shop: ShopArrays) -> None:
     """(2), with the run and setup hours of the whole route summed first."""
     waits = _weighted_sums(
         shop.visit_part,
-        len(shop.parts),
         np.zeros(len(shop.parts)),
         (np.ones(len(shop.visit_part)), _at_visits(model.tau, shop.visit_station)),
     )
@@ -142,7 +141,7 @@ def _add_workloads(model: Model, shop: ShopArrays, state: State) -> None:
     no_demand = 0.0, shop.run_hours, shop.setup_hours
     no_setup = visit[0], shop.run_hours, 0.0
     lots, rates = _at_visits(model.q, shop.visit_part), _at_visits(model.lots_per_day, shop.visit_part)
-    by_station = partial(_weighted_sums, shop.visit_station, len(shop.stations))
+    by_station = partial(_weighted_sums, shop.visit_station)
     means = by_station(
         shop.sum_by_station(eq.visit_workload_mean(*visit, rate=0.0)),
         (eq.visit_workload_mean(*no_demand, rate=1.0), rates),
@@ -170,11 +169,10 @@ def _add_overtime(model: Model, shop: ShopArrays) -> None:
     working = model.working_stations
     adjustments = _by_name(shop.stations, shop.adjustments_per_day)
     capacity = _by_name(shop.stations, shop.capacity_hours)
-    tiers: dict[str, list[tuple[float, float]]] = {name: [] for name in shop.stations}
-    for at, *tier in zip(
-        shop.tier_station, shop.tier_above_hours.tolist(), shop.tier_rate_increase.tolist(), strict=True
-    ):
-        tiers[shop.stations[at]].append((tier[0], tier[1]))
+    tiers: dict[str, list[list[float]]] = {name: [] for name in shop.stations}
+    above, rates = shop.tier_above_hours.tolist(), shop.tier_rate_increase.tolist()
+    for at, *tier in zip(shop.tier_station.tolist(), above, rates, strict=True):
+        tiers[shop.stations[at]].append(tier)
 
     def hours_above(station: str, extra_hours: float) -> Any:
         std = model.production_variance[station] ** 0.5

@@ -13,7 +13,7 @@ from ..analysis.comparison import Comparison
 from ..analysis.simulation import Simulation
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
-from . import views, wording
+from . import analysis_views, views, wording
 from .charts import inline_svg
 from .plots import Result, figures
 
@@ -78,10 +78,10 @@ def _simulation(simulation: Simulation) -> dict[str, Any]:
         "headline": simulation.verdict[0],
         "verdict": simulation.verdict[1:],
         "method": wording.method(simulation),
-        "costs": views.simulated_costs(simulation),
-        "poisson": views.poisson_check(simulation),
-        "parts": views.simulated_parts(simulation),
-        "stations": views.simulated_stations(simulation),
+        "costs": analysis_views.simulated_costs(simulation),
+        "poisson": analysis_views.poisson_check(simulation),
+        "parts": analysis_views.simulated_parts(simulation),
+        "stations": analysis_views.simulated_stations(simulation),
     }
 
 
@@ -90,7 +90,7 @@ def _comparison(comparison: Comparison) -> dict[str, Any]:
     return {
         "headline": f"{comparison}.",
         "note": wording.reference_note(comparison.base.baseline.policy_kind),
-        "scenarios": views.scenarios(comparison, wide=True),
-        "levers": views.levers(comparison),
+        "scenarios": analysis_views.scenarios(comparison, wide=True),
+        "levers": analysis_views.levers(comparison),
         "failures": list(zip(failed["scenario"], failed["error"], strict=True)),
     }

@@ -8,7 +8,7 @@ from ..analysis.comparison import Comparison
 from ..analysis.simulation import Simulation
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
-from . import views
+from . import analysis_views, views
 from .wording import COST_LABELS, POLICY_LABELS, fixed, money_format, quantity
 
 if TYPE_CHECKING:
@@ -119,6 +119,6 @@ def _of_comparison(comparison: Comparison, charts: Any) -> dict[str, Figure]:
         )
     levers = {"": list(comparison.levers.values())}
     drawn["levers"] = charts.bars(
-        "What each lever is worth", "cost per day", views.lever_labels(comparison), levers, money
+        "What each lever is worth", "cost per day", analysis_views.lever_labels(comparison), levers, money
     )
     return drawn

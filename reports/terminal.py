@@ -15,7 +15,7 @@ from ..analysis.simulation import Simulation
 from ..model.evaluation import Evaluation
 from ..solvers.diagnosis import Diagnosis
 from ..solvers.plan import Plan
-from . import views, wording
+from . import analysis_views, views, wording
 from .views import View
 
 _ROWS = 5
@@ -104,9 +104,9 @@ def duals_screen(plan: Plan, duals: pd.DataFrame, most: int, filtered: bool) -> 
 def simulation_screen(simulation: Simulation) -> Group:
     return screen(
         wording.method(simulation),
-        table(views.simulated_costs(simulation)),
-        *map(table, views.simulated_extremes(simulation, _ROWS)),
-        table(views.poisson_check(simulation)) if simulation.release == "reorder" else None,
+        table(analysis_views.simulated_costs(simulation)),
+        *map(table, analysis_views.simulated_extremes(simulation, _ROWS)),
+        table(analysis_views.poisson_check(simulation)) if simulation.release == "reorder" else None,
         _opening("Verdict", *(f"- {line}" for line in simulation.verdict)),
     )
 
@@ -115,8 +115,8 @@ def comparison_screen(comparison: Comparison) -> Group:
     base = comparison.base
     return screen(
         _opening(f"The base plan costs {wording.money_format(base.cost.total)(base.cost.total)} a day."),
-        table(views.scenarios(comparison, wide=False)),
-        table(views.levers(comparison)),
+        table(analysis_views.scenarios(comparison, wide=False)),
+        table(analysis_views.levers(comparison)),
         [wording.reference_note(base.baseline.policy_kind)],
     )
 

@@ -1,4 +1,4 @@
-"""Results as titled tables of text, for the terminal and the page alike."""
+"""Plans and evaluations as titled tables of text, for the terminal and the page alike."""
 
 from __future__ import annotations
 
@@ -8,14 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis.comparison import Comparison
-from ..analysis.simulation import Simulation
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 from . import wording
 from .wording import COST_LABELS, POLICY_LABELS, Format, fixed, money_format, quantity
 
-_TWO, _PERCENT = fixed(2), fixed(1, "%")
+TWO_PLACES, PERCENT = fixed(2), fixed(1, "%")
 
 
 @dataclass(frozen=True)
@@ -76,8 +74,8 @@ def bottlenecks(result: Evaluation, most: int) -> View:
         "",
         ("Bottleneck station", result.stations.loc[rows, "station"]),
         column("Utilization", "utilization", fixed(0, "%")),
-        column("Lead time (days)", "planned_lead_time_days", _TWO),
-        column("Overtime (h/day)", "overtime_hours", _TWO),
+        column("Lead time (days)", "planned_lead_time_days", TWO_PLACES),
+        column("Overtime (h/day)", "overtime_hours", TWO_PLACES),
     )
 
 
@@ -118,9 +116,9 @@ def parts(result: Evaluation) -> View:
     return view(
         "Parts",
         ("Part", table["part"]),
-        ("Demand (units/day)", table["demand_mean"], _TWO),
+        ("Demand (units/day)", table["demand_mean"], TWO_PLACES),
         *_with_baseline(result, "parts", "Lot size", lambda each: each["lot_size"], quantity),
-        *_with_baseline(result, "parts", "Lead time (days)", lambda each: each["lead_time_days"], _TWO),
+        *_with_baseline(result, "parts", "Lead time (days)", lambda each: each["lead_time_days"], TWO_PLACES),
         ("Reorder point", wording.rounded_up(table["reorder_point"]), quantity),
         ("Raw order-up-to level", wording.rounded_up(table["raw_order_up_to"]), quantity),
     )
@@ -132,9 +130,11 @@ def stations(result: Evaluation) -> View:
         "Stations",
         ("Station", table["station"]),
         ("Capacity (h/day)", table["capacity_hours"], fixed(1)),
-        *_with_baseline(result, "stations", "Lead time (days)", lambda each: each["planned_lead_time_days"], _TWO),
-        *_with_baseline(result, "stations", "Utilization", lambda each: each["utilization"], _PERCENT),
-        *_with_baseline(result, "stations", "Overtime (h/day)", lambda each: each["overtime_hours"], _TWO),
+        *_with_baseline(
+            result, "stations", "Lead time (days)", lambda each: each["planned_lead_time_days"], TWO_PLACES
+        ),
+        *_with_baseline(result, "stations", "Utilization", lambda each: each["utilization"], PERCENT),
+        *_with_baseline(result, "stations", "Overtime (h/day)", lambda each: each["overtime_hours"], TWO_PLACES),
     )
 
 
@@ -162,120 +162,4 @@ def starts(plan: Plan) -> View:
         ("Cost", table["cost"], fixed(wording.money_decimals(plan.cost.total) + 2)),
         ("Iterations", table["iterations"], quantity),
         ("Solver's message", table["message"]),
-    )
-
-
-def _figure(header: str, figure: Any, form: Format) -> list[Any]:
-    pairs = zip(figure["simulated"], figure["half_width"], strict=True)
-    return [
-        (f"{header}, model" if header else "Model", figure["model"], form),
-        (
-            f"{header}, simulated" if header else "Simulated",
-            pairs,
-            lambda pair: " ± ".join(filter(None, map(form, pair))),
-        ),
-    ]
-
-
-def simulated_costs(simulation: Simulation) -> View:
-    cost: Any = simulation.cost
-    return view(
-        "", ("Cost per day", COST_LABELS.values()), *_figure("", cost, money_format(cost.loc["total", "model"]))
-    )
-
-
-def _dearest_overtime(simulation: Simulation) -> Any:
-    table: Any = simulation.stations
-    dearest = table["overtime_cost_per_day"][["model", "simulated"]].max(axis=1)
-    return table.loc[dearest.sort_values(ascending=False, kind="stable").index]
-
-
-def _worst_service(simulation: Simulation) -> Any:
-    table: Any = simulation.parts
-    return table[table["lot_size", "model"].notna()].sort_values(("cycle_service", "simulated"), kind="stable")
-
-
-def simulated_stations(simulation: Simulation) -> View:
-    table = _dearest_overtime(simulation)
-    return view(
-        "Stations",
-        ("Station", table.index),
-        *_figure("Utilization", table["utilization"], _PERCENT),
-        *_figure("Production deviation (h)", table["production_std_hours"], _TWO),
-        *_figure("Overtime (h/day)", table["overtime_hours"], _TWO),
-    )
-
-
-def simulated_parts(simulation: Simulation) -> View:
-    table = _worst_service(simulation)
-    return view(
-        "Parts",
-        ("Part", table.index),
-        *_figure("Lead time (days)", table["lead_time_days"], _TWO),
-        ("95th percentile", table["lead_time_p95_days", "simulated"], _TWO),
-        *_figure("Cycle service", table["cycle_service"], _PERCENT),
-        *_figure("Fill rate", table["fill_rate"], _PERCENT),
-    )
-
-
-def simulated_extremes(simulation: Simulation, most: int) -> tuple[View, View]:
-    """The few stations and parts that fare worst, narrow enough for a terminal."""
-    stations, parts = _dearest_overtime(simulation).iloc[:most], _worst_service(simulation).iloc[:most]
-    simulated = parts.xs("simulated", axis=1, level=1)
-    return view(
-        "",
-        ("Most overtime (h/day)", stations.index),
-        *_figure("", stations["overtime_hours"], _TWO),
-        ("Utilization", stations["utilization", "simulated"], _PERCENT),
-    ), view(
-        "",
-        ("Lowest service", parts.index),
-        ("Cycles", simulated["cycle_service"], _PERCENT),
-        ("Fill rate", simulated["fill_rate"], _PERCENT),
-        ("Days planned", parts["lead_time_days", "model"], _TWO),
-        ("Days taken", simulated["lead_time_days"], _TWO),
-        ("95% within", simulated["lead_time_p95_days"], _TWO),
-    )
-
-
-def poisson_check(simulation: Simulation) -> View:
-    table = simulation.poisson_check
-    return view(
-        "Are lots released as a Poisson stream?",
-        ("Lots a day", table["lots_per_day"]),
-        ("Parts", table["parts"], quantity),
-        ("Variance over mean (Poisson: 1)", table["variance_over_mean"], _TWO),
-    )
-
-
-def scenarios(comparison: Comparison, wide: bool) -> View:
-    table, money = comparison.scenarios, money_format(comparison.base.cost.total)
-    return view(
-        "Scenarios" if wide else "",
-        ("Scenario", table["scenario"]),
-        *([("Changes", table["changes"])] if wide else []),
-        ("Best plan", zip(table["total"], table["status"], strict=True), lambda pair: money(pair[0]) or pair[1]),
-        ("Against base", table["change_from_base"], money),
-        ("Base plan kept", table["base_plan_cost"], money),
-        ("Replanning saves", table["replanning_saves"], money),
-        ("Proven gap", table["gap"], wording.gap_text),
-    )
-
-
-def lever_labels(comparison: Comparison) -> list[str]:
-    return [
-        POLICY_LABELS[comparison.base.baseline.policy_kind],
-        "Changing only lots",
-        "Changing only lead times",
-        "Changing both",
-    ]
-
-
-def levers(comparison: Comparison) -> View:
-    totals, money = list(comparison.levers.values()), money_format(comparison.base.cost.total)
-    return view(
-        "",
-        ("In the base shop", lever_labels(comparison)),
-        ("Cost per day", totals, money),
-        ("Saves", [totals[0] - total for total in totals], money),
     )

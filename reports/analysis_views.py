@@ -1,0 +1,127 @@
+"""Simulations and comparisons as titled tables of text."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..analysis.comparison import Comparison
+from ..analysis.simulation import Simulation
+from . import wording
+from .views import PERCENT, TWO_PLACES, View, view
+from .wording import COST_LABELS, POLICY_LABELS, Format, money_format, quantity
+
+
+def _figure(header: str, figure: Any, form: Format) -> list[Any]:
+    pairs = zip(figure["simulated"], figure["half_width"], strict=True)
+    return [
+        (f"{header}, model" if header else "Model", figure["model"], form),
+        (
+            f"{header}, simulated" if header else "Simulated",
+            pairs,
+            lambda pair: " ± ".join(filter(None, map(form, pair))),
+        ),
+    ]
+
+
+def simulated_costs(simulation: Simulation) -> View:
+    cost: Any = simulation.cost
+    return view(
+        "", ("Cost per day", COST_LABELS.values()), *_figure("", cost, money_format(cost.loc["total", "model"]))
+    )
+
+
+def _dearest_overtime(simulation: Simulation) -> Any:
+    table: Any = simulation.stations
+    dearest = table["overtime_cost_per_day"][["model", "simulated"]].max(axis=1)
+    return table.loc[dearest.sort_values(ascending=False, kind="stable").index]
+
+
+def _worst_service(simulation: Simulation) -> Any:
+    table: Any = simulation.parts
+    return table[table["lot_size", "model"].notna()].sort_values(("cycle_service", "simulated"), kind="stable")
+
+
+def simulated_stations(simulation: Simulation) -> View:
+    table = _dearest_overtime(simulation)
+    return view(
+        "Stations",
+        ("Station", table.index),
+        *_figure("Utilization", table["utilization"], PERCENT),
+        *_figure("Production deviation (h)", table["production_std_hours"], TWO_PLACES),
+        *_figure("Overtime (h/day)", table["overtime_hours"], TWO_PLACES),
+    )
+
+
+def simulated_parts(simulation: Simulation) -> View:
+    table = _worst_service(simulation)
+    return view(
+        "Parts",
+        ("Part", table.index),
+        *_figure("Lead time (days)", table["lead_time_days"], TWO_PLACES),
+        ("95th percentile", table["lead_time_p95_days", "simulated"], TWO_PLACES),
+        *_figure("Cycle service", table["cycle_service"], PERCENT),
+        *_figure("Fill rate", table["fill_rate"], PERCENT),
+    )
+
+
+def simulated_extremes(simulation: Simulation, most: int) -> tuple[View, View]:
+    """The few stations and parts that fare worst, narrow enough for a terminal."""
+    stations, parts = _dearest_overtime(simulation).iloc[:most], _worst_service(simulation).iloc[:most]
+    simulated = parts.xs("simulated", axis=1, level=1)
+    return view(
+        "",
+        ("Most overtime (h/day)", stations.index),
+        *_figure("", stations["overtime_hours"], TWO_PLACES),
+        ("Utilization", stations["utilization", "simulated"], PERCENT),
+    ), view(
+        "",
+        ("Lowest service", parts.index),
+        ("Cycles", simulated["cycle_service"], PERCENT),
+        ("Fill rate", simulated["fill_rate"], PERCENT),
+        ("Days planned", parts["lead_time_days", "model"], TWO_PLACES),
+        ("Days taken", simulated["lead_time_days"], TWO_PLACES),
+        ("95% within", simulated["lead_time_p95_days"], TWO_PLACES),
+    )
+
+
+def poisson_check(simulation: Simulation) -> View:
+    table = simulation.poisson_check
+    return view(
+        "Are lots released as a Poisson stream?",
+        ("Lots a day", table["lots_per_day"]),
+        ("Parts", table["parts"], quantity),
+        ("Variance over mean (Poisson: 1)", table["variance_over_mean"], TWO_PLACES),
+    )
+
+
+def scenarios(comparison: Comparison, wide: bool) -> View:
+    table, money = comparison.scenarios, money_format(comparison.base.cost.total)
+    return view(
+        "Scenarios" if wide else "",
+        ("Scenario", table["scenario"]),
+        *([("Changes", table["changes"])] if wide else []),
+        ("Best plan", zip(table["total"], table["status"], strict=True), lambda pair: money(pair[0]) or pair[1]),
+        ("Against base", table["change_from_base"], money),
+        ("Base plan kept", table["base_plan_cost"], money),
+        ("Replanning saves", table["replanning_saves"], money),
+        ("Proven gap", table["gap"], wording.gap_text),
+    )
+
+
+def lever_labels(comparison: Comparison) -> list[str]:
+    return [
+        POLICY_LABELS[comparison.base.baseline.policy_kind],
+        "Changing only lots",
+        "Changing only lead times",
+        "Changing both",
+    ]
+
+
+def levers(comparison: Comparison) -> View:
+    totals, money = list(comparison.levers.values()), money_format(comparison.base.cost.total)
+    return view(
+        "",
+        ("In the base shop", lever_labels(comparison)),
+        ("Cost per day", totals, money),
+        ("Saves", [totals[0] - total for total in totals], money),
+    )
