@@ -9,6 +9,7 @@ import numpy as np
 
 from ..data.shop import ShopArrays
 from ..data.vectors import Floats, Ints
+from ..model import equations as eq
 from ..model.state import State
 from .floor import Day
 
@@ -22,7 +23,8 @@ class PoissonFloor:
     def __init__(self, shop: ShopArrays, plan: State, random: np.random.Generator) -> None:
         self._shop, self._random = shop, random
         lots = plan.lots[shop.visit_part]
-        self._rates, self._hours = shop.demand_mean[shop.visit_part] / lots, shop.run_hours * lots + shop.setup_hours
+        self._rates = eq.lots_per_day(shop.demand_mean[shop.visit_part], lots)
+        self._hours = eq.lot_hours(shop.run_hours, shop.setup_hours, lots)
         self._first_visit = np.searchsorted(shop.visit_part, np.arange(len(plan.lots)))
         self._share = 1 / (plan.planned_lead_time_days * shop.adjustments_per_day)
         self._lead_times = plan.lead_time_days.tolist()

@@ -13,7 +13,6 @@ import pandas as pd
 
 from ..data.display import html_summary
 from ..data.errors import InputError
-from ..data.policy import decisions_of
 from ..data.shop import Policy, Shop, ShopArrays
 from ..data.vectors import Floats
 from ..model.evaluation import FORMAT_VERSION, Evaluation, evaluate, records, utilization
@@ -114,7 +113,8 @@ def simulate(
     for count in counts:
         check_count(*count)
     arrays, model = shop.arrays, evaluate(shop, policy)
-    plan = state_at(arrays, *decisions_of(shop, policy))
+    made = model.parts.dropna(subset="lot_size")
+    plan = state_at(arrays, made["lot_size"].to_numpy(), model.stations["planned_lead_time_days"].to_numpy())
     if (
         model.stations["lots_per_day"].sum() > _MOST_LOTS_PER_DAY
         or arrays.adjustments_per_day.max() > _MOST_ADJUSTMENTS
@@ -122,7 +122,6 @@ def simulate(
         raise InputError(
             f"cannot simulate over {_MOST_LOTS_PER_DAY:,.0f} visits or {_MOST_ADJUSTMENTS:,} adjustments a day"
         )
-    made = model.parts.dropna(subset="lot_size")
     warmup_days = _warmup(arrays, plan) if warmup_days is None else warmup_days
     targets = made["reorder_point"].to_numpy(), made["raw_order_up_to"].to_numpy()
     runs = _replicate(

@@ -11,7 +11,17 @@ from ..data.shop import ShopArrays
 from ..data.vectors import Floats, Ints
 
 
-class FinishedStock:
+class _Stock:
+    net: Floats  # on hand less backorders
+
+    def withdraw(self, units: Floats) -> Floats:
+        """Returns the units that were there at once."""
+        served = np.clip(self.net, 0, units)
+        self.net -= units
+        return served
+
+
+class FinishedStock(_Stock):
     """Demand comes at the start of each day, is backordered if need be, and releases whole lots."""
 
     def __init__(self, shop: ShopArrays, lots: Floats, reorder_points: Floats, random: np.random.Generator) -> None:
@@ -19,17 +29,11 @@ class FinishedStock:
         # Gamma demand is never negative, and takes any mean and deviation.
         self._varies = shop.demand_std > 1e-9 * shop.demand_mean
         self._shape = (shop.demand_mean / np.where(self._varies, shop.demand_std, shop.demand_mean)) ** 2
-        self.net = reorder_points + lots * (1 - random.random(len(lots)))  # on hand less backorders
+        self.net = reorder_points + lots * (1 - random.random(len(lots)))
         self.lots_in_process = np.zeros(len(lots))
 
     def demand(self) -> Floats:
         return np.where(self._varies, self._random.gamma(self._shape, self._mean / self._shape), self._mean)
-
-    def withdraw(self, demand: Floats) -> Floats:
-        """Returns the units that were served at once."""
-        served = np.clip(self.net, 0, demand)
-        self.net -= demand
-        return served
 
     def release(self) -> Ints:
         """Enough lots to lift each inventory position above its reorder point."""
@@ -46,7 +50,7 @@ class FinishedStock:
         return before >= 0, min(max(before + lot, 0.0), lot)
 
 
-class RawStock:
+class RawStock(_Stock):
     """Periodic review with an order-up-to level. A shortage delays no lot (assumption A3), but is counted."""
 
     def __init__(self, shop: ShopArrays, order_up_to: Floats) -> None:
@@ -66,9 +70,3 @@ class RawStock:
         for parts, units in self._due.pop(day, ()):
             self.net[parts] += units
             self.on_order[parts] -= units
-
-    def withdraw(self, units: Floats) -> Floats:
-        """Returns the units that were there."""
-        served = np.clip(self.net, 0, units)
-        self.net -= units
-        return served

@@ -25,8 +25,10 @@ def show(renderable: Any) -> None:
     click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def show_json(document: Any) -> None:
-    click.echo(json.dumps(document, indent=1, allow_nan=False))
+def show_json(command: str, **fields: Any) -> None:
+    from ..model.evaluation import FORMAT_VERSION
+
+    click.echo(json.dumps({"format_version": FORMAT_VERSION, "command": command, **fields}, indent=1, allow_nan=False))
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -46,15 +46,13 @@ def check(shop_path: Path, encoding: str | None, as_json: bool) -> None:
     """Read a shop, and list every problem and warning."""
     from ..data import read_shop
     from ..data.errors import count
-    from ..model.evaluation import FORMAT_VERSION, evaluate
+    from ..model.evaluation import evaluate
 
     shop = read_shop(shop_path, encoding=encoding)
     baseline = evaluate(shop)
     if as_json:
         counts = {"parts": len(shop.part_names), "stations": len(shop.station_names), "operations": len(shop.routings)}
-        output.show_json(
-            {"format_version": FORMAT_VERSION, "command": "check", "counts": counts, "warnings": baseline.warnings}
-        )
+        output.show_json("check", counts=counts, warnings=baseline.warnings)
     else:
         click.echo(f"{shop_path}: {shop}. No errors, {count(len(baseline.warnings), 'warning')}.")
     output.warn(baseline.warnings)

@@ -75,7 +75,7 @@ def inspect(
 ) -> None:
     """Show what each limit of a saved plan is worth."""
     from ..data import InputError
-    from ..model.evaluation import FORMAT_VERSION, records
+    from ..model.evaluation import records
     from ..reports import read_result
     from ..reports.selection import select_duals
     from ..reports.terminal import duals_screen
@@ -89,8 +89,7 @@ def inspect(
         figures = {
             name: getattr(plan, name) for name in ("status", "lower_bound", "gap", "continuous_cost", "kkt_residual")
         }
-        tables = {"duals": records(duals), "starts": records(plan.starts)}
-        output.show_json({"format_version": FORMAT_VERSION, "command": "inspect", **figures, **tables})
+        output.show_json("inspect", **figures, duals=records(duals), starts=records(plan.starts))
     else:
         output.show(duals_screen(plan, duals, top, filtered=bool(part or station or kind)))
 
@@ -99,12 +98,12 @@ def inspect(
 @options.as_json
 def solvers(as_json: bool) -> None:
     """List the solvers, and how to get the missing ones."""
-    from ..model.evaluation import FORMAT_VERSION, records
+    from ..model.evaluation import records
     from ..reports.terminal import solvers_screen
     from ..solvers import list_solvers
 
     if as_json:
-        output.show_json({"format_version": FORMAT_VERSION, "command": "solvers", "solvers": records(list_solvers())})
+        output.show_json("solvers", solvers=records(list_solvers()))
     else:
         output.show(solvers_screen(list_solvers()))
 
@@ -116,13 +115,12 @@ def solvers(as_json: bool) -> None:
 def diagnose(shop_path: Path, as_json: bool, encoding: str | None) -> None:
     """Check the Pyomo model with IDAES's diagnostics."""
     from ..data import read_shop
-    from ..model.evaluation import FORMAT_VERSION
     from ..reports.terminal import diagnosis_screen
     from ..solvers import diagnosis
 
     found = diagnosis.diagnose(read_shop(shop_path, encoding=encoding))
     if as_json:
-        output.show_json({"format_version": FORMAT_VERSION, "command": "diagnose", **asdict(found)})
+        output.show_json("diagnose", **asdict(found))
     else:
         output.show(diagnosis_screen(found))
 

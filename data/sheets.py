@@ -79,5 +79,5 @@ def _write_text(page: Any, row: int, column: int, text: str) -> None:
         page.write_string(row, column, text)
 
 
-def text_width(texts: Sequence[object], least: float = 12) -> float:
-    return min(max([least, *(len(str(text)) + 3 for text in texts)]), _WIDEST)
+def text_width(texts: Sequence[object]) -> float:
+    return min(max([12, *(len(str(text)) + 3 for text in texts)]), _WIDEST)

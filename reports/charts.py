@@ -23,7 +23,7 @@ _DARK, _LIGHT, _GREY = "#1F4E79", "#E3E8EE", "#5B6773"
 _WIDTH_INCHES = 7.6
 _WIDEST_NAME = 40
 _WIDE_SCRIPT_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS")
-_LINES = (("o", "-", _DARK), ("s", "--", "#A04A00"), ("^", ":", _GREY))
+_LINES = (("o", "-", _DARK), ("s", "--", "#A04A00"))
 
 
 class Chart(Figure):
@@ -112,7 +112,7 @@ def bars(
 def curves(title: str, x_label: str, x: Any, series: Mapping[str, Any]) -> Chart:
     order = np.argsort(x)
     with _chart(title, 3.4) as (figure, axes):
-        for (label, values), (marker, line, colour) in zip(series.items(), _LINES, strict=False):
+        for (label, values), (marker, line, colour) in zip(series.items(), _LINES, strict=True):
             axes.plot(
                 np.asarray(x)[order],
                 np.asarray(values)[order],

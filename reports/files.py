@@ -92,9 +92,7 @@ def _tables(result: Result) -> tuple[str, list[pd.DataFrame]]:
                 )
             ),
         ]
-    parts = result.parts.assign(
-        **{name: wording.rounded_up(result.parts[name]) for name in ("reorder_point", "raw_order_up_to")}
-    )
+    parts = wording.for_erp(result.parts)
     return "plan", [parts, result.stations, *([result.duals] if isinstance(result, Plan) else [])]
 
 

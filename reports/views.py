@@ -103,24 +103,24 @@ def main_changes(plan: Plan, most: int) -> View:
     )
 
 
-def _with_baseline(result: Evaluation, table: str, header: str, values: Any, form: Format) -> list[Any]:
-    """The plan's column, after the baseline's if there is one. `values` takes a table to the column."""
-    own = header, values(getattr(result, table)), form
+def _with_baseline(result: Evaluation, table: str, header: str, column: str, form: Format) -> list[Any]:
+    """The plan's column, after the baseline's if there is one."""
+    own = header, getattr(result, table)[column], form
     if not isinstance(result, Plan):
         return [own]
-    return [(f"{header}, baseline", values(getattr(result.baseline, table)), form), (f"{header}, plan", *own[1:])]
+    return [(f"{header}, baseline", getattr(result.baseline, table)[column], form), (f"{header}, plan", *own[1:])]
 
 
 def parts(result: Evaluation) -> View:
-    table = result.parts
+    table = wording.for_erp(result.parts)
     return view(
         "Parts",
         ("Part", table["part"]),
         ("Demand (units/day)", table["demand_mean"], TWO_PLACES),
-        *_with_baseline(result, "parts", "Lot size", lambda each: each["lot_size"], quantity),
-        *_with_baseline(result, "parts", "Lead time (days)", lambda each: each["lead_time_days"], TWO_PLACES),
-        ("Reorder point", wording.rounded_up(table["reorder_point"]), quantity),
-        ("Raw order-up-to level", wording.rounded_up(table["raw_order_up_to"]), quantity),
+        *_with_baseline(result, "parts", "Lot size", "lot_size", quantity),
+        *_with_baseline(result, "parts", "Lead time (days)", "lead_time_days", TWO_PLACES),
+        ("Reorder point", table["reorder_point"], quantity),
+        ("Raw order-up-to level", table["raw_order_up_to"], quantity),
     )
 
 
@@ -130,11 +130,9 @@ def stations(result: Evaluation) -> View:
         "Stations",
         ("Station", table["station"]),
         ("Capacity (h/day)", table["capacity_hours"], fixed(1)),
-        *_with_baseline(
-            result, "stations", "Lead time (days)", lambda each: each["planned_lead_time_days"], TWO_PLACES
-        ),
-        *_with_baseline(result, "stations", "Utilization", lambda each: each["utilization"], PERCENT),
-        *_with_baseline(result, "stations", "Overtime (h/day)", lambda each: each["overtime_hours"], TWO_PLACES),
+        *_with_baseline(result, "stations", "Lead time (days)", "planned_lead_time_days", TWO_PLACES),
+        *_with_baseline(result, "stations", "Utilization", "utilization", PERCENT),
+        *_with_baseline(result, "stations", "Overtime (h/day)", "overtime_hours", TWO_PLACES),
     )
 
 

@@ -60,9 +60,10 @@ def quantity(value: float) -> str:
     return "" if pd.isna(value) else f"{value:,.3f}".rstrip("0").rstrip(".")
 
 
-def rounded_up(values: Any) -> Any:
-    """For the ERP. 12.0000000001 is 12."""
-    return -((-values.round(9)) // 1) + 0.0
+def for_erp(parts: pd.DataFrame) -> pd.DataFrame:
+    """A parts table with its stock targets rounded up. 12.0000000001 is 12."""
+    targets = ("reorder_point", "raw_order_up_to")
+    return parts.assign(**{name: -(-parts[name].round(9) // 1) + 0.0 for name in targets})
 
 
 def gap_text(gap: float) -> str:

@@ -43,7 +43,9 @@ def plan_workbook(result: Evaluation) -> bytes:
     money = f"#,##0.{'0' * wording.money_decimals(result.cost.total)}".rstrip(".")
     sheets = [
         _summary(result, plan, money),
-        _figures("parts", _PARTS, result.parts, plan.baseline.parts if plan else None),
+        _figures(
+            "parts", _PARTS, wording.for_erp(result.parts), wording.for_erp(plan.baseline.parts) if plan else None
+        ),
         _figures("stations", _STATIONS, result.stations, plan.baseline.stations if plan else None),
     ]
     return workbook_bytes([*sheets, _duals(plan, money)] if plan else sheets)
@@ -87,8 +89,7 @@ def _figures(name: str, figures: tuple[_Figure, ...], table: pd.DataFrame, basel
             sources.append((f"Baseline {figure.title.lower()}", baseline))
         for title, source in sources:
             columns.append(SheetColumn(title, figure.number_format, 16, highlight=figure.editable and source is table))
-            numbers = source[figure.key]
-            values.append((wording.rounded_up(numbers) if figure.number_format == "#,##0" else numbers).tolist())
+            values.append(source[figure.key].tolist())
     return Sheet(name, columns, pd.DataFrame(dict(enumerate(values))))
 
 

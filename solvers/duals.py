@@ -15,6 +15,7 @@ from ..data.shop import ShopArrays
 from ..data.vectors import Floats
 from ..model import equations as eq
 from ..model.prices import Prices, setup_price
+from ..model.state import visit_workloads
 from .kkt import Point
 from .nlp import Nlp
 
@@ -31,8 +32,8 @@ def no_duals() -> pd.DataFrame:
 
 
 def dual_table(nlp: Nlp, point: Point) -> pd.DataFrame:
-    reader = DualReader(nlp, point)
-    blocks = [*reader.shop_blocks(), *reader.user_blocks()]
+    table = _Blocks(nlp, point)
+    blocks = [*table.shop_blocks(), *table.user_blocks()]
     return pd.concat(blocks, ignore_index=True) if blocks else no_duals()
 
 
@@ -40,26 +41,11 @@ def _block(*columns: Any) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
 
 
-class DualReader:
+class _Blocks:
     def __init__(self, nlp: Nlp, point: Point) -> None:
         self._nlp, self._point, self._model = nlp, point, nlp.model
         self._shop: ShopArrays | None = getattr(nlp.model, "shop_arrays", None)
-        self._columns = {id(variable): at for at, variable in enumerate(nlp.variables)}
         self._rows = {id(constraint): at for at, constraint in enumerate(nlp.constraints)}
-
-    def _pick(self, values: Floats, component: Any) -> Floats:
-        """0 for a variable that the problem does not use."""
-        return np.append(values, 0.0)[[self._columns.get(id(each), -1) for each in component.values()]]
-
-    def values(self, component: Any) -> Floats:
-        solved = self._pick(self._point.values, component)
-        return np.array(
-            [
-                x if id(each) in self._columns else each.value
-                for x, each in zip(solved, component.values(), strict=True)
-            ],
-            dtype=float,
-        )
 
     def _prices(self, constraint: Any, names: tuple[str, ...]) -> Floats:
         rows = {name: self._rows.get(id(each), -1) for name, each in constraint.items()}
@@ -69,16 +55,18 @@ class DualReader:
         shop, model = self._shop, self._model
         if shop is None:
             return
-        lots, capacity = self.values(model.q), self.values(model.capacity_hours)
+        lots, capacity = (
+            self._nlp.read(self._point.values, model.q),
+            self._nlp.read(self._point.values, model.capacity_hours),
+        )
         if shop.parts:
             yield from self._limits(model.q, shop.parts, "lot", "per unit", (shop.min_lot, shop.max_lot), True)
         limits = shop.min_lead_time_days, shop.max_lead_time_days
         yield from self._limits(model.tau, shop.stations, "lead_time", "per day", limits, shop.visited)
 
         rates = eq.lots_per_day(shop.demand_mean, lots)[shop.visit_part]
-        hours = eq.visit_workload_mean(shop.demand_mean[shop.visit_part], shop.run_hours, shop.setup_hours, rates)
-        load, setups = shop.sum_by_station(hours), shop.sum_by_station(rates)
-        worth = self._pick(self._point.lower_duals + self._point.upper_duals, model.capacity_hours)
+        load, setups = shop.sum_by_station(visit_workloads(shop, lots)[0]), shop.sum_by_station(rates)
+        worth = self._nlp.pick(self._point.lower_duals + self._point.upper_duals, model.capacity_hours)
         worth[np.abs(worth) < _SMOOTHING_ERROR * shop.sum_tiers(shop.tier_rate_increase)] = 0.0
         yield _block("capacity", shop.stations, capacity, load, capacity - load, worth, "per hour a day", "user")
 
@@ -91,14 +79,14 @@ class DualReader:
         worth = setup_price(shop, lots, prices)
         yield _block("setup", shop.stations, mean_setup, mean_setup, 0.0, worth, "per hour of every setup", "user")
         if shop.parts:
-            days = self.values(model.lead_time)
+            days = self._nlp.read(self._point.values, model.lead_time)
             yield _block("lead_time", shop.parts, days, days, 0.0, prices.lead_time, "per day", "model")
 
     def _limits(
         self, component: Any, names: tuple[str, ...], what: str, unit: str, own: tuple[Floats, Floats], in_use: Any
     ) -> Iterator[pd.DataFrame]:
         assert self._shop is not None
-        values = self.values(component)
+        values = self._nlp.read(self._point.values, component)
         bounds = np.array([each.bounds for each in component.values()], dtype=float).T
         fixed = np.array([each.fixed for each in component.values()]) & in_use
         duals = self._point.lower_duals, self._point.upper_duals
@@ -106,7 +94,7 @@ class DualReader:
             kind, limit = f"{side}_{what}", np.where(fixed, values, bound)
             source = np.where(fixed | (limit != given), "user", self._shop.limit_sources[kind])
             yield _block(
-                kind, names, limit, values, sign * (values - limit) + 0.0, self._pick(dual, component), unit, source
+                kind, names, limit, values, sign * (values - limit) + 0.0, self._nlp.pick(dual, component), unit, source
             )
 
     def user_blocks(self) -> Iterator[pd.DataFrame]:

@@ -11,7 +11,6 @@ from ..model.concrete import model_of
 from ..model.state import State, state_at
 from .backends.base import Outcome
 from .clock import Deadline
-from .duals import DualReader
 from .nlp import Nlp
 from .rounding import nearest_lots
 from .session import Session
@@ -34,5 +33,5 @@ def _search(shop: ShopArrays, start: State, session: Session) -> tuple[Outcome, 
     outcome, point = session.attempt(nlp)
     if point is None:
         return outcome, None
-    read = DualReader(nlp, point).values
+    read = partial(nlp.read, point.values)
     return outcome, state_at(shop, nearest_lots(shop, read(nlp.model.q)), read(nlp.model.tau))

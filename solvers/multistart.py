@@ -15,7 +15,7 @@ import pandas as pd
 from ..data.shop import ShopArrays
 from ..model.concrete import model_of, set_start
 from ..model.state import State, state_at
-from .duals import DualReader, dual_table
+from .duals import dual_table
 from .interrupts import heeding_ctrl_c
 from .nlp import Nlp
 from .session import Session
@@ -86,7 +86,7 @@ class Multistart:
         outcome, point = self.session.attempt(nlp, warm=number == 1)
         if point is None:
             return Start(number, outcome.stop, outcome.message, outcome.iterations)
-        read = DualReader(nlp, point).values
+        read = partial(nlp.read, point.values)
         state = state_at(shop, read(nlp.model.q), read(nlp.model.tau))
         return Start(
             number, outcome.stop, outcome.message, outcome.iterations, state, dual_table(nlp, point), point.residual

@@ -33,7 +33,7 @@ class Nlp:
         self.model = model
         with PauseGC():
             split, row_lower, row_upper = self._translate()
-            self.variables = split.variables
+            self.variables, self._positions = split.variables, split.positions
             bounds = [(each.value, each.value) if each.fixed else each.bounds for each in self.variables]
         lower, upper = np.array(bounds, dtype=float).reshape(-1, 2).T
         lower, upper = np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
@@ -129,6 +129,15 @@ class Nlp:
     def unscale(self, y: Floats) -> Floats:
         """Values on a bound come back as exactly that bound."""
         return np.where(y <= self.lower, self._own_lower, np.where(y >= self.upper, self._own_upper, y * self.scale))
+
+    def pick(self, by_variable: Floats, component: Any, unused: Floats | float = 0.0) -> Floats:
+        """The entries that belong to an indexed Var, with `unused` for members that the problem does not use."""
+        at = np.array([self._positions.get(id(each), -1) for each in component.values()], dtype=np.intp)
+        return np.where(at < 0, unused, np.append(by_variable, 0.0)[at])
+
+    def read(self, values: Floats, component: Any) -> Floats:
+        """An indexed Var at a point. Members that the problem does not use keep their value in the model."""
+        return self.pick(values, component, np.array([each.value for each in component.values()], dtype=float))
 
     def load(self, values: Floats | list[float | None]) -> None:
         for variable, number in zip(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 import pyomo.core as pyo
@@ -13,7 +14,7 @@ from ..model.concrete import Model
 from .backends import find_backend
 from .backends.base import Option
 from .clock import Deadline
-from .duals import DualReader, dual_table
+from .duals import dual_table
 from .errors import SolverError
 from .interrupts import heeding_ctrl_c
 from .nlp import Nlp
@@ -64,7 +65,7 @@ def solve_model(
     if isinstance(suffix, pyo.Suffix) and suffix.import_enabled():
         suffix.clear()
         suffix.update(zip(nlp.constraints, point.row_duals.tolist(), strict=True))
-    shop, read = getattr(model, "shop_arrays", None), DualReader(nlp, point).values
+    shop, read = getattr(model, "shop_arrays", None), partial(nlp.read, point.values)
     return Solution(
         status="locally_optimal" if outcome.stop == "converged" else "time_limit",
         cost=point.objective,

@@ -94,7 +94,7 @@ class Splitter:
         self.linear: list[tuple[int, int, float]] = []
         self.nonlinear: list[tuple[int, int, float]] = []
         self.groups: dict[Shape, Group] = {}
-        self._variable_index: dict[int, int] = {}
+        self.positions: dict[int, int] = {}  # in `variables`, by id
         self._term_index: dict[int, int] = {}
         self._alive: list[Any] = []  # an id is unique only while its object lives
         self._kind = _Kinds().of
@@ -113,7 +113,7 @@ class Splitter:
             raise UnsupportedExpressionError(f"{component.name} is nested too deeply") from None
 
     def _variable(self, variable: Any) -> int:
-        index = self._variable_index.setdefault(id(variable), len(self.variables))
+        index = self.positions.setdefault(id(variable), len(self.variables))
         if index == len(self.variables):
             self.variables.append(variable)
         return index

@@ -44,7 +44,7 @@ class WholeLots:
     def round(self, continuous: State) -> State:
         """Searches from a continuous solution. Returns the best plan so far."""
         shop, anchor = self._shop, continuous
-        best = self.offer(self._search.improve(nearest_lots(shop, anchor.lots), anchor.planned_lead_time_days))
+        best = first = self.offer(self._search.improve(nearest_lots(shop, anchor.lots), anchor.planned_lead_time_days))
         rounds = min(_BUDGET_VISITS // max(len(shop.visit_part), 1), _MOST_ROUNDS)
         self.bound(best)
         for number in range(rounds):
@@ -59,6 +59,7 @@ class WholeLots:
             anchor = best_lead_times(shop, between, anchor.planned_lead_time_days, self._deadline)
         halfway = np.sqrt(continuous.lots * best.lots)
         if not self._deadline.passed:
-            self.bound(best)
+            if best is not first:
+                self.bound(best)
             self.bound(best_lead_times(shop, halfway, best.planned_lead_time_days, self._deadline))
         return best
