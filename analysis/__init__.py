@@ -1,7 +1,7 @@
 """Simulation and what-if scenarios."""
 
-from .comparison import Comparison, compare
-from .scenarios import sweep
-from .simulation import Simulation, simulate
+from .scenarios.changes import sweep
+from .scenarios.comparison import Comparison, compare
+from .simulation.study import Simulation, simulate
 
 __all__ = ["Comparison", "Simulation", "compare", "simulate", "sweep"]

@@ -14,11 +14,11 @@ from lotlead.data.shop import ShopArrays
 from lotlead.model import equations as eq
 from lotlead.model.normal import smooth_loss
 from lotlead.model.state import state_at
+from lotlead.runtime.deadline import Deadline
 from lotlead.solvers.backends import find_backend
-from lotlead.solvers.clock import Deadline
-from lotlead.solvers.integer_search import search_integers
-from lotlead.solvers.relaxation import best_lead_times, off_the_chord, relax
-from lotlead.solvers.rounding import nearest_lots
+from lotlead.solvers.proof.relaxation import best_lead_times, off_the_chord, relax
+from lotlead.solvers.search.integer_search import search_integers
+from lotlead.solvers.search.rounding import nearest_lots
 from lotlead.solvers.session import Session
 
 BONMIN_SECONDS = 60

@@ -12,8 +12,11 @@ from typing import Any
 
 import click
 
-from . import analysis_commands, shop_commands, solver_commands
+from .compare_command import compare
 from .output import BAD_INPUT, SOLVER_FAILED
+from .shop_commands import check, example
+from .simulate_command import simulate
+from .solver_commands import diagnose, evaluate, export, inspect, solve, solvers
 
 _MOST_LISTED = 200
 
@@ -37,7 +40,7 @@ class _Lotlead(click.Group):
 
 
 def _report(error: Exception) -> int:
-    from ..data.errors import InputError, LotleadError, OutputError
+    from ..runtime.errors import InputError, LotleadError, OutputError
 
     if isinstance(error, InputError) and len(error.problems) > 1:
         lines = [f"- {problem}" for problem in error.problems[:_MOST_LISTED]]
@@ -65,7 +68,7 @@ def lotlead(debug: bool) -> None:
     """
 
 
-for _command in (*shop_commands.COMMANDS, *solver_commands.COMMANDS, *analysis_commands.COMMANDS):
+for _command in (example, check, evaluate, solve, inspect, solvers, diagnose, export, simulate, compare):
     lotlead.add_command(_command)
 
 

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -29,3 +32,54 @@ jobs = click.option(
     "--jobs", type=POSITIVE, default=1, metavar="N", help="Processes to use (1). The result is the same."
 )
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+
+
+def _solver_options(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
+    parsed: dict[str, Any] = {}
+    for pair in pairs:
+        key, _equals, text = (piece.strip() for piece in pair.partition("="))
+        if not key or not text:
+            raise click.BadParameter(f"'{pair}' is not of the form key=value")
+        parsed[key] = text
+        for number in float, int:
+            with suppress(ValueError):
+                parsed[key] = number(text)
+    return parsed
+
+
+_SOLVING = (
+    click.option(
+        "--solver",
+        default="ipopt",
+        metavar="NAME",
+        help="A name from `lotlead solvers`, a Pyomo name or a path (ipopt).",
+    ),
+    click.option(
+        "-O",
+        "--option",
+        "options",
+        multiple=True,
+        metavar="KEY=VALUE",
+        callback=_solver_options,
+        help="A solver option.",
+    ),
+    click.option(
+        "--starts", type=POSITIVE, metavar="N", help="Run exactly N starts. Default: until proven, at most 20."
+    ),
+    seed,
+    jobs,
+    click.option(
+        "--time-limit",
+        type=click.FloatRange(min=0, min_open=True),
+        metavar="S",
+        help="Return the best plan after S seconds.",
+    ),
+    click.option("--tee", is_flag=True, help="Show the solver's log, on standard error."),
+)
+
+
+def solving(command: Callable[..., None]) -> Callable[..., None]:
+    """The flags that go to `optimize`."""
+    for option in reversed(_SOLVING):
+        command = option(command)
+    return command

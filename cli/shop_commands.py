@@ -1,26 +1,12 @@
-"""example, check and evaluate."""
+"""example and check."""
 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from . import options, output
-
-if TYPE_CHECKING:
-    from ..data import Policy, Shop
-
-
-def load_policy(path: Path | None, shop: Shop, encoding: str | None) -> Policy | None:
-    from ..data.policy import read_policy_noting
-
-    if path is None:
-        return None
-    policy, warnings = read_policy_noting(path, shop, encoding)
-    output.warn(warnings)
-    return policy
 
 
 @click.command()
@@ -45,7 +31,7 @@ def example(name: str, dest: Path, xlsx: bool) -> None:
 def check(shop_path: Path, encoding: str | None, as_json: bool) -> None:
     """Read a shop, and list every problem and warning."""
     from ..data import read_shop
-    from ..data.errors import count
+    from ..data.findings import count
     from ..model.evaluation import evaluate
 
     shop = read_shop(shop_path, encoding=encoding)
@@ -56,23 +42,3 @@ def check(shop_path: Path, encoding: str | None, as_json: bool) -> None:
     else:
         click.echo(f"{shop_path}: {shop}. No errors, {count(len(baseline.warnings), 'warning')}.")
     output.warn(baseline.warnings)
-
-
-@click.command()
-@options.shop
-@options.policy
-@options.out
-@options.as_json
-@options.encoding
-def evaluate(shop_path: Path, policy_path: Path | None, out: Path | None, as_json: bool, encoding: str | None) -> None:
-    """Cost the baseline, or a saved or edited plan."""
-    from .. import data, model
-    from ..reports.terminal import evaluation_screen
-
-    shop = data.read_shop(shop_path, encoding=encoding)
-    policy = load_policy(policy_path, shop, encoding)
-    output.prepare(out, "plan", shop_path, policy_path)
-    output.deliver(model.evaluate(shop, policy), evaluation_screen, shop_path, out, as_json)
-
-
-COMMANDS = (example, check, evaluate)

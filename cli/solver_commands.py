@@ -1,8 +1,7 @@
-"""solve, inspect, solvers, diagnose and export."""
+"""solve, evaluate, inspect, solvers, diagnose and export."""
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -10,43 +9,14 @@ from typing import Any
 import click
 
 from . import options, output
+from .policies import load_policy
 
 _KINDS = ("min_lot", "max_lot", "min_lead_time", "max_lead_time", "capacity", "setup", "lead_time")
 
 
-def _solver_options(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
-    parsed: dict[str, Any] = {}
-    for pair in pairs:
-        key, _equals, text = (piece.strip() for piece in pair.partition("="))
-        if not key or not text:
-            raise click.BadParameter(f"'{pair}' is not of the form key=value")
-        parsed[key] = text
-        for number in float, int:
-            with suppress(ValueError):
-                parsed[key] = number(text)
-    return parsed
-
-
 @click.command()
 @options.shop
-@click.option(
-    "--solver", default="ipopt", metavar="NAME", help="A name from `lotlead solvers`, a Pyomo name or a path (ipopt)."
-)
-@click.option(
-    "-O", "--option", "options", multiple=True, metavar="KEY=VALUE", callback=_solver_options, help="A solver option."
-)
-@click.option(
-    "--starts", type=options.POSITIVE, metavar="N", help="Run exactly N starts. Default: until proven, at most 20."
-)
-@options.seed
-@options.jobs
-@click.option(
-    "--time-limit",
-    type=click.FloatRange(min=0, min_open=True),
-    metavar="S",
-    help="Return the best plan after S seconds.",
-)
-@click.option("--tee", is_flag=True, help="Show the solver's log, on standard error.")
+@options.solving
 @options.out
 @options.as_json
 @options.encoding
@@ -61,6 +31,23 @@ def solve(shop_path: Path, out: Path | None, as_json: bool, encoding: str | None
     with output.progress_bar(not settings["tee"]) as progress:
         plan = optimize(shop, progress=progress, **settings)
     output.deliver(plan, evaluation_screen, shop_path, out, as_json)
+
+
+@click.command()
+@options.shop
+@options.policy
+@options.out
+@options.as_json
+@options.encoding
+def evaluate(shop_path: Path, policy_path: Path | None, out: Path | None, as_json: bool, encoding: str | None) -> None:
+    """Cost the baseline, or a saved or edited plan."""
+    from .. import data, model
+    from ..reports.terminal import evaluation_screen
+
+    shop = data.read_shop(shop_path, encoding=encoding)
+    policy = load_policy(policy_path, shop, encoding)
+    output.prepare(out, "plan", shop_path, policy_path)
+    output.deliver(model.evaluate(shop, policy), evaluation_screen, shop_path, out, as_json)
 
 
 @click.command()
@@ -135,6 +122,3 @@ def export(shop_path: Path, file: Path, encoding: str | None) -> None:
     from ..solvers.export import export_nl
 
     click.echo(f"Written: {', '.join(map(str, export_nl(read_shop(shop_path, encoding=encoding), file)))}")
-
-
-COMMANDS = (solve, inspect, solvers, diagnose, export)

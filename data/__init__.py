@@ -1,7 +1,7 @@
 """Tables in; a validated, immutable Shop and Policy out."""
 
-from .assemble import read_shop, shop_from_frames
-from .errors import InputError, LotleadError, OutputError, Problem
+from ..runtime.errors import InputError, LotleadError, OutputError, Problem
+from .assembly.assemble import read_shop, shop_from_frames
 from .policy import read_policy
 from .shipped import example_shop
 from .shop import Policy, Shop

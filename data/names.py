@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .errors import Findings
+from .findings import Findings
 from .tables.clean import report_rows
 from .tables.table import Table
 from .vectors import Ints

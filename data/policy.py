@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .errors import Findings, Problem, count, listing
-from .limits import at_least_one_period
+from ..runtime.errors import Problem
+from ..runtime.staging import committed
+from .assembly.limits import at_least_one_period
+from .findings import Findings, count, listing
 from .names import UNKNOWN, Names, check_unique
 from .schema import PART_PLAN, SMALLEST_LOT, STATION_PLAN
 from .shop import Policy, Shop, policy_from
-from .staging import committed
 from .tables.load import load_files, load_frames
 from .tables.table import Table
 from .vectors import Flags, Floats

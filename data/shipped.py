@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from .assemble import read_shop
-from .errors import InputError
+from ..runtime.errors import InputError
+from .assembly.assemble import read_shop
 from .shop import Shop
 
 _FOLDER = Path(__file__).with_name("examples")

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .display import html_summary
-from .errors import count
+from .findings import count
 from .vectors import Flags, Floats, Ints
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from .assemble import shop_from_frames
-from .errors import InputError
+from ..runtime.errors import InputError
+from .assembly.assemble import shop_from_frames
 from .shop import Shop
 from .vectors import Floats
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from .errors import OutputError
+from ..runtime.errors import OutputError
+from ..runtime.staging import replace_file, replace_files, writing
 from .schema import SETTINGS, SHOP_TABLES, Column, Kind, TableSchema
 from .shop import Shop
-from .staging import replace_file, replace_files, writing
 from .tables.delimited import csv_bytes
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..data.errors import count, listing
+from ..data.findings import count, listing
 from ..data.shop import ShopArrays
 from ..data.vectors import Flags, Floats
 from . import equations as eq

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..analysis.comparison import Comparison
-from ..analysis.simulation import Simulation
+from ..analysis.scenarios.comparison import Comparison
+from ..analysis.simulation.study import Simulation
 from . import wording
 from .views import PERCENT, TWO_PLACES, View, view
 from .wording import COST_LABELS, POLICY_LABELS, Format, money_format, quantity

@@ -10,12 +10,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis.comparison import Comparison
-from ..analysis.simulation import Simulation
-from ..data.errors import InputError, OutputError, Problem
-from ..data.staging import committed, replace_files, writing
+from ..analysis.scenarios.comparison import Comparison
+from ..analysis.simulation.study import Simulation
 from ..data.writing import frame_csv
 from ..model.evaluation import FORMAT_VERSION, Cost, Evaluation
+from ..runtime.errors import InputError, OutputError, Problem
+from ..runtime.staging import committed, replace_files, writing
 from ..solvers.duals import no_duals
 from ..solvers.plan import Plan, start_table
 from . import wording

@@ -9,8 +9,8 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from ..analysis.comparison import Comparison
-from ..analysis.simulation import Simulation
+from ..analysis.scenarios.comparison import Comparison
+from ..analysis.simulation.study import Simulation
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 from . import analysis_views, views, wording

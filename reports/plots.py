@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ..analysis.comparison import Comparison
-from ..analysis.simulation import Simulation
+from ..analysis.scenarios.comparison import Comparison
+from ..analysis.simulation.study import Simulation
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 from . import analysis_views, views

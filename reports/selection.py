@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..data.errors import InputError
 from ..data.names import UNKNOWN, Names
+from ..runtime.errors import InputError
 from ..solvers.duals import PART_KINDS, STATION_KINDS
 from ..solvers.plan import Plan
 from .wording import ranked_duals

@@ -10,8 +10,8 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from ..analysis.comparison import Comparison
-from ..analysis.simulation import Simulation
+from ..analysis.scenarios.comparison import Comparison
+from ..analysis.simulation.study import Simulation
 from ..model.evaluation import Evaluation
 from ..solvers.diagnosis import Diagnosis
 from ..solvers.plan import Plan

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis.simulation import Simulation
-from ..data.errors import count
+from ..analysis.simulation.study import Simulation
+from ..data.findings import count
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 

@@ -1,7 +1,7 @@
 """Solver back ends, multistart, rounding, duals and the lower bound."""
 
+from ..runtime.errors import SolverError, UnsupportedExpressionError
 from .backends import list_solvers
-from .errors import SolverError, UnsupportedExpressionError
 from .optimization import optimize
 from .plan import Plan
 from .solution import Solution, solve_model

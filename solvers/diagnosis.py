@@ -8,8 +8,8 @@ from typing import Any
 
 from ..data.shop import Shop
 from ..model.concrete import Model, build_model
+from ..runtime.errors import SolverError
 from .backends.quiet import solver_log
-from .errors import SolverError
 from .solution import solve_model
 
 _NEEDS_PYNUMERO = "needs the compiled PyNumero library, which pip does not bring; `idaes get-extensions` downloads it"

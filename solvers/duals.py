@@ -16,8 +16,8 @@ from ..data.vectors import Floats
 from ..model import equations as eq
 from ..model.prices import Prices, setup_price
 from ..model.state import visit_workloads
-from .kkt import Point
-from .nlp import Nlp
+from .bridge.kkt import Point
+from .bridge.nlp import Nlp
 
 COLUMNS = ["kind", "name", "limit", "value", "slack", "dual", "unit", "source"]
 PART_KINDS = ("min_lot", "max_lot", "lead_time")

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from pyomo.repn.plugins.nl_writer import NLWriter
 
-from ..data.errors import InputError
 from ..data.shop import Shop
-from ..data.staging import replace_files
 from ..model.concrete import build_model
+from ..runtime.errors import InputError
+from ..runtime.staging import replace_files
 
 
 def export_nl(shop: Shop, path: Path) -> list[Path]:

@@ -11,15 +11,15 @@ from ..model.assumptions import assumption_warnings, limit_warnings
 from ..model.changes import SingleChanges
 from ..model.evaluation import cost_of, evaluate, for_all_parts, part_table, station_table
 from ..model.state import State
+from ..runtime.deadline import Deadline
+from ..runtime.interrupts import heeding_ctrl_c
+from ..runtime.workers import Progress, check_count, no_progress
 from .backends import find_backend
 from .backends.base import Option
-from .clock import Deadline
 from .duals import no_duals
-from .interrupts import heeding_ctrl_c
 from .plan import Plan, gap_between, start_table, status_for
-from .search import Search
+from .search.course import Search
 from .session import Session
-from .workers import Progress, check_count, no_progress
 
 _DOUBTFUL_RESIDUAL = 1e-3
 

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ..model.evaluation import Evaluation, records
-from .whole_lots import CLOSED_GAP
+from .search.incumbent import CLOSED_GAP
 
 NEAR_OPTIMAL_GAP = 1e-3
 SAME_COST = 1e-6

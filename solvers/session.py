@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..runtime.deadline import Deadline
 from .backends.base import Backend, Option, Outcome, Request
-from .clock import Deadline
-from .kkt import Point, analyse
-from .nlp import Nlp
+from .bridge.kkt import Point, analyse
+from .bridge.nlp import Nlp
 
 _FEASIBLE = 1e-5
 

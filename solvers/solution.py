@@ -11,13 +11,13 @@ import pyomo.core as pyo
 
 from ..data.shop import Policy, policy_from
 from ..model.concrete import Model
+from ..runtime.deadline import Deadline
+from ..runtime.errors import SolverError
+from ..runtime.interrupts import heeding_ctrl_c
 from .backends import find_backend
 from .backends.base import Option
-from .clock import Deadline
+from .bridge.nlp import Nlp
 from .duals import dual_table
-from .errors import SolverError
-from .interrupts import heeding_ctrl_c
-from .nlp import Nlp
 from .session import Session
 
 

@@ -8,7 +8,7 @@ from pyomo.core.expr.calculus.derivatives import differentiate
 
 from lotlead.model import build_model, evaluate
 from lotlead.solvers import SolverError, UnsupportedExpressionError, solve_model
-from lotlead.solvers.nlp import Nlp
+from lotlead.solvers.bridge.nlp import Nlp
 
 
 def tangle():

@@ -8,7 +8,7 @@ import sys
 import pytest
 from helpers import ROOT
 
-LAYERS = ["data", "model", "solvers", "analysis", "reports", "cli"]
+LAYERS = ["runtime", "data", "model", "solvers", "analysis", "reports", "cli"]
 PUBLIC = {
     "data": "InputError LotleadError OutputError Policy Problem Shop example_shop generate_shop read_policy read_shop "
     "shop_from_frames write_shop",
@@ -39,7 +39,7 @@ def test_a_folder_imports_only_from_those_above_it(layer):
     assert found <= set(LAYERS[: LAYERS.index(layer) + 1])
 
 
-@pytest.mark.parametrize("layer", LAYERS)
+@pytest.mark.parametrize("layer", PUBLIC)
 def test_public_names(layer):
     module = importlib.import_module(f"lotlead.{layer}")
     assert sorted(module.__all__) == PUBLIC[layer].split()

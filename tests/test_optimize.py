@@ -13,7 +13,8 @@ from helpers import CASES, edited, expected
 from lotlead.data import InputError, Policy, generate_shop, read_shop, shop_from_frames, write_shop
 from lotlead.model import evaluate
 from lotlead.model.state import state_at
-from lotlead.solvers import SolverError, clock, optimize
+from lotlead.runtime import deadline as clock
+from lotlead.solvers import SolverError, optimize
 from lotlead.solvers.backends.base import Outcome
 from lotlead.solvers.backends.ipopt import Ipopt
 

@@ -11,9 +11,9 @@ from lotlead.model.equations import smoothing_factor
 from lotlead.model.prices import log_smoothing
 from lotlead.model.state import state_at
 from lotlead.solvers import optimize
-from lotlead.solvers.bound import bound_at
 from lotlead.solvers.plan import status_for
-from lotlead.solvers.relaxation import envelope, relax
+from lotlead.solvers.proof.bound import bound_at
+from lotlead.solvers.proof.relaxation import envelope, relax
 
 
 @pytest.mark.parametrize("m", range(1, 49))

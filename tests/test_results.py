@@ -12,9 +12,10 @@ import openpyxl
 import pytest
 from helpers import CASES, files_in, renamed
 
-from lotlead.data import InputError, OutputError, read_policy, read_shop, staging, write_shop
+from lotlead.data import InputError, OutputError, read_policy, read_shop, write_shop
 from lotlead.model import evaluate
 from lotlead.reports import read_result, write_result
+from lotlead.runtime import staging
 from lotlead.solvers import optimize
 
 FROZEN = Path(__file__).with_name("format_1")

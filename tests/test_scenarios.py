@@ -6,7 +6,7 @@ import reference
 from helpers import edited
 
 from lotlead.analysis import compare, sweep
-from lotlead.analysis.scenarios import changed_shop, read_scenarios
+from lotlead.analysis.scenarios.changes import changed_shop, read_scenarios
 from lotlead.data import InputError
 from lotlead.model import evaluate
 from lotlead.solvers import optimize

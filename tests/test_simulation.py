@@ -9,8 +9,8 @@ from helpers import edited
 from scipy import stats
 
 from lotlead.analysis import simulate
-from lotlead.analysis.floor import RoutedFloor
-from lotlead.analysis.replication import Experiment, Replication, replicate
+from lotlead.analysis.simulation.replication import Experiment, Replication, replicate
+from lotlead.analysis.simulation.routed_floor import RoutedFloor
 from lotlead.data import InputError, Policy
 from lotlead.model import evaluate
 from lotlead.model.state import state_at

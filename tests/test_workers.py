@@ -12,10 +12,11 @@ import pytest
 from distributed import Client
 from helpers import COMMAND, ROOT
 
-from lotlead.analysis import cluster, compare, simulate, sweep
+from lotlead.analysis import compare, simulate, sweep
 from lotlead.data import InputError
+from lotlead.runtime import cluster
+from lotlead.runtime.workers import Lost, in_order, local_pool
 from lotlead.solvers import SolverError
-from lotlead.solvers.workers import Lost, in_order, local_pool
 
 
 @contextmanager

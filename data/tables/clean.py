@@ -8,7 +8,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from ..errors import Findings, Problem, count, listing
+from ...runtime.errors import Problem
+from ..findings import Findings, count, listing
 from ..schema import SETTING_ROWS, SETTINGS, Kind, TableSchema, layout_of
 from .cells import NumberReader, read_name
 from .columns import assign_columns

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 
-from ..errors import Findings, Problem
+from ...runtime.errors import Problem
+from ..findings import Findings
 from ..schema import PARTS, ROUTINGS, SETTINGS, STATIONS, Kind
 from .headers import Header, match_header, nearest_column, squash
 from .table import Table

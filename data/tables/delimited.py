@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from ..errors import InputError, Problem
+from ...runtime.errors import InputError, Problem
 from ..schema import TableSchema
 from .grid import BLANKS, MOST_COLUMNS, Cell, Grid, Row, check_size, gather
 from .headers import HEADER_SEARCH_ROWS, header_score

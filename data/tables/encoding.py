@@ -6,7 +6,8 @@ import codecs
 import re
 from collections.abc import Mapping
 
-from ..errors import Findings, Problem
+from ...runtime.errors import Problem
+from ..findings import Findings
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, Problem
+from ...runtime.errors import InputError, Problem
 from .grid import Cell, Duration, Grid, Row, text_cell
 
 

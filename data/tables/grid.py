@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..errors import InputError, Problem
+from ...runtime.errors import InputError, Problem
 
 MOST_FILE_BYTES = 100 * 2**20
 MOST_UNPACKED_BYTES = 400 * 2**20

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..errors import Findings
+from ..findings import Findings
 from ..schema import TableSchema
 from .clean import clean_table
 from .frames import frame_grid

@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 
-from ..errors import InputError
+from ...runtime.errors import InputError
 from .grid import (
     MOST_COLUMNS,
     NO_SAVED_VALUE,

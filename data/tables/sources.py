@@ -9,7 +9,8 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Protocol
 
-from ..errors import Findings, InputError, Problem, TooManyProblems
+from ...runtime.errors import InputError, Problem
+from ..findings import Findings, TooManyProblems
 from ..schema import TableSchema, layout_of
 from .delimited import read_delimited
 from .encoding import decode_all

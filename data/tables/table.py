@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import Problem
+from ...runtime.errors import Problem
 from ..schema import TableSchema
 from ..vectors import Flags, Floats
 from .headers import Header

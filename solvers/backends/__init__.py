@@ -6,7 +6,7 @@ import difflib
 
 import pandas as pd
 
-from ..errors import SolverError
+from ...runtime.errors import SolverError
 from .base import Backend
 from .bonmin import Bonmin
 from .external import External

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from ...data.errors import InputError
 from ...data.vectors import Floats
-from ..nlp import Nlp
+from ...runtime.errors import InputError
+from ..bridge.nlp import Nlp
 
 Option = str | int | float | bool
 Stop = Literal["converged", "time_limit", "failed"]

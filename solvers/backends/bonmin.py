@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..nlp import Nlp
+from ..bridge.nlp import Nlp
 from .base import Option, Request, Stop
 from .in_process import InProcess
 from .ipopt import IPOPT_OPTIONS

@@ -18,8 +18,8 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.common.log import LoggingIntercept
 
-from ..errors import SolverError
-from ..nlp import Nlp
+from ...runtime.errors import SolverError
+from ..bridge.nlp import Nlp
 from .base import Backend, Option, Outcome, Request
 from .ipopt import IPOPT_OPTIONS
 from .quiet import solver_log

@@ -13,8 +13,8 @@ from typing import Any
 
 import casadi as ca
 
-from ..derivatives import column
-from ..nlp import Nlp, numbers
+from ..bridge.derivatives import column
+from ..bridge.nlp import Nlp, numbers
 from .base import Backend, Option, Outcome, Request, Stop
 from .quiet import solver_log
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...data.vectors import Floats, Ints
-from ..clock import Deadline
-from ..errors import SolverError
-from ..nlp import Nlp
+from ...runtime.deadline import Deadline
+from ...runtime.errors import SolverError
+from ..bridge.nlp import Nlp
 from .base import Backend, Outcome, Request
 
 _DEFAULTS = {"maxiter": 20_000, "maxfun": 50_000, "maxcor": 30, "maxls": 40, "ftol": 1e-15, "gtol": 1e-7}

@@ -6,7 +6,7 @@ import ctypes
 from functools import cache
 from typing import Any
 
-from ..nlp import Nlp
+from ..bridge.nlp import Nlp
 from .base import Option, Request, Stop
 from .in_process import CASADI_FOLDER, InProcess
 

@@ -1,0 +1,1 @@
+"""Plans that have been tried in the simulator."""

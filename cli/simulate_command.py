@@ -1,0 +1,51 @@
+"""simulate."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from . import options, output
+from .policies import load_policy
+
+
+@click.command()
+@options.shop
+@options.policy
+@click.option(
+    "--release",
+    type=click.Choice(["reorder", "poisson"]),
+    default="reorder",
+    help="reorder: the real loop (default). poisson: the model's own world.",
+)
+@click.option(
+    "--days", type=options.POSITIVE, default=1_000, metavar="N", help="Days measured in each replication (1000)."
+)
+@click.option("--replications", type=options.POSITIVE, default=5, metavar="N", help="Independent runs (5).")
+@click.option(
+    "--warmup-days",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Days before measuring. Default: from the lead times.",
+)
+@options.seed
+@options.jobs
+@options.scheduler
+@options.out
+@options.as_json
+@options.encoding
+def simulate(
+    shop_path: Path, policy_path: Path | None, out: Path | None, as_json: bool, encoding: str | None, **settings: Any
+) -> None:
+    """Simulate the shop, to see whether a plan holds."""
+    from .. import analysis, data
+    from ..reports.terminal import simulation_screen
+
+    shop = data.read_shop(shop_path, encoding=encoding)
+    policy = load_policy(policy_path, shop, encoding)
+    output.prepare(out, "simulation", shop_path, policy_path)
+    with output.progress_bar() as progress:
+        simulation = analysis.simulate(shop, policy, progress=progress, **settings)
+    output.deliver(simulation, simulation_screen, shop_path, out, as_json)

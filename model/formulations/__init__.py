@@ -1,0 +1,1 @@
+"""The formulations: what each assumes about variance, overtime and stock."""

@@ -1,0 +1,1 @@
+"""Errors, workers, deadlines, Ctrl-C and safe writing. Nothing here knows about shops."""

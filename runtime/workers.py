@@ -1,0 +1,127 @@
+"""Runs independent tasks here or in other processes, with the same results in the same order either way."""
+
+from __future__ import annotations
+
+import signal
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+from .errors import InputError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+Progress = Callable[[str, int, int], None]  # what is being done, how much of it is finished, and out of how much
+
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+@dataclass(frozen=True)
+class Lost:
+    """Stands for the result of a task that took its worker down with it."""
+
+    reason: str = "its worker process died"
+
+
+class Pool(Protocol):
+    """An executor, which also knows how its workers die."""
+
+    def submit(self, function: Callable[[Any], Any], task: Any) -> Future: ...
+
+    def result(self, future: Future) -> Any:
+        """Waits. Gives `Lost` if a worker's death took the result."""
+
+    def close(self) -> None:
+        """Stops all work at once."""
+
+
+class LocalPool:
+    """loky, unlike the standard pool, can kill its workers and needs no `__main__` guard in a user's script."""
+
+    def __init__(self, jobs: int) -> None:
+        from loky import ProcessPoolExecutor
+
+        self._executor = ProcessPoolExecutor(jobs, env=_ONE_THREAD, initializer=_ignore_interrupts)
+
+    def submit(self, function: Callable[[Any], Any], task: Any) -> Future:
+        from loky import BrokenProcessPool
+
+        try:
+            with _interrupts_blocked():
+                return self._executor.submit(function, task)
+        except BrokenProcessPool as error:
+            future: Future = Future()
+            future.set_exception(error)
+            return future
+
+    def result(self, future: Future) -> Any:
+        from loky import BrokenProcessPool
+
+        try:
+            return future.result()
+        except BrokenProcessPool:
+            return Lost()
+
+    def close(self) -> None:
+        with _interrupts_blocked():
+            self._executor.shutdown(wait=True, kill_workers=True)
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@contextmanager
+def _interrupts_blocked() -> Iterator[None]:
+    """Workers inherit the block, so Ctrl-C while they start up reaches only the parent, which stops them."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    """The `Progress` of a caller who gave none."""
+
+
+def check_count(name: str, value: Any, least: int) -> None:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+
+
+def local_pool(jobs: int, tasks: int) -> Callable[[], Pool] | None:
+    return (lambda: LocalPool(min(jobs, tasks))) if min(jobs, tasks) > 1 else None
+
+
+def in_order(
+    function: Callable[[Task], Result], tasks: Sequence[Task], open_pool: Callable[[], Pool] | None
+) -> Generator[Result | Lost]:
+    """Close the generator to stop the workers early."""
+    if open_pool is None:
+        yield from map(function, tasks)
+        return
+    done = 0
+    alone = False
+    while done < len(tasks):
+        pool = open_pool()
+        try:
+            futures = [pool.submit(function, task) for task in (tasks[done : done + 1] if alone else tasks[done:])]
+            for future in futures:
+                result = pool.result(future)
+                if isinstance(result, Lost) and not alone:
+                    # Any running task may have been the culprit, so try this one on its own.
+                    alone = True
+                    break
+                alone = False
+                done += 1
+                yield result
+        finally:
+            pool.close()

@@ -1,0 +1,1 @@
+"""Any Pyomo model as a nonlinear program in CasADi."""

@@ -1,0 +1,1 @@
+"""The lower bound of the paper's formulation."""

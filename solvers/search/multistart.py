@@ -1,0 +1,114 @@
+"""Solves the Pyomo model from one start after another."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from uuid import uuid4
+
+import numpy as np
+import pandas as pd
+
+from ...data.shop import ShopArrays
+from ...model.concrete import model_of, set_start
+from ...model.state import State, state_at
+from ...runtime.interrupts import heeding_ctrl_c
+from ...runtime.workers import Lost, in_order, local_pool
+from ..bridge.nlp import Nlp
+from ..duals import dual_table
+from ..session import Session
+
+
+@dataclass(frozen=True)
+class Start:
+    number: int
+    status: str  # "converged", "failed" or "time_limit"
+    message: str
+    iterations: int | None = None
+    state: State | None = None
+    duals: pd.DataFrame | None = None
+    kkt_residual: float | None = None
+
+    @property
+    def cost(self) -> float:
+        return self.state.total if self.state else math.nan
+
+    def record(self) -> dict[str, object]:
+        return {
+            "start": self.number,
+            "origin": {1: "relaxation", 2: "baseline"}.get(self.number, "random"),
+            "status": self.status,
+            "cost": self.cost,
+            "iterations": self.iterations,
+            "message": self.message,
+        }
+
+
+@dataclass
+class Multistart:
+    """Start 1 is `first`, start 2 the baseline, and start n depends only on the seed and n."""
+
+    shop: ShopArrays
+    first: State
+    session: Session
+    seed: int
+    _identity: str = field(default_factory=lambda: uuid4().hex)
+    _nlp: Nlp | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_nlp": None}
+
+    def run(self, starts: int, jobs: int, first_may_do: bool) -> Generator[Start]:
+        """Close the generator to stop. With `first_may_do`, no worker is started before the first result is used."""
+        numbers = range(1, starts + 1)
+        if first_may_do:
+            yield self.solve(1)
+            numbers = numbers[1:]
+        pool = local_pool(jobs, len(numbers))
+        with closing(in_order(partial(_solve_in_worker, self) if pool else self.solve, numbers, pool)) as results:
+            for number, result in zip(numbers, results, strict=True):
+                yield Start(number, "failed", result.reason) if isinstance(result, Lost) else result
+
+    @heeding_ctrl_c()
+    def solve(self, number: int) -> Start:
+        shop, deadline = self.shop, self.session.deadline
+        if self._nlp is None and not deadline.passed:
+            # Always scaled at the first start, so that every process solves the very same problem.
+            model = model_of(shop, self.first.lots, self.first.planned_lead_time_days)
+            self._nlp = None if deadline.passed else Nlp(model)
+        if self._nlp is None or deadline.passed:
+            return Start(number, "time_limit", "the time limit passed before the solver began")
+        nlp = self._nlp
+        set_start(nlp.model, shop, self._start(number))
+        outcome, point = self.session.attempt(nlp, warm=number == 1)
+        if point is None:
+            return Start(number, outcome.stop, outcome.message, outcome.iterations)
+        read = partial(nlp.read, point.values)
+        state = state_at(shop, read(nlp.model.q), read(nlp.model.tau))
+        return Start(
+            number, outcome.stop, outcome.message, outcome.iterations, state, dual_table(nlp, point), point.residual
+        )
+
+    def _start(self, number: int) -> State:
+        shop = self.shop
+        limits = (shop.min_lot, shop.max_lot), (shop.min_lead_time_days, shop.max_lead_time_days)
+        if number == 1:
+            return self.first
+        if number == 2:
+            decisions = shop.baseline()
+        else:
+            random = np.random.default_rng([self.seed, number])
+            decisions = [np.exp(random.uniform(np.log(least), np.log(most))) for least, most in limits]
+        lots, days = (np.clip(values, *limit) for values, limit in zip(decisions, limits, strict=True))
+        return state_at(shop, lots, days)
+
+
+_in_this_worker: dict[str, Multistart] = {}
+
+
+def _solve_in_worker(multistart: Multistart, number: int) -> Start:
+    """A worker translates the model once and keeps it; it lives only as long as one multistart."""
+    return _in_this_worker.setdefault(multistart._identity, multistart).solve(number)
