@@ -28,6 +28,12 @@ policy = click.option(
 seed = click.option(
     "--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Seed of the random numbers (0)."
 )
+model = click.option(
+    "--model",
+    "formulation",
+    type=click.Choice(["paper", "flow"]),
+    help="The formulation. Default: that of a saved --policy, else paper.",
+)
 jobs = click.option(
     "--jobs", type=POSITIVE, default=1, metavar="N", help="Processes to use (1). The result is the same."
 )

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def load_policy(path: Path | None, shop: Shop, encoding: str | None) -> Policy | None:
-    from ..data.policy import read_policy_noting
+    from ..data.policy_tables import read_policy_noting
 
     if path is None:
         return None

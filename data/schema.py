@@ -186,6 +186,10 @@ DEMAND = TableSchema("demand", "Order history, in place of `demand_mean` and `de
 PART_PLAN = TableSchema("part_plan", "A lot size for each part.", synonyms="parts", columns=(
     PART,
     Column("lot_size", Kind.NUMBER, "units", "The lot size (q).", "empty only for a part without demand"),
+    Column("reorder_point", Kind.NUMBER, "units", "Stock, with lots in process, at which a lot is released.",
+           "the model's", least=-LARGEST),
+    Column("raw_order_up_to", Kind.NUMBER, "units", "Raw stock, with open orders, to order up to.", "the model's",
+           synonyms="raworderuptolevel"),
 ))
 
 STATION_PLAN = TableSchema("station_plan", "A planned lead time for each station.", synonyms="stations", columns=(

@@ -1,17 +1,16 @@
-"""The two values that everything else takes: a Shop and a Policy."""
+"""A validated shop, and the arrays that the equations see."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from types import MappingProxyType
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .display import html_summary
 from .findings import count
+from .policy import Policy, policy_from
 from .vectors import Flags, Floats, Ints
 
 
@@ -30,19 +29,30 @@ class ShopArrays:
     min_lot: Floats
     max_lot: Floats
     current_lot: Floats  # NaN where not given
+    current_reorder_point: Floats  # NaN where not given
+    demand_drift: Floats  # the coefficient of variation of demand's level
+    finished_fill_rate: Floats  # NaN where the target is a cycle service level
+    setup_cost: Floats  # money a lot: the part's own and that of every setup on its route
+    start_factor: Floats  # units started for one good finished unit; demand and lots count good units
+    days_before_first_visit: Floats  # outside operations ahead of the first station
+    raw_cost: Floats  # the value of one unit started; NaN where not given
+    unit_cost: Floats  # the value of one finished unit; NaN where not given
+    max_total_lead_time_days: Floats  # infinite without a cap
 
     stations: tuple[str, ...]
-    capacity_hours: Floats
+    capacity_hours: Floats  # all machines together, after availability
     adjustments_per_day: Floats
     min_lead_time_days: Floats
     max_lead_time_days: Floats
     current_lead_time_days: Floats  # NaN where not given
+    max_overtime_hours: Floats  # infinite without a cap
 
     # One entry a visit, part by part in route order.
     visit_part: Ints
     visit_station: Ints
-    run_hours: Floats
+    run_hours: Floats  # for one good finished unit, so with the work on units that are scrapped from here on
     setup_hours: Floats
+    move_days: Floats  # after the visit, with any outside operations before the next one
 
     # One entry a threshold. Each station's own rate is a tier above 0 hours.
     tier_station: Ints
@@ -52,6 +62,9 @@ class ShopArrays:
     hours_per_day: float
     raw_review_days: float
     raw_safety_factor: float
+    max_total_overtime_hours: float  # infinite without a cap
+    max_stock_value: float  # likewise
+    lead_time_step_days: float  # 0 where any planned lead time will do
     limit_sources: Mapping[str, tuple[str, ...]]
 
     def __post_init__(self) -> None:
@@ -84,31 +97,6 @@ class ShopArrays:
     def baseline_kind(self) -> str:
         missing = np.isnan(np.concatenate([self.current_lot, self.current_lead_time_days[self.visited]]))
         return "reference" if missing.all() else "mixed" if missing.any() else "current"
-
-
-@dataclass(frozen=True)
-class Policy:
-    """A lot size for each part with demand (q), and a planned lead time for each station (τ)."""
-
-    lot_size: Mapping[str, float]
-    planned_lead_time_days: Mapping[str, float]
-
-    def __post_init__(self) -> None:
-        for name in ("lot_size", "planned_lead_time_days"):
-            object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Policy, (dict(self.lot_size), dict(self.planned_lead_time_days))
-
-    def __repr__(self) -> str:
-        return f"Policy({dict(self.lot_size)}, {dict(self.planned_lead_time_days)})"
-
-
-def policy_from(arrays: ShopArrays, lots: Floats, lead_times: Floats) -> Policy:
-    return Policy(
-        dict(zip(arrays.parts, lots.tolist(), strict=True)),
-        dict(zip(arrays.stations, lead_times.tolist(), strict=True)),
-    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,8 +11,9 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr import LinearExpression, MonomialTermExpression, ProductExpression, SumExpression
 
-from ..data.policy import decisions_of
-from ..data.shop import Policy, Shop, ShopArrays
+from ..data.policy import Policy
+from ..data.policy_tables import decisions_of
+from ..data.shop import Shop, ShopArrays
 from ..data.vectors import Floats, Ints
 from . import equations as eq
 from .normal import smooth_loss

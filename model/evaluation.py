@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..data.display import html_summary
-from ..data.policy import decisions_of
-from ..data.shop import Policy, Shop
+from ..data.policy import Policy
+from ..data.policy_tables import decisions_of
+from ..data.shop import Shop
 from ..data.vectors import Floats
 from . import equations as eq
 from .assumptions import assumption_warnings, limit_warnings, station_lots_per_day

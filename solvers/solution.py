@@ -9,7 +9,7 @@ from functools import partial
 import pandas as pd
 import pyomo.core as pyo
 
-from ..data.shop import Policy, policy_from
+from ..data.policy import Policy, policy_from
 from ..model.concrete import Model
 from ..runtime.deadline import Deadline
 from ..runtime.errors import SolverError

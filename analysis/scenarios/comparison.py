@@ -12,8 +12,9 @@ import pandas as pd
 
 from ...data.display import html_summary
 from ...data.findings import count
-from ...data.policy import decisions_of
-from ...data.shop import Policy, Shop
+from ...data.policy import Policy
+from ...data.policy_tables import decisions_of
+from ...data.shop import Shop
 from ...model.assumptions import limit_warnings
 from ...model.evaluation import FORMAT_VERSION, Cost, records
 from ...model.state import state_at

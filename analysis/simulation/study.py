@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from ...data.display import html_summary
-from ...data.shop import Policy, Shop, ShopArrays
+from ...data.policy import Policy
+from ...data.shop import Shop, ShopArrays
 from ...data.vectors import Floats
 from ...model.evaluation import FORMAT_VERSION, Evaluation, evaluate, records, utilization
 from ...model.normal import exact_loss, upper_tail

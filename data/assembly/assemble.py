@@ -117,6 +117,11 @@ def _assemble(tables: Mapping[str, Table], findings: Findings) -> Shop:
         min_lead_time_days=lead_times.lower,
         max_lead_time_days=lead_times.upper,
         current_lead_time_days=current_lead_times,
+        max_overtime_hours=np.full(len(stations), np.inf),
+        move_days=np.zeros(len(order)),
+        max_total_overtime_hours=np.inf,
+        max_stock_value=np.inf,
+        lead_time_step_days=0.0,
         visit_part=(np.cumsum(active) - 1)[joined.visit_part[order]],
         visit_station=joined.visit_station[order],
         run_hours=run_hours[order],
@@ -162,6 +167,12 @@ def _part_values(
         "min_lot": lots.lower,
         "max_lot": lots.upper,
         "current_lot": parts["current_lot"],
+        "raw_cost": parts["raw_cost"],
+        "unit_cost": parts["unit_cost"],
+        **{name: np.full(len(parts), np.nan) for name in ("current_reorder_point", "finished_fill_rate")},
+        **{name: np.zeros(len(parts)) for name in ("demand_drift", "setup_cost", "days_before_first_visit")},
+        "start_factor": np.ones(len(parts)),
+        "max_total_lead_time_days": np.full(len(parts), np.inf),
     }
     return values, lots
 
