@@ -41,7 +41,7 @@ def simulate(
 ) -> None:
     """Simulate the shop, to see whether a plan holds."""
     from .. import analysis, data
-    from ..reports.terminal import simulation_screen
+    from ..reports.simulation_report import simulation_screen
 
     shop = data.read_shop(shop_path, encoding=encoding)
     policy = load_policy(policy_path, shop, encoding)

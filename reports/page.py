@@ -13,9 +13,10 @@ from ..analysis.scenarios.comparison import Comparison
 from ..analysis.simulation.study import Simulation
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
-from . import analysis_views, views, wording
+from . import comparison_views, views, wording
 from .charts import inline_svg
 from .plots import Result, figures
+from .simulation_report import simulation_page
 
 _WORTH = {
     "Capacity": ["capacity"],
@@ -26,7 +27,7 @@ _WORTH = {
 
 def render_page(result: Result, title: str) -> str:
     if isinstance(result, Simulation):
-        template, content = "simulation", _simulation(result)
+        template, content = "simulation", simulation_page(result)
     elif isinstance(result, Comparison):
         template, content = "comparison", _comparison(result)
     else:
@@ -73,24 +74,12 @@ def _policy(result: Evaluation) -> dict[str, Any]:
     }
 
 
-def _simulation(simulation: Simulation) -> dict[str, Any]:
-    return {
-        "headline": simulation.verdict[0],
-        "verdict": simulation.verdict[1:],
-        "method": wording.method(simulation),
-        "costs": analysis_views.simulated_costs(simulation),
-        "poisson": analysis_views.poisson_check(simulation),
-        "parts": analysis_views.simulated_parts(simulation),
-        "stations": analysis_views.simulated_stations(simulation),
-    }
-
-
 def _comparison(comparison: Comparison) -> dict[str, Any]:
     failed = comparison.scenarios.dropna(subset="error")
     return {
         "headline": f"{comparison}.",
         "note": wording.reference_note(comparison.base.baseline.policy_kind),
-        "scenarios": analysis_views.scenarios(comparison, wide=True),
-        "levers": analysis_views.levers(comparison),
+        "scenarios": comparison_views.scenarios(comparison, wide=True),
+        "levers": comparison_views.levers(comparison),
         "failures": list(zip(failed["scenario"], failed["error"], strict=True)),
     }

@@ -8,7 +8,8 @@ from ..analysis.scenarios.comparison import Comparison
 from ..analysis.simulation.study import Simulation
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
-from . import analysis_views, views
+from . import comparison_views, views
+from .simulation_report import simulation_figures
 from .wording import COST_LABELS, POLICY_LABELS, fixed, money_format, quantity
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def figures(result: Result) -> dict[str, Figure]:
     from . import charts  # Matplotlib takes longer to import than a solve takes
 
     if isinstance(result, Simulation):
-        return _of_simulation(result, charts)
+        return simulation_figures(result)
     return _of_comparison(result, charts) if isinstance(result, Comparison) else _of_policy(result, charts)
 
 
@@ -75,29 +76,6 @@ def _of_policy(result: Evaluation, charts: Any) -> dict[str, Figure]:
     }
 
 
-def _of_simulation(simulation: Simulation, charts: Any) -> dict[str, Figure]:
-    def chart(title: str, unit: str, figure: Any, form: Any, percent: bool = False) -> Figure:
-        series = {"Model": figure["model"], "Simulated, with 95% interval": figure["simulated"]}
-        return charts.bars(title, unit, list(figure.index), series, form, figure["half_width"], percent)
-
-    cost: Any = simulation.cost.rename(index=COST_LABELS)
-    parts: Any = simulation.parts
-    overtime: Any = simulation.stations["overtime_hours"]
-    overtime = overtime.loc[overtime.max(axis=1).nlargest(_PARTS).index]
-    late = (parts["lead_time_days", "simulated"] / parts["lead_time_days", "model"]).dropna().nlargest(_PARTS).index
-    service = parts["cycle_service"].dropna(subset="simulated").nsmallest(_PARTS, "simulated").clip(upper=1)
-    return {
-        "costs": chart("Cost breakdown", "cost per day", cost, money_format(cost.loc["Total", "model"])),
-        "overtime": chart("Stations with the most overtime", "hours per day", overtime, fixed(2)),
-        "lead_times": chart(
-            "Parts with the longest lead times against plan", "days", parts["lead_time_days"].loc[late], fixed(2)
-        ),
-        "service": chart(
-            "Parts with the lowest cycle service", "cycles without a stock-out", service, fixed(1, "%"), True
-        ),
-    }
-
-
 def _of_comparison(comparison: Comparison, charts: Any) -> dict[str, Figure]:
     table, base = comparison.scenarios, comparison.base.cost.total
     money = money_format(base)
@@ -119,6 +97,6 @@ def _of_comparison(comparison: Comparison, charts: Any) -> dict[str, Figure]:
         )
     levers = {"": list(comparison.levers.values())}
     drawn["levers"] = charts.bars(
-        "What each lever is worth", "cost per day", analysis_views.lever_labels(comparison), levers, money
+        "What each lever is worth", "cost per day", comparison_views.lever_labels(comparison), levers, money
     )
     return drawn

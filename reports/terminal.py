@@ -11,11 +11,10 @@ from rich.table import Table
 from rich.text import Text
 
 from ..analysis.scenarios.comparison import Comparison
-from ..analysis.simulation.study import Simulation
 from ..model.evaluation import Evaluation
 from ..solvers.diagnosis import Diagnosis
 from ..solvers.plan import Plan
-from . import analysis_views, views, wording
+from . import comparison_views, views, wording
 from .views import View
 
 _ROWS = 5
@@ -54,14 +53,14 @@ def screen(*blocks: RenderableType | list[str] | None) -> Group:
     return Group(*shown[:-1])
 
 
-def _opening(headline: str, *lines: str) -> Text:
+def opening(headline: str, *lines: str) -> Text:
     return Text.assemble((headline, "bold"), *(f"\n{line}" for line in lines))
 
 
 def evaluation_screen(result: Evaluation) -> Group:
     plan = result if isinstance(result, Plan) else None
     return screen(
-        _opening(wording.headline(result), *([wording.proof(plan), wording.solver_note(plan)] if plan else [])),
+        opening(wording.headline(result), *([wording.proof(plan), wording.solver_note(plan)] if plan else [])),
         table(views.costs(result)),
         table(views.bottlenecks(result, _ROWS)),
         table(views.lot_changes(plan, _ROWS)) if plan else None,
@@ -80,7 +79,7 @@ def duals_screen(plan: Plan, duals: pd.DataFrame, most: int, filtered: bool) -> 
         if len(rows):
             more = [f"  and {len(rows) - most:,} more"] if len(rows) > most else []
             blocks.append(
-                _opening(title, *(f"  {wording.dual_sentence(row, money)}" for row in rows[:most].itertuples()), *more)
+                opening(title, *(f"  {wording.dual_sentence(row, money)}" for row in rows[:most].itertuples()), *more)
             )
     if filtered:
         blocks.append(table(views.duals(ranked, money)))
@@ -88,7 +87,7 @@ def duals_screen(plan: Plan, duals: pd.DataFrame, most: int, filtered: bool) -> 
     kinds = " and ".join(defaults["kind"].unique())
     residual = "" if plan.kkt_residual is None else f" KKT residual {plan.kkt_residual:.1e}."
     return screen(
-        _opening(wording.headline(plan), wording.proof(plan)),
+        opening(wording.headline(plan), wording.proof(plan)),
         *blocks,
         [
             f"Default limits bind in {len(defaults):,} places ({kinds}); set your own where they do not suit."
@@ -101,22 +100,12 @@ def duals_screen(plan: Plan, duals: pd.DataFrame, most: int, filtered: bool) -> 
     )
 
 
-def simulation_screen(simulation: Simulation) -> Group:
-    return screen(
-        wording.method(simulation),
-        table(analysis_views.simulated_costs(simulation)),
-        *map(table, analysis_views.simulated_extremes(simulation, _ROWS)),
-        table(analysis_views.poisson_check(simulation)) if simulation.release == "reorder" else None,
-        _opening("Verdict", *(f"- {line}" for line in simulation.verdict)),
-    )
-
-
 def comparison_screen(comparison: Comparison) -> Group:
     base = comparison.base
     return screen(
-        _opening(f"The base plan costs {wording.money_format(base.cost.total)(base.cost.total)} a day."),
-        table(analysis_views.scenarios(comparison, wide=False)),
-        table(analysis_views.levers(comparison)),
+        opening(f"The base plan costs {wording.money_format(base.cost.total)(base.cost.total)} a day."),
+        table(comparison_views.scenarios(comparison, wide=False)),
+        table(comparison_views.levers(comparison)),
         [wording.reference_note(base.baseline.policy_kind)],
     )
 
@@ -137,6 +126,6 @@ def diagnosis_screen(diagnosis: Diagnosis) -> Group:
     return screen(
         table(views.view("", ("Model statistic", names), ("Count", diagnosis.statistics.values(), wording.quantity))),
         f"The checks are made at {diagnosis.point}.",
-        *(_opening(title.capitalize(), text) for title, text in diagnosis.checks.items()),
+        *(opening(title.capitalize(), text) for title, text in diagnosis.checks.items()),
         [f"Not checked: {title}: {reason}." for title, reason in diagnosis.skipped.items()],
     )

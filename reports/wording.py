@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis.simulation.study import Simulation
 from ..data.findings import count
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
@@ -109,11 +108,6 @@ def solver_note(plan: Plan) -> str:
         text += f" Its own whole-lot search ({check['status'].replace('_', ' ')}) found {found};"
         text += f" rounding found {money(check['rounding_cost'])}."
     return text
-
-
-def method(simulation: Simulation) -> str:
-    policy = POLICY_LABELS[simulation.policy_kind]
-    return f"{policy}, simulated for {simulation}, seed {simulation.seed}. ± is a 95% interval."
 
 
 def changes(plan: Plan) -> pd.DataFrame:
