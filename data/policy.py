@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -15,17 +16,29 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Policy:
-    """A lot size for each part with demand (q), and a planned lead time for each station (τ)."""
+    """A lot size for each part with demand (q), and a planned lead time for each station (τ).
+
+    The keyword-only fields are for `simulate` and `evaluate`, and take no part in equality. `reorder_point` and
+    `raw_order_up_to` are stock targets by part. `formulation` and `stock_targets` are the defaults of the arguments
+    of those names.
+    """
 
     lot_size: Mapping[str, float]
     planned_lead_time_days: Mapping[str, float]
+    _: KW_ONLY
+    reorder_point: Mapping[str, float] | None = field(default=None, compare=False)
+    raw_order_up_to: Mapping[str, float] | None = field(default=None, compare=False)
+    formulation: str | None = field(default=None, compare=False)
+    stock_targets: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        for name in ("lot_size", "planned_lead_time_days"):
-            object.__setattr__(self, name, MappingProxyType(dict(getattr(self, name))))
+        for name in ("lot_size", "planned_lead_time_days", "reorder_point", "raw_order_up_to"):
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, MappingProxyType(dict(values)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Policy, (dict(self.lot_size), dict(self.planned_lead_time_days))
+        plain = {name: dict(value) if isinstance(value, Mapping) else value for name, value in vars(self).items()}
+        return partial(Policy, **plain), ()
 
     def __repr__(self) -> str:
         return f"Policy({dict(self.lot_size)}, {dict(self.planned_lead_time_days)})"

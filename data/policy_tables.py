@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,17 +26,25 @@ from .vectors import Flags, Floats
 
 _SCHEMAS = (PART_PLAN, STATION_PLAN)
 _SAME_WRITE_SECONDS = 5
+_STOCK_TARGETS = ("reorder_point", "raw_order_up_to")
 
 
 def read_policy(path: str | os.PathLike[str], shop: Shop, *, encoding: str | None = None) -> Policy:
-    """Reads part_plan.csv and station_plan.csv from a folder, or the parts and stations sheets of a workbook."""
+    """Reads part_plan.csv and station_plan.csv from a folder, or the parts and stations sheets of a workbook.
+
+    A result.json beside them tells the policy's formulation, and whether its stock targets were set by `plan`.
+    """
     return read_policy_noting(Path(path), shop, encoding)[0]
 
 
 def read_policy_noting(path: Path, shop: Shop, encoding: str | None) -> tuple[Policy, list[str]]:
     """The policy, and the warnings from reading it."""
     findings = Findings()
-    decisions = _decisions(load_files(committed(path), _SCHEMAS, findings, encoding), shop, findings)
+    source = committed(path)
+    tables = load_files(source, _SCHEMAS, findings, encoding)
+    policy = policy_from(shop.arrays, *_decisions(tables, shop, findings))
+    targets = {column: _by_part(tables["part_plan"], column, shop) for column in _STOCK_TARGETS}
+    origin = _origin((source if source.is_dir() else source.parent) / "result.json", findings)
     workbook, table = path / "plan.xlsx", path / "part_plan.csv"
     if (
         workbook.is_file()
@@ -43,7 +54,47 @@ def read_policy_noting(path: Path, shop: Shop, encoding: str | None) -> tuple[Po
         findings.warn(
             f"{workbook} is newer than the CSV files, which are what was read. To use it, name it as the policy."
         )
-    return policy_from(shop.arrays, *decisions), findings.warnings
+    return replace(policy, **targets, **origin), findings.warnings
+
+
+def _by_part(table: Table, column: str, shop: Shop) -> dict[str, float] | None:
+    """The filled cells of a column, under the shop's own spelling of each part."""
+    position = Names("part", shop.part_names).resolve(table, Findings())
+    filled = np.flatnonzero(table.given(column) & (position != UNKNOWN))
+    return {shop.part_names[position[row]]: float(table[column][row]) for row in filled} or None
+
+
+def _origin(file: Path, findings: Findings) -> dict[str, Any]:
+    """The fields of a policy that come from the result it belongs to."""
+    if not file.is_file():
+        return {}
+    try:
+        document = json.loads(file.read_bytes())
+        command, formulation = document["command"], document.get("formulation")
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        findings.warn(f"{file} cannot be read, so the policy is taken as one of the paper's formulation.")
+        return {}
+    if command not in ("plan", "solve", "evaluate"):
+        return {}
+    return {"formulation": formulation, "stock_targets": "given" if command == "plan" else None}
+
+
+def stock_targets_of(shop: Shop, policy: Policy | None) -> tuple[Floats, Floats]:
+    """Reorder points and raw levels in the order of `shop.arrays`, NaN where not given. The baseline's for None."""
+    arrays = shop.arrays
+    if policy is None:
+        return arrays.current_reorder_point, np.full(len(arrays.parts), np.nan)
+    findings, targets = Findings(), []
+    for column in _STOCK_TARGETS:
+        given = getattr(policy, column) or {}
+        frame = pd.DataFrame({"part": list(given), column: list(given.values())}, dtype=object)
+        values = pd.Series(np.nan, index=list(shop.part_names))
+        if given and (table := load_frames({"part_plan": frame}, (PART_PLAN,), findings).get("part_plan")):
+            position = Names("part", shop.part_names).resolve(table, findings)
+            values.iloc[position[position != UNKNOWN]] = table[column][position != UNKNOWN]
+        targets.append(values[list(arrays.parts)].to_numpy())
+    findings.raise_errors()
+    return targets[0], targets[1]
 
 
 def decisions_of(shop: Shop, policy: Policy | None) -> tuple[Floats, Floats]:

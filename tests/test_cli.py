@@ -17,6 +17,7 @@ from lotlead.analysis import compare, simulate, sweep
 from lotlead.data import read_shop, write_shop
 from lotlead.model import build_model
 from lotlead.reports import terminal
+from lotlead.reports.simulation_report import simulation_screen
 from lotlead.solvers import optimize, solve_model
 
 CELL = CASES / "cell"
@@ -211,7 +212,7 @@ def test_screens_fit_80_columns_without_losing_a_figure(factory, factory_plan):
     shop = renamed(factory, [f"A rather long name for part number {at}" for at in range(133)])
     screens = [
         terminal.evaluation_screen(optimize(shop)),
-        terminal.simulation_screen(simulate(shop, days=30, replications=2)),
+        simulation_screen(simulate(shop, days=30, replications=2)),
         terminal.comparison_screen(compare(shop, sweep("parts", "*", "demand_mean", [1.2], scale=True))),
         terminal.duals_screen(factory_plan, factory_plan.duals, 3, filtered=True),
     ]

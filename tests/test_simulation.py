@@ -9,11 +9,10 @@ from helpers import edited
 from scipy import stats
 
 from lotlead.analysis import simulate
-from lotlead.analysis.simulation.replication import Experiment, Replication, replicate
+from lotlead.analysis.simulation.replication import Decisions, Experiment, Replication, replicate
 from lotlead.analysis.simulation.routed_floor import RoutedFloor
 from lotlead.data import InputError, Policy
 from lotlead.model import evaluate
-from lotlead.model.state import state_at
 
 
 def errors_in_half_widths(figure):
@@ -52,7 +51,15 @@ def test_poisson_overtime_is_the_poisson_distributions_not_the_normals():
 def experiment(shop, days=0, release="reorder"):
     made = evaluate(shop).parts.dropna(subset="lot_size")
     targets = made["reorder_point"].to_numpy(), made["raw_order_up_to"].to_numpy()
-    return Experiment(shop.arrays, state_at(shop.arrays, *shop.arrays.baseline()), *targets, release, days, 0, 1)
+    return Experiment(
+        shop.arrays,
+        Decisions(*shop.arrays.baseline(), made["lead_time_days"].to_numpy()),
+        *targets,
+        release,
+        days,
+        0,
+        1,
+    )
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
 from ...data.shop import ShopArrays
 from ...data.vectors import Floats, Ints
 from ...model import equations as eq
-from ...model.state import State
 from .routed_floor import Day
+
+
+class Decisions(NamedTuple):
+    lots: Floats
+    planned_lead_time_days: Floats
+    lead_time_days: Floats
 
 
 class PoissonFloor:
@@ -20,10 +26,10 @@ class PoissonFloor:
     Here stations do not pass lots on. Finished stock is replenished after exactly the planned lead time.
     """
 
-    def __init__(self, shop: ShopArrays, plan: State, random: np.random.Generator) -> None:
+    def __init__(self, shop: ShopArrays, plan: Decisions, random: np.random.Generator) -> None:
         self._shop, self._random = shop, random
         lots = plan.lots[shop.visit_part]
-        self._rates = eq.lots_per_day(shop.demand_mean[shop.visit_part], lots)
+        self._rates = shop.demand_mean[shop.visit_part] / lots
         self._hours = eq.lot_hours(shop.run_hours, shop.setup_hours, lots)
         self._first_visit = np.searchsorted(shop.visit_part, np.arange(len(plan.lots)))
         self._share = 1 / (plan.planned_lead_time_days * shop.adjustments_per_day)

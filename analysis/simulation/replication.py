@@ -10,8 +10,7 @@ import numpy as np
 
 from ...data.shop import ShopArrays
 from ...data.vectors import Floats
-from ...model.state import State, tier_thresholds
-from .poisson_floor import PoissonFloor
+from .poisson_floor import Decisions, PoissonFloor
 from .routed_floor import Day, RoutedFloor
 from .stockroom import FinishedStock, RawStock
 
@@ -24,7 +23,7 @@ Figures = dict[str, dict[str, Floats]]
 @dataclass(frozen=True)
 class Experiment:
     shop: ShopArrays
-    plan: State
+    plan: Decisions
     reorder_points: Floats
     raw_order_up_to: Floats
     release: str
@@ -56,7 +55,7 @@ class Replication:
             self.floor = PoissonFloor(shop, plan, floor_stream)
         else:
             self.floor = RoutedFloor(shop, plan.lots, plan.planned_lead_time_days)
-        self._thresholds = tier_thresholds(shop)
+        self._thresholds = shop.capacity_hours[shop.tier_station] + shop.tier_above_hours
         self._day = 0
         self.forget()
 

@@ -45,7 +45,7 @@ class RoutedFloor:
     def __init__(self, shop: ShopArrays, lots: Floats, planned_lead_time_days: Floats) -> None:
         self.stations = [_Station(*each) for each in enumerate(planned_lead_time_days.tolist())]
         hours = eq.lot_hours(shop.run_hours, shop.setup_hours, lots[shop.visit_part])
-        planned_days = eq.visit_lead_time(planned_lead_time_days[shop.visit_station], hours, shop.hours_per_day)
+        planned_days = planned_lead_time_days[shop.visit_station] + hours / shop.hours_per_day
         self._hours, self._least_speed = hours.tolist(), (hours / planned_days).tolist()
         self._hours_per_day = shop.hours_per_day
         self._station_of = [self.stations[at] for at in shop.visit_station.tolist()]

@@ -16,11 +16,10 @@ from ...data.policy import Policy
 from ...data.shop import Shop, ShopArrays
 from ...data.vectors import Floats
 from ...model.evaluation import FORMAT_VERSION, Evaluation, evaluate, records, utilization
-from ...model.normal import exact_loss, upper_tail
-from ...model.state import State, state_at
 from ...runtime.cluster import choose_pool
 from ...runtime.errors import InputError, SolverError
 from ...runtime.workers import Lost, Progress, check_count, in_order, no_progress
+from .poisson_floor import Decisions
 from .replication import Experiment, Figures, replicate
 from .verdict import poisson_check, verdict
 
@@ -114,7 +113,11 @@ def simulate(
         check_count(*count)
     arrays, model = shop.arrays, evaluate(shop, policy)
     made = model.parts.dropna(subset="lot_size")
-    plan = state_at(arrays, made["lot_size"].to_numpy(), model.stations["planned_lead_time_days"].to_numpy())
+    plan = Decisions(
+        made["lot_size"].to_numpy(),
+        model.stations["planned_lead_time_days"].to_numpy(),
+        made["lead_time_days"].to_numpy(),
+    )
     if (
         model.stations["lots_per_day"].sum() > _MOST_LOTS_PER_DAY
         or arrays.adjustments_per_day.max() > _MOST_ADJUSTMENTS
@@ -151,7 +154,7 @@ def simulate(
     )
 
 
-def _warmup(shop: ShopArrays, plan: State) -> int:
+def _warmup(shop: ShopArrays, plan: Decisions) -> int:
     """Long enough for the raw pipeline to fill, and for queues to forget that they started empty."""
     pipeline = shop.raw_lead_days.max(initial=0) + shop.raw_review_days
     return math.ceil(max(pipeline, 10 * plan.lead_time_days.max(initial=0), 20))
@@ -175,14 +178,16 @@ def _replicate(
 
 
 def _model_by_part(shop: ShopArrays, made: pd.DataFrame) -> pd.DataFrame:
-    table = made.set_index("part")
+    from scipy.special import ndtr  # slow to import
+
+    table, z = made.set_index("part"), shop.finished_safety_factor
     days, rate = table["lead_time_days"], table["lots_per_day"]
-    shortfall = shop.demand_std * np.sqrt(days) * exact_loss(shop.finished_safety_factor)
+    shortfall = shop.demand_std * np.sqrt(days) * (np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi) - z * ndtr(-z))
     return table[["lot_size", "lead_time_days", "reorder_point", "raw_order_up_to", "lots_per_day"]].assign(
         lots_per_day_variance=rate,
         lead_time_p95_days=days,  # the model takes lead times as certain
         fill_rate=np.maximum(1 - shortfall / table["lot_size"], 0),
-        cycle_service=np.where(shop.demand_std > 0, 1 - upper_tail(shop.finished_safety_factor), 1.0),
+        cycle_service=np.where(shop.demand_std > 0, ndtr(z), 1.0),
         raw_fill_rate=1.0,
         work_in_process_units=shop.demand_mean * days,
     )
