@@ -2,62 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from enum import Enum, auto
-from functools import cached_property
+from dataclasses import replace
+from functools import partial
 
-LARGEST = 1e15  # past this a spreadsheet no longer holds whole numbers exactly
+from .column import LARGEST, Column, Kind, TableSchema
+
 SMALLEST_LOT = 1e-9  # anything less is a zero with rounding noise
+MOST_DRIFT = 3.0  # more is a percentage typed without its sign
 
-
-class Kind(Enum):
-    NAME = auto()
-    DATE = auto()
-    NUMBER = auto()
-    MONEY = auto()  # may carry a currency sign
-    SHARE = auto()  # may carry a percent sign
-    HOURS = auto()  # the header says hours, minutes or seconds
-    DAYS = auto()  # the header says days
-    ANY_NUMBER = auto()  # a scenario's value, whose kind depends on its row
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    """A column, or a row of the settings table.
-
-    `synonyms` and `fallbacks` are headers in lower case without punctuation or unit. A fallback counts only
-    when no other header fits. `per` is what a header may name after "per".
-    """
-
-    name: str
-    kind: Kind
-    unit: str
-    meaning: str
-    default: str | None = None  # None: required
-    synonyms: str = ""
-    fallbacks: str = ""
-    per: str = ""
-    least: float = 0.0
-    most: float = LARGEST
-    strict: bool = False  # the limits themselves are excluded
-    whole: bool = False
-
-    @property
-    def required(self) -> bool:
-        return self.default is None
-
-
-@dataclass(frozen=True, eq=False)
-class TableSchema:
-    name: str
-    meaning: str
-    columns: tuple[Column, ...]
-    synonyms: str = ""
-    required: bool = True
-
-    @cached_property
-    def by_name(self) -> dict[str, Column]:
-        return {column.name: column for column in self.columns}
+_advanced = partial(Column, advanced=True)
 
 
 def _numbered(words: str) -> str:
@@ -87,7 +40,16 @@ _MAX_LEAD = Column("max_lead_time_days", Kind.DAYS, "days", "Longest planned lea
                    synonyms="maxleadtime maximumleadtime", strict=True, most=1e4)
 _FINISHED_SERVICE = Column("finished_service_level", Kind.SHARE, "share",
                            "Chance that finished stock lasts until a lot arrives, as 0.98 or 98%.",
-                           "required without `finished_safety_factor`", least=0.5, most=1)
+                           "required without `finished_safety_factor` or `finished_fill_rate`", least=0.5, most=1)
+_FILL_RATE = _advanced("finished_fill_rate", Kind.SHARE, "share",
+                       "Share of demand to serve from stock at once, in place of `finished_service_level`.", "none",
+                       synonyms="targetfillrate fillratetarget", hints="fillrate", least=0.5, most=1)
+_DRIFT = _advanced("demand_drift", Kind.SHARE, "share",
+                   "How far the level of demand wanders: its standard deviation as a share of the mean.",
+                   "estimated from the `demand` table, else 0", most=MOST_DRIFT)
+_SETUP_COST = _advanced("setup_cost", Kind.MONEY, "money/setup", "Cost of one setup, apart from its hours.", "0",
+                        synonyms="setupcosts changeovercost costpersetup costperchangeover rüstkosten ruestkosten",
+                        per="lot")
 
 PARTS = TableSchema("parts", "One row a part.", synonyms="items materials", columns=(
     PART,
@@ -106,19 +68,31 @@ PARTS = TableSchema("parts", "One row a part.", synonyms="items materials", colu
            "none", per="unit"),
     Column("min_lot", Kind.NUMBER, "units", "Smallest lot allowed.", "1",
            synonyms="minlotsize minimumlot minimumlotsize"),
-    Column("max_lot", Kind.NUMBER, "units", "Largest lot allowed.", "250 days of demand",
-           synonyms="maxlotsize maximumlot maximumlotsize", strict=True),
+    Column("max_lot", Kind.NUMBER, "units", "Largest lot allowed. 0 means no limit.", "250 days of demand",
+           synonyms="maxlotsize maximumlot maximumlotsize", strict=True, zero_is_empty=True),
     Column("lot_multiple", Kind.NUMBER, "units", "Lots are multiples of this.", "1",
-           synonyms="lotsizemultiple ordermultiple roundingvalue", least=1, whole=True),
+           synonyms="lotsizemultiple ordermultiple roundingvalue", least=1, whole=True, zero_is_empty=True),
     Column("current_lot", Kind.NUMBER, "units", "The lot run today, for the baseline.", "4, moved inside the limits",
            synonyms="currentlotsize"),
     replace(_RAW_LEAD, default="the setting"),
     replace(_FINISHED_SERVICE, default="the setting"),
+    replace(_FILL_RATE, default="the setting"),
+    replace(_DRIFT, default="the setting"),
+    replace(_SETUP_COST, unit="money/lot", meaning="Cost of one lot, on top of the setup costs on its route."),
+    _advanced("price_unit", Kind.NUMBER, "units", "The number of units that `raw_cost` and `unit_cost` are for.", "1",
+              synonyms="priceper costper pricequantity priceqty costingunit preiseinheit peinh", hints="per",
+              strict=True, zero_is_empty=True),
+    _advanced("current_reorder_point", Kind.NUMBER, "units", "The reorder point used today, for the baseline.", "none",
+              synonyms="currentrop currentreorderlevel", hints="reorderpoint reorderlevel rop meldebestand",
+              least=-LARGEST),
+    _advanced("max_total_lead_time_days", Kind.DAYS, "days", "Cap on the part's lead time through the shop.", "none",
+              synonyms="maxtotalleadtime maximumtotalleadtime", strict=True),
 ))
 
 STATIONS = TableSchema("stations", "One row a work station.", columns=(
     STATION,
     Column("capacity_hours", Kind.HOURS, "hours/day", "Regular hours a day, all its machines together (C).",
+           "required without `machines` and `hours_per_machine`",
            synonyms="capacity dailycapacity available", per="day"),
     _SETUP,
     _OVERTIME_COST,
@@ -128,12 +102,24 @@ STATIONS = TableSchema("stations", "One row a work station.", columns=(
     Column("current_lead_time_days", Kind.DAYS, "days", "The lead time planned today, for the baseline.",
            "1, moved inside the limits", synonyms="currentleadtime", most=1e4),
     replace(_ADJUSTMENTS, default="the setting"),
+    _advanced("machines", Kind.NUMBER, "number", "The number of machines; gives `capacity_hours`.", "none",
+              synonyms="noofmachines numberofmachines nummachines machinecount anzahlmaschinen maschinen"),
+    _advanced("hours_per_machine", Kind.HOURS, "hours/day", "Regular hours a day of one machine.",
+              "required with `machines` in place of `capacity_hours`", synonyms="capacitypermachine", per="day",
+              most=24),
+    _advanced("availability", Kind.SHARE, "share", "The share of the capacity left after breakdowns and other losses.",
+              "100%", synonyms="uptime verfügbarkeit", guesses="efficiency timeefficiency nutzungsgrad", hints="oee",
+              strict=True, most=1),
+    _SETUP_COST,
+    _advanced("max_overtime_hours", Kind.HOURS, "hours/day", "Cap on the station's mean overtime. 0 allows none.",
+              "none", synonyms="maxovertime maximumovertime overtimelimit overtimecap", per="day"),
 ), synonyms="workstations workcenters workcentres resources")
 
 ROUTINGS = TableSchema("routings", "One row for each visit of a part to a station.", columns=(
     PART,
-    STATION,
-    Column("run_hours", Kind.HOURS, "hours/unit", "Processing time for one unit (p).", per="unit",
+    replace(STATION, default="empty only for an outside operation", always_listed=True),
+    Column("run_hours", Kind.HOURS, "hours/unit", "Processing time for one unit (p).",
+           "empty only for an outside operation", always_listed=True, per="unit",
            synonyms="run runtime cycletime processtime processingtime unittime"),
     replace(_SETUP, default="the station's"),
     Column("step", Kind.NUMBER, "number", "Orders the visits of one part.", "row order",
@@ -142,6 +128,14 @@ ROUTINGS = TableSchema("routings", "One row for each visit of a part to a statio
     Column("base_quantity", Kind.NUMBER, "units", "The number of units that the run time is for.", "1",
            synonyms="baseqty baseunits perqty perquantity perunits runbasis", fallbacks="per base basis",
            strict=True),
+    replace(_SETUP_COST, default="the station's"),
+    _advanced("yield", Kind.SHARE, "share", "The share of the units entering the operation that leave it good.", "100%",
+              synonyms="yieldrate operationyield ausbeute", strict=True, most=1),
+    _advanced("scrap", Kind.SHARE, "share", "The share that is lost, in place of `yield`.", "0",
+              synonyms="scraprate operationscrap ausschuss", most=1),
+    _advanced("move_days", Kind.DAYS, "days", "Transport, cooling or outside work after the operation.", "0",
+              synonyms="move movetime transport transporttime transit transittime outside outsideprocessing",
+              most=1e4),
 ), synonyms="routes")
 
 SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a setting.", columns=(
@@ -154,7 +148,7 @@ SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a set
     Column("raw_safety_factor", Kind.NUMBER, "z", "Standard deviations of raw safety stock (zR).",
            "required without `raw_service_level`", most=10),
     Column("finished_safety_factor", Kind.NUMBER, "z", "Standard deviations of finished safety stock (zG).",
-           "required without `finished_service_level`", most=10),
+           "required without `finished_service_level` or `finished_fill_rate`", most=10),
     Column("raw_service_level", Kind.SHARE, "share", "Chance that raw stock lasts a review cycle, as 0.98 or 98%.",
            "required without `raw_safety_factor`", least=0.5, most=1),
     _FINISHED_SERVICE,
@@ -167,6 +161,15 @@ SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a set
            "required with `unit_cost` or `raw_cost`", least=1, most=366),
     Column("working_days_per_week", Kind.NUMBER, "days", "Working days from Monday on, for the `demand` table.",
            "the fewest, from 5, that give `working_days_per_year`", least=1, most=7, whole=True),
+    _FILL_RATE,
+    _DRIFT,
+    _advanced("max_stock_value", Kind.MONEY, "money", "Cap on the value of all stock, by `raw_cost` and `unit_cost`.",
+              "none", synonyms="maximumstockvalue maxinventoryvalue", strict=True),
+    _advanced("max_total_overtime_hours", Kind.HOURS, "hours/day",
+              "Cap on the mean overtime of all stations together. 0 allows none.", "none",
+              synonyms="maxtotalovertime maximumtotalovertime", per="day"),
+    _advanced("lead_time_step_days", Kind.DAYS, "days", "Planned lead times are multiples of this. 0 means any.", "0",
+              synonyms="leadtimestep", most=1e4),
 ))
 
 OVERTIME_TIERS = TableSchema("overtime_tiers", "Dearer rates for long overtime.", required=False, columns=(

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Container
 from pathlib import Path
 
 import pandas as pd
 
 from ..runtime.errors import OutputError
 from ..runtime.staging import replace_file, replace_files, writing
-from .schema import SETTINGS, SHOP_TABLES, Column, Kind, TableSchema
+from .column import Column, Kind, TableSchema
+from .schema import SETTINGS, SHOP_TABLES
 from .shop import Shop
 from .tables.delimited import csv_bytes
 
@@ -43,6 +45,11 @@ def requirement(column: Column) -> str:
     return "optional" if default == "none" else f"default: {default}"
 
 
+def _shown(schema: TableSchema, used: Container[str]) -> list[Column]:
+    """Advanced columns that the shop does not use are only on the help sheet."""
+    return [column for column in schema.columns if not column.advanced or column.name in used]
+
+
 def _template(tables: dict[str, pd.DataFrame], note: str) -> bytes:
     from .sheets import Sheet, SheetColumn, text_width, workbook_bytes  # CSV users need not load XlsxWriter
 
@@ -50,7 +57,9 @@ def _template(tables: dict[str, pd.DataFrame], note: str) -> bytes:
         return f"{column.meaning} Unit: {column.unit}; {requirement(column)}.".replace("`", "")
 
     def table_sheet(schema: TableSchema) -> Sheet:
-        rows = tables.get(schema.name, pd.DataFrame()).reindex(columns=list(schema.by_name))
+        given = tables.get(schema.name, pd.DataFrame())
+        shown = _shown(schema, list(given.columns))
+        rows = given.reindex(columns=[column.name for column in shown])
         formats = {Kind.NAME: "@", Kind.DATE: "yyyy-mm-dd"}
         columns = [
             SheetColumn(
@@ -59,7 +68,7 @@ def _template(tables: dict[str, pd.DataFrame], note: str) -> bytes:
                 text_width([f"{column.name}  ", *(rows[column.name] if column.kind is Kind.NAME else [])]),
                 explain(column),
             )
-            for column in schema.columns
+            for column in shown
         ]
         return Sheet(schema.name, columns, rows)
 
@@ -67,7 +76,7 @@ def _template(tables: dict[str, pd.DataFrame], note: str) -> bytes:
     settings = Sheet(
         "settings",
         [SheetColumn("setting", "@", 26), SheetColumn("value"), SheetColumn("help", "@", 100)],
-        pd.DataFrame([(column.name, values.get(column.name), explain(column)) for column in SETTINGS.columns]),
+        pd.DataFrame([(column.name, values.get(column.name), explain(column)) for column in _shown(SETTINGS, values)]),
         filters=False,
     )
     lines = [("", "", "", "", note)] if note else []

@@ -177,8 +177,9 @@ def test_repeated_ods_cells_count_towards_the_limits(tmp_path):
 def test_the_template_explains_every_column(small, tmp_path):
     write_shop(small, tmp_path / "shop.xlsx")
     sheet = openpyxl.load_workbook(tmp_path / "shop.xlsx")["parts"]
-    assert [cell.value for cell in sheet[1]] == list(PARTS.by_name)
-    assert all(column.unit in cell.comment.text for column, cell in zip(PARTS.columns, sheet[1], strict=True))
+    assert [cell.value for cell in sheet[1]] == [column.name for column in PARTS.columns if not column.advanced]
+    assert all(PARTS.by_name[cell.value].unit in cell.comment.text for cell in sheet[1])
+    assert set(PARTS.by_name) <= {cell.value for cell in sheet.parent["help"]["B"]}
     assert sheet.column_dimensions["A"].number_format == "@"
 
 

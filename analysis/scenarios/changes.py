@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import difflib
-import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,9 +14,10 @@ import pandas as pd
 
 from ...data import schema
 from ...data.assembly.assemble import shop_from_frames
+from ...data.column import Kind, TableSchema
 from ...data.findings import Findings
 from ...data.names import UNKNOWN, Names
-from ...data.schema import SCENARIOS, SETTINGS, Kind, TableSchema
+from ...data.schema import SCENARIOS, SETTINGS
 from ...data.shop import Shop
 from ...data.tables.cells import check_range
 from ...data.tables.headers import Header, match_header, squash
@@ -25,12 +25,10 @@ from ...data.tables.load import load_files, load_frames
 from ...data.tables.numbers import BadCell
 from ...data.tables.table import Table
 from ...runtime.errors import InputError, Problem
+from .empty_cells import cells, inherited, rivals
 
 Source = str | os.PathLike[str] | pd.DataFrame
 _TABLES = {squash(each.name): each for each in schema.SHOP_TABLES if each is not schema.DEMAND}
-_DEFAULTS = {"max_lots_per_day": schema.DEFAULT_LOTS_PER_DAY, "max_lead_time_days": schema.DEFAULT_MAX_LEAD_TIME_DAYS}
-# Two ways to give one input: setting one drops the other.
-_TWINS = [{f"{stock}_safety_factor", f"{stock}_service_level"} for stock in ("raw", "finished")]
 
 
 @dataclass(frozen=True)
@@ -111,7 +109,7 @@ def _change(table: Table, at: int, shop: Shop, names: dict[str, Names], findings
         name, column = "*", name
     header = _header(column, target)
     if header is None:
-        choices = [each.name for each in target.columns if each.kind is not Kind.NAME]
+        choices = [each.name for each in target.columns if each.kind.is_number]
         near = difflib.get_close_matches(column.lower(), choices, 1)
         raise refuse(
             "column",
@@ -140,7 +138,7 @@ def _change(table: Table, at: int, shop: Shop, names: dict[str, Names], findings
 
 def _header(column: str, target: TableSchema) -> Header | None:
     header = match_header(column, target)
-    usable = header and header.has_unit and not header.is_rate and header.column.kind is not Kind.NAME
+    usable = header and header.has_unit and not header.is_rate and header.column.kind.is_number
     return header if usable else None
 
 
@@ -186,33 +184,26 @@ def _named(problem: Problem, tables: dict[str, Any]) -> str:
     return problem.message
 
 
-def _apply(tables: dict[str, Any], change: Change) -> None:
+def _apply(tables: dict[str, pd.DataFrame], change: Change) -> None:
     table = tables.get(change.table, pd.DataFrame(columns=["station"]))
     rows = (table[change.key] == change.name).to_numpy() if change.key else np.full(len(table), True)
+    if change.table == "routings" and change.column in ("run_hours", "setup_hours"):
+        rows = rows & table["station"].notna().to_numpy()  # an outside operation has no hours
     if not rows.any():
         raise InputError(replace(change.place, message=f"no row of {change.table} matches '{change.name}'"))
-    given = table.get(change.column, pd.Series(np.nan, index=table.index))
-    values = given.fillna(_inherited(tables, change)) * change.amount if change.scales else change.amount
-    table[change.column] = given.mask(rows, values)
+    given = cells(table, change.column)
+    values = given.fillna(inherited(tables, change.table, change.column)) * change.amount
+    table[change.column] = given.mask(rows, values if change.scales else change.amount)
     changed = table[change.column][rows].dropna()
     try:
         if changed.empty:
             raise BadCell("is empty, so there is nothing to scale; use set")
         for value in changed.min(), changed.max():
             check_range(value, _TABLES[squash(change.table)].by_name[change.column])
+        if change.column == "machines" and cells(table, "hours_per_machine")[changed.index].isna().any():
+            raise BadCell("changes nothing without hours_per_machine; set that first, or change capacity_hours")
     except BadCell as fault:
         raise InputError(replace(change.place, message=f"{change.column} {fault}")) from None
-    for twins in _TWINS if change.table == "settings" else ():
-        if change.column in twins:
-            table[(twins - {change.column}).pop()] = np.nan
-
-
-def _inherited(tables: dict[str, Any], change: Change) -> Any:
-    """What an empty cell stands for, so that scaling it does what a planner expects."""
-    settings = _DEFAULTS | tables["settings"].iloc[0].dropna().to_dict()
-    if (change.table, change.column) == ("routings", "setup_hours"):
-        return tables["routings"]["station"].map(tables["stations"].set_index("station")["setup_hours"])
-    if change.table == "parts" and change.column.endswith("_holding_cost"):
-        value = tables["parts"].get("raw_cost" if change.column == "raw_holding_cost" else "unit_cost", math.nan)
-        return value * settings.get("annual_holding_rate", math.nan) / settings.get("working_days_per_year", math.nan)
-    return settings.get(change.column, math.nan)
+    for rival in rivals(change.column):
+        if rival in table:
+            table.loc[changed.index, rival] = np.nan

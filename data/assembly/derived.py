@@ -1,4 +1,4 @@
-"""Inputs that can be given in a second way: daily demand, holding costs and safety factors."""
+"""Inputs that can be given in a second way: daily demand, holding costs, capacity and service targets."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from ..names import UNKNOWN
 from ..tables.clean import report_rows
 from ..tables.table import Table
 from ..vectors import Flags, Floats, Ints
+from .limits import named
 
 _LONG_SILENCE_DAYS = 90
 
@@ -38,7 +39,40 @@ def holding_cost(parts: Table, settings: Table, column: str, value: str, finding
             findings.error(Problem(f"the setting {setting} is missing; {value} needs it", settings.label))
     if (parts.given(column) & parts.given(value)).any() and settings.given("annual_holding_rate")[0]:
         findings.warn(f"{parts.label}: where a part has both {column} and {value}, {column} is used.")
-    return parts.get(column, parts[value] * settings["annual_holding_rate"] / settings["working_days_per_year"])
+    yearly = unit_value(parts, value) * settings["annual_holding_rate"]
+    return parts.get(column, yearly / settings["working_days_per_year"])
+
+
+def unit_value(parts: Table, column: str) -> Floats:
+    return parts[column] / parts.get("price_unit", 1.0)
+
+
+def check_stock_values(parts: Table, settings: Table, active: Flags, findings: Findings) -> None:
+    for column in ("raw_cost", "unit_cost") if settings["max_stock_value"][0] > 0 else ():
+        alternative = "remove the setting max_stock_value, which needs the value of every part with demand"
+        require(parts, column, active & ~parts.given(column), alternative, findings)
+
+
+def capacity_hours(stations: Table, findings: Findings) -> Floats:
+    """Of all machines together, after availability."""
+    has_total, has_each = stations.given("capacity_hours"), stations.given("hours_per_machine")
+    require(stations, "capacity_hours", ~has_total & ~has_each, "give machines and hours_per_machine", findings)
+    lacking = ~has_total & has_each & ~stations.given("machines")
+    require(stations, "machines", lacking, "give capacity_hours in place of hours_per_machine", findings)
+    by_machine = stations["machines"] * stations["hours_per_machine"]
+    total = stations.titles.get("capacity_hours")
+    if (unclear := has_total & ~has_each & (stations["machines"] > 1)).any():
+        findings.warn(
+            f"{stations.label}: is '{total}' per machine? It is read as the hours of all machines together, so "
+            f"'{stations.titles['machines']}' changes nothing at {named(stations, 'station', unclear)}. "
+            "If it is per machine, call it hours_per_machine."
+        )
+    if (differ := np.abs(stations["capacity_hours"] - by_machine) > 1e-9 * by_machine).any():
+        findings.warn(
+            f"{stations.label}: '{total}' is not machines times hours_per_machine at "
+            f"{named(stations, 'station', differ)}; '{total}' is used."
+        )
+    return stations.get("capacity_hours", by_machine) * stations.get("availability", 1.0)
 
 
 def z_scores(service_levels: Floats) -> Floats:
@@ -46,15 +80,29 @@ def z_scores(service_levels: Floats) -> Floats:
 
 
 def safety_factor(settings: Table, stock: str, findings: Findings) -> float:
+    """The settings give exactly one target for each kind of stock. A share becomes its z-score."""
     factor, level = f"{stock}_safety_factor", f"{stock}_service_level"
-    if settings.given(factor)[0] and settings.given(level)[0] and not {factor, level} & settings.refused:
-        findings.error(settings.problem(0, level, f"give this or {factor}, not both"))
-    elif not settings.given(factor)[0] and not settings.given(level)[0]:
-        if factor in settings.setting_rows:
-            findings.error(settings.problem(0, factor, f"is empty; give a value, or the setting {level}"))
-        else:
-            findings.error(Problem(f"the setting {factor} is missing; give it, or {level}", settings.label))
-    return float(settings.get(factor, z_scores(settings[level]))[0])
+    given = [name for name in (factor, level, f"{stock}_fill_rate") if settings.given(name)[0]]
+    if len(given) > 1 and not settings.refused.intersection(given):
+        findings.error(settings.problem(0, given[1], f"give this or {given[0]}, not both"))
+    elif not given and factor in settings.setting_rows:
+        findings.error(settings.problem(0, factor, f"is empty; give a value, or the setting {level}"))
+    elif not given:
+        findings.error(Problem(f"the setting {factor} is missing; give it, or {level}", settings.label))
+    return float(settings.get(factor, z_scores(settings.get(level, settings[f"{stock}_fill_rate"])))[0])
+
+
+def finished_targets(parts: Table, settings: Table, findings: Findings) -> tuple[Floats, Floats]:
+    """Each part's safety factor, and its fill rate or NaN. A part's own target of either kind beats the settings'."""
+    has_level, has_rate = parts.given("finished_service_level"), parts.given("finished_fill_rate")
+    if "finished_service_level" not in parts.refused:
+        both = np.flatnonzero(has_level & has_rate).tolist()
+        report_rows(parts, both, "finished_fill_rate", "give this or finished_service_level, not both", findings)
+    own_factor = z_scores(parts.get("finished_service_level", parts["finished_fill_rate"]))
+    return (
+        np.where(has_level | has_rate, own_factor, safety_factor(settings, "finished", findings)),
+        np.where(has_level | has_rate, parts["finished_fill_rate"], settings["finished_fill_rate"]),
+    )
 
 
 def daily_demand(

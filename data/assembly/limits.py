@@ -21,11 +21,15 @@ class Limits(NamedTuple):
     upper_source: np.ndarray
 
 
-def _round_up(lots: Floats, multiple: Floats) -> Floats:
-    return np.maximum(np.ceil(lots / multiple * (1 - _ROUNDING)), 1) * multiple
+def _round_up(values: Floats, multiple: Floats | float) -> Floats:
+    return np.maximum(np.ceil(values / multiple * (1 - _ROUNDING)), 1) * multiple
 
 
-def _named(table: Table, column: str, rows: Flags) -> str:
+def _round_down(values: Floats, multiple: Floats | float) -> Floats:
+    return np.floor(values / multiple * (1 + _ROUNDING)) * multiple
+
+
+def named(table: Table, column: str, rows: Flags) -> str:
     names = [table.names[column][at] for at in np.flatnonzero(rows)]
     return f"{count(len(names), column)} ({listing(names)})"
 
@@ -34,7 +38,7 @@ def lot_limits(parts: Table, settings: Table, demand_mean: Floats, findings: Fin
     multiple = parts.get("lot_multiple", 1.0)
     own_min = _round_up(parts.get("min_lot", 1.0), multiple)
     by_rule = _round_up(demand_mean / settings.get("max_lots_per_day", DEFAULT_LOTS_PER_DAY), multiple)
-    own_max = np.floor(parts["max_lot"] / multiple * (1 + _ROUNDING)) * multiple
+    own_max = _round_down(parts["max_lot"], multiple)
     contradictory = own_min > own_max
     for at in np.flatnonzero(contradictory):
         least, most = parts.get("min_lot", 1.0)[at], parts["max_lot"][at]
@@ -47,7 +51,7 @@ def lot_limits(parts: Table, settings: Table, demand_mean: Floats, findings: Fin
     if overruled.any():
         findings.warn(
             f"{parts.label}: max_lot forces more lots a day than max_lots_per_day for "
-            f"{_named(parts, 'part', overruled)}. max_lot is kept; the model overstates how unevenly such lots arrive."
+            f"{named(parts, 'part', overruled)}. max_lot is kept; the model overstates how unevenly such lots arrive."
         )
     lower = np.fmin(np.maximum(own_min, by_rule), own_max)
     has_max = parts.given("max_lot")
@@ -68,7 +72,7 @@ def raised_lead_times(stations: Table, column: str, adjustments: Floats, finding
     if short.any():
         findings.warn(
             f"{stations.label}: {column} is under one adjustment period (1/adjustments_per_day) at "
-            f"{_named(stations, 'station', short)}; one period is used, the shortest the model allows."
+            f"{named(stations, 'station', short)}; one period is used, the shortest the model allows."
         )
     return days
 
@@ -90,4 +94,20 @@ def lead_time_limits(stations: Table, settings: Table, adjustments: Floats, find
             findings.error(stations.problem(at, "min_lead_time_days", f"{message}; give the station a higher maximum"))
     has_max = stations.given("max_lead_time_days") | settings.given("max_lead_time_days")
     lower_source = np.where(stations["min_lead_time_days"] >= 1 / adjustments, "user", "1/m")
+    if (step := float(settings["lead_time_step_days"][0])) > 0:
+        lower, upper = _on_steps(stations, lower, upper, step, findings)
+        lower = np.maximum(lower, 1 / adjustments)  # against rounding noise alone
+        upper = np.maximum(upper, lower)
     return Limits(lower, upper, lower_source, np.where(has_max, "user", "default"))
+
+
+def _on_steps(stations: Table, lower: Floats, upper: Floats, step: float, findings: Findings) -> tuple[Floats, Floats]:
+    """Moves both limits inward to multiples of the step."""
+    first, last = _round_up(lower, step), _round_down(upper, step)
+    for at in np.flatnonzero((first > last) & (lower <= upper)):
+        message = (
+            f"no multiple of {step:g} (lead_time_step_days) lies between this station's shortest and longest lead "
+            f"time, {lower[at]:.4g} and {upper[at]:.4g} days; raise max_lead_time_days or take a smaller step"
+        )
+        findings.error(stations.problem(at, "station", message))
+    return first, last

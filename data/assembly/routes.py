@@ -33,7 +33,7 @@ def route_order(routings: Table, part: Ints, station: Ints, findings: Findings) 
     message = "is empty, but the part's other rows have a step; number all of them or none"
     report_rows(routings, np.flatnonzero(unnumbered).tolist(), "step", message, findings)
     step = routings.get("step", -1.0)
-    times = [routings.get(column, -1.0).tolist() for column in ("run_hours", "setup_hours")]
+    times = [routings.get(column, -1.0).tolist() for column in ("run_hours", "setup_hours", "move_days")]
     visits = zip(part.tolist(), station.tolist(), *times, strict=True)
     keys = [(visit[0], at) if at >= 0 else visit for visit, at in zip(visits, step.tolist(), strict=True)]
     seen: set[object] = set()

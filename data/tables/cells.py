@@ -7,7 +7,7 @@ import math
 import re
 import unicodedata
 
-from ..schema import Column, Kind
+from ..column import Column, Kind
 from .grid import Cell, Duration, Padded, Percent, Unreadable, error_cell
 from .headers import Header
 from .numbers import BadCell, Convention, read_clock, read_numeral
@@ -56,7 +56,7 @@ class NumberReader:
         if isinstance(cell, int | float):
             if header.is_rate and cell <= 0:
                 raise BadCell(f"a rate must be more than 0, not {cell:g}")
-            if header.factor == 0.01 and 0 < cell <= 1:
+            if header.factor == 0.01 and 0 < cell <= 1 and not header.surely_percent:
                 raise BadCell(f"{cell:g} could be {cell:g}% or {cell:.0%}; write it with a percent sign")
             value = header.factor / cell if header.is_rate else cell * header.factor
         elif isinstance(cell, Percent):
@@ -100,11 +100,12 @@ def check_range(value: float, column: Column) -> None:
         return
     if not math.isfinite(value):
         raise BadCell("must be a finite number")
-    if value < 0:
+    if value < 0 <= column.least:
         raise BadCell(f"must not be negative, but is {value:g}")
     if value < column.least or (column.strict and value == column.least):
-        raise BadCell(f"must be {'more than' if column.strict else 'at least'} {column.least:g}, not {value:g}")
-    if column.name.endswith("service_level") and value == 1:
+        hint = "; for no cap, leave it empty" if column.name.startswith("max_") and column.advanced else ""
+        raise BadCell(f"must be {'more than' if column.strict else 'at least'} {column.least:g}, not {value:g}{hint}")
+    if column.name.endswith(("service_level", "fill_rate")) and value == 1:
         raise BadCell("a service level of 100% needs endless stock; give less")
     if value > column.most:
         hint = f"; for {value:g}% write {value / 100:g} or {value:g}%" if column.kind is Kind.SHARE else ""

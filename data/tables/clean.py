@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from ...runtime.errors import Problem
+from ..column import Kind, TableSchema
 from ..findings import Findings, count, listing
-from ..schema import SETTING_ROWS, SETTINGS, Kind, TableSchema, layout_of
+from ..schema import SETTING_ROWS, SETTINGS, layout_of
 from .cells import NumberReader, read_name
 from .columns import assign_columns
 from .dates import DateReader
@@ -35,6 +37,10 @@ def clean_table(grid: Grid, schema: TableSchema, findings: Findings) -> Table | 
     numbers = NumberReader(Convention(texts, grid.point_is_decimal))
     for name, cells in columns.items():
         header = table.headers[name]
+        if header.column.zero_is_empty:
+            cells = [None if _plain_number(cell) == 0 else cell for cell in cells]
+        if header.factor == 0.01 and header.column.name in ("scrap", "demand_drift"):
+            header = replace(header, surely_percent=any(_plain_number(cell) >= 1 for cell in cells))
         table.filled[name] = np.array([cell is not None for cell in cells], dtype=bool)
         if header.column.kind is Kind.NAME:
             table.names[name] = _convert(table, name, cells, read_name, "", findings)
@@ -47,6 +53,13 @@ def clean_table(grid: Grid, schema: TableSchema, findings: Findings) -> Table | 
             message = "time-formatted cells are read as hours:minutes:seconds, whatever unit the header names"
             findings.warn(table.problem(clocks[0], name, message))
     return table
+
+
+def _plain_number(cell: Cell) -> float:
+    """Roughly, whichever the decimal mark; NaN for anything but a number without a percent sign."""
+    if isinstance(cell, str) and (numeral := read_numeral(cell)) and not numeral.percent:
+        return min(value for value in (numeral.with_point, numeral.with_comma) if value is not None)
+    return cell if isinstance(cell, int | float) else np.nan
 
 
 def _day_reader(cells: list[Cell]) -> Callable[[Cell], float]:
@@ -93,7 +106,7 @@ def _split(grid: Grid, schema: TableSchema, findings: Findings) -> tuple[Table, 
     """Finds the header under any title rows, and sorts the cells below it into columns."""
     scores = [header_score(row, schema) for _, row in grid.rows[:HEADER_SEARCH_ROWS]]
     if not any(scores):
-        required = ", ".join(column.name for column in schema.columns if column.required)
+        required = ", ".join(column.name for column in schema.columns if column.needs_header)
         if grid.rows or schema.required:
             fault = "has no header row" if grid.rows else "is empty"
             findings.error(Problem(f"{fault}; it needs the columns {required}", grid.label))
@@ -117,7 +130,7 @@ def _split(grid: Grid, schema: TableSchema, findings: Findings) -> tuple[Table, 
         return Problem(message, grid.label, header_row, " ".join(titles[at].split())[:80])
 
     positions = assign_columns(table, titles, is_numeric, locate, findings)
-    missing = [column for column in schema.columns if column.required and column.name not in positions]
+    missing = [column for column in schema.columns if column.needs_header and column.name not in positions]
     for column in missing:
         if column.name not in table.refused:
             message = f"this column is missing; the header has {listing(list(map(repr, titles.values())), 12)}"

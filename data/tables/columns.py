@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from ...runtime.errors import Problem
+from ..column import Kind
 from ..findings import Findings
-from ..schema import PARTS, ROUTINGS, SETTINGS, STATIONS, Kind
+from ..schema import PARTS, ROUTINGS, SETTINGS, STATIONS
 from .headers import Header, match_header, nearest_column, squash
 from .table import Table
 
@@ -70,7 +71,7 @@ def _report_unknown(table: Table, title: str, locate: Callable[[str], Problem], 
     elif near := nearest_column(title, absent):
         column, certain = near
         advice = f"if it means {column.name} ({column.unit}), call it that"
-        if certain or column.required:
+        if (certain and not column.advanced) or column.needs_header:
             findings.error(locate(f"is not a known column; {advice}, and if not, rename or remove it"))
             table.refused.add(column.name)
         else:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from ...runtime.errors import InputError, Problem
-from ..schema import TableSchema
+from ..column import TableSchema
 from .grid import BLANKS, MOST_COLUMNS, Cell, Grid, Row, check_size, gather
 from .headers import HEADER_SEARCH_ROWS, header_score
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..schema import Column, Kind, TableSchema
+from ..column import Column, Kind, TableSchema
 
 HEADER_SEARCH_ROWS = 50
 CURRENCY_CODES = "usd|eur|gbp|chf|jpy|cny|rmb|inr|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|brl|mxn|zar|krw|sgd|try"
@@ -42,6 +42,7 @@ class Header:
     is_rate: bool = False
     base_quantity: float = 1.0
     has_unit: bool = True
+    surely_percent: bool = False  # other cells show that 0.5 under "Scrap %" is half a percent
     rank: int = 1  # 0 the column's own name, 1 a synonym, 2 a fallback
 
 

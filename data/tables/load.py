@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..column import TableSchema
 from ..findings import Findings
-from ..schema import TableSchema
 from .clean import clean_table
 from .frames import frame_grid
 from .grid import Grid

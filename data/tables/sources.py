@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Protocol
 
 from ...runtime.errors import InputError, Problem
+from ..column import TableSchema
 from ..findings import Findings, TooManyProblems
-from ..schema import TableSchema, layout_of
+from ..schema import layout_of
 from .delimited import read_delimited
 from .encoding import decode_all
 from .grid import MOST_FILE_BYTES, MOST_UNPACKED_BYTES, Grid, Row, too_large

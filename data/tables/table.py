@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...runtime.errors import Problem
-from ..schema import TableSchema
+from ..column import TableSchema
 from ..vectors import Flags, Floats
 from .headers import Header
 

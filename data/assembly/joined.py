@@ -1,0 +1,56 @@
+"""Joins a shop's clean tables by the names of parts and stations."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+from ...runtime.errors import Problem
+from ..column import Kind, TableSchema
+from ..findings import Findings
+from ..names import Names, check_unique
+from ..schema import PARTS, ROUTINGS, SETTINGS, STATIONS
+from ..tables.table import Table
+from ..vectors import Ints
+
+_TOTALS = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
+
+
+def _stand_in(schema: TableSchema) -> Table:
+    """Takes the place of a table that could not be read, so that the others are still checked."""
+    names = {column.name: [] for column in schema.columns if column.kind is Kind.NAME}
+    return Table(schema, schema.name, [1] if schema is SETTINGS else [], names=names, refused=set(schema.by_name))
+
+
+class Joined:
+    """The tables, with the part and the station that each row refers to."""
+
+    def __init__(self, tables: Mapping[str, Table], findings: Findings) -> None:
+        self.parts, self.stations, self.routings, self.settings = (
+            tables[schema.name] if schema.name in tables else _stand_in(schema)
+            for schema in (PARTS, STATIONS, ROUTINGS, SETTINGS)
+        )
+        self.part_names = Names("part", self.parts.names["part"])
+        station_names = Names("station", self.stations.names["station"])
+        for table, kind in (self.parts, "part"), (self.stations, "station"):
+            check_unique(table, kind, table.names[kind], findings)
+            if not len(table) and table.schema.name in tables:
+                findings.error(Problem(f"lists no {kind}s", table.label))
+
+        def resolve(table: Table, names: Names) -> Ints:
+            # Against a missing table every name would be reported as unknown.
+            return names.resolve(table, findings if f"{names.kind}s" in tables else _Silent())
+
+        self.visit_part = resolve(self.routings, self.part_names)
+        self.visit_station = resolve(self.routings, station_names)
+        tiers, demand = tables.get("overtime_tiers"), tables.get("demand")
+        self.tiers = (tiers, resolve(tiers, station_names)) if tiers else None
+        self.history = (demand, resolve(demand, self.part_names)) if demand else None
+        last = len(self.stations) - 1
+        if last > 0 and last not in self.visit_station and _TOTALS.fullmatch(self.stations.names["station"][last]):
+            findings.warn(self.stations.problem(last, "station", "is read as an idle station; delete a row of totals"))
+
+
+class _Silent(Findings):
+    def error(self, *problems: Problem) -> None:
+        pass

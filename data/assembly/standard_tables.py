@@ -1,0 +1,40 @@
+"""The input in standard columns and units, as `Shop.tables()` gives it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ..names import UNKNOWN
+from ..tables.table import Table
+from ..vectors import Floats
+from .joined import Joined
+
+
+def standard_tables(joined: Joined, demand: Mapping[str, Floats], run_hours: Floats) -> dict[str, pd.DataFrame]:
+    """Names are spelled as their own table has them. The `demand` columns take the place of an order history."""
+    parts, stations = (
+        np.array(names, dtype=object) for names in (joined.parts.names["part"], joined.stations.names["station"])
+    )
+    visited = stations[joined.visit_station]
+    visited[joined.visit_station == UNKNOWN] = None
+    settings = _frame(joined.settings).iloc[0]
+    frames = {
+        "parts": _frame(joined.parts, part=parts, **demand),
+        "stations": _frame(joined.stations, station=stations),
+        "routings": _frame(joined.routings, part=parts[joined.visit_part], station=visited, run_hours=run_hours),
+        "settings": pd.DataFrame({"setting": list(settings.index), "value": settings.to_numpy()}),
+    }
+    if joined.tiers:
+        frames["overtime_tiers"] = _frame(joined.tiers[0], station=stations[joined.tiers[1]])
+    return frames
+
+
+def _frame(table: Table, **replaced: np.ndarray) -> pd.DataFrame:
+    numbers = [column.name for column in table.schema.columns if column.kind.is_number]
+    columns = {name: table[name] for name in numbers if table.given(name).any() and name != "base_quantity"}
+    columns |= replaced
+    kept = [column.name for column in table.schema.columns if column.name in columns or column.needs_header]
+    return pd.DataFrame({name: columns.get(name, np.zeros(0)) for name in kept})
