@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 import casadi as ca
@@ -12,11 +11,13 @@ from scipy import sparse
 
 from lotlead.data.shop import ShopArrays
 from lotlead.model import equations as eq
-from lotlead.model.normal import smooth_loss
-from lotlead.model.state import state_at
+from lotlead.model.assembly import Assembly
+from lotlead.model.normal import loss_from, smooth_upper_tail
+from lotlead.model.state import State
 from lotlead.runtime.deadline import Deadline
 from lotlead.solvers.backends import find_backend
-from lotlead.solvers.proof.relaxation import best_lead_times, off_the_chord, relax
+from lotlead.solvers.proof.relaxation import relax
+from lotlead.solvers.search.descent import Descent
 from lotlead.solvers.search.integer_search import search_integers
 from lotlead.solvers.search.rounding import nearest_lots
 from lotlead.solvers.session import Session
@@ -29,8 +30,8 @@ def _inventory_costs(shop: ShopArrays, at: Any, lots: Any, lead_times: Any) -> A
     raw_safety = eq.raw_safety_stock(mean, lots, shop.raw_safety_factor, shop.raw_lead_days[at] + shop.raw_review_days)
     safety = eq.finished_safety_stock(shop.demand_std[at], shop.finished_safety_factor[at], lead_times)
     return (
-        eq.raw_material_cost(raw, mean, shop.raw_review_days, raw_safety)
-        + eq.finished_goods_cost(finished, lots, safety)
+        raw * eq.raw_stock(mean, shop.raw_review_days, raw_safety)
+        + finished * eq.finished_stock(lots, safety)
         + eq.work_in_process_cost(raw, finished, mean, lead_times)
     )
 
@@ -54,14 +55,17 @@ def textbook(shop: ShopArrays) -> float:
     m.mean = pyo.Expression(loaded, rule=lambda _, j: mean[j])
     factor = [eq.smoothing_factor(m.tau[j], int(shop.adjustments_per_day[j])) for j in stations]
     m.std = pyo.Expression(loaded, rule=lambda _, j: (factor[j] * variance[j]) ** 0.5)
-    loss = partial(smooth_loss, exp=pyo.exp, tanh=pyo.tanh)
+
+    def loss(rho: Any) -> Any:
+        return loss_from(rho, smooth_upper_tail(rho, pyo.tanh), pyo.exp)
+
     overtime = (
         shop.tier_rate_increase[j] * eq.overtime_hours(m.mean[j], m.std[j], shop.capacity_hours[j], loss)
         for j in loaded
     )
     m.cost = pyo.Objective(expr=sum(_inventory_costs(shop, i, m.q[i], lead[i]) for i in parts) + sum(overtime))
     pyo.assert_optimal_termination(find_backend("pounce")._solver.solve(m))
-    return state_at(shop, *(np.array([each.value for each in var.values()]) for var in (m.q, m.tau))).total
+    return Assembly(shop).state(*(np.array([each.value for each in var.values()]) for var in (m.q, m.tau))).total
 
 
 def floor(shop: ShopArrays) -> float:
@@ -108,10 +112,16 @@ def floor(shop: ShopArrays) -> float:
         {"x": x, "p": none, "f": cost, "g": rows},
         options | {"no_nlp_grad": True, "calc_lam_p": False},
     )
-    at = state_at(shop, *shop.baseline())
+    at = Assembly(shop).state(*shop.baseline())
     found = solver(
         x0=np.concatenate(
-            [at.lots, at.planned_lead_time_days, at.lead_time_days, at.workload_hours, at.workload_variance]
+            [
+                at.lots,
+                at.planned_lead_time_days,
+                at.lead_time_days,
+                at.workload_hours,
+                at.stations.sums["workload_variance"],
+            ]
         ),
         lbx=np.concatenate([shop.min_lot, shop.min_lead_time_days, np.full(n + 2 * k, 1e-6)]),
         ubx=np.concatenate([shop.max_lot, shop.max_lead_time_days, np.full(n + 2 * k, np.inf)]),
@@ -120,23 +130,32 @@ def floor(shop: ShopArrays) -> float:
     )["x"].full()
     if not solver.stats()["success"]:
         raise RuntimeError(solver.stats()["return_status"])
-    return state_at(shop, found[:n, 0], found[n : n + k, 0]).total
+    return Assembly(shop).state(found[:n, 0], found[n : n + k, 0]).total
+
+
+def _continuous(shop: ShopArrays) -> State:
+    relaxed = relax(Assembly(shop))
+    return Descent(Assembly(shop)).run(relaxed.lots, relaxed.planned_lead_time_days)
+
+
+def _rounded_cost(shop: ShopArrays, lots: np.ndarray, days: np.ndarray) -> float:
+    return Descent(Assembly(shop)).run(nearest_lots(shop, lots), days, hold_lots=True).total
 
 
 def nearest(shop: ShopArrays) -> float:
     """The continuous optimum's nearest lots, with τ solved again."""
-    continuous = off_the_chord(shop, relax(shop))
-    return best_lead_times(shop, nearest_lots(shop, continuous.lots), continuous.planned_lead_time_days).total
+    continuous = _continuous(shop)
+    return _rounded_cost(shop, continuous.lots, continuous.planned_lead_time_days)
 
 
 def eoq(shop: ShopArrays) -> float:
     """The economic order quantity with setups priced at the overtime rate, inside the limits, with the best τ."""
     setup_cost = shop.sum_by_part(shop.setup_hours * shop.tier_rate_increase[shop.visit_station])
     lots = np.sqrt(2 * shop.demand_mean * setup_cost / shop.finished_holding_cost)
-    return best_lead_times(shop, nearest_lots(shop, lots), shop.baseline()[1]).total
+    return _rounded_cost(shop, lots, shop.baseline()[1])
 
 
 def bonmin(shop: ShopArrays) -> float:
     session = Session(find_backend("bonmin"), {}, False, Deadline.after(BONMIN_SECONDS))
-    found = search_integers(shop, off_the_chord(shop, relax(shop)), session)[1]
+    found = search_integers(Assembly(shop), _continuous(shop), session)[1]
     return found.total if found else float("nan")

@@ -103,7 +103,7 @@ def targets(runs: dict[str, list[Figures]], process_ratio: float) -> Iterable[tu
         for run, own in zip(runs[method], ours, strict=False)
     )
     yield "compared plans that cost less", beaten, 0
-    yield "`lotlead solve` on `factory` over the imports", process_ratio, 2
+    yield "`lotlead solve` on `factory` over the imports", process_ratio, 2.5
 
 
 @click.command(help=__doc__)

@@ -10,7 +10,9 @@ from ..data.findings import count, listing
 from ..data.shop import ShopArrays
 from ..data.vectors import Flags, Floats
 from . import equations as eq
-from .state import State, visit_workloads
+from .assembly import Assembly
+from .formulations.paper import Paper
+from .state import State
 
 _FEW_LOTS_PER_DAY = 5
 _LUMPY_VARIATION = 0.5  # a normal with this deviation over its mean is negative 2% of the time
@@ -26,11 +28,11 @@ def _worst_first(noun: str, names: Sequence[str], flagged: Flags, severity: Floa
     return f"{count(len(order), noun)} ({listing([names[at] for at in order], 3)})"
 
 
-def assumption_warnings(shop: ShopArrays, state: State) -> list[str]:
+def assumption_warnings(assembly: Assembly, state: State) -> list[str]:
     """At most one line for each kind of strain."""
     warnings: list[str] = []
-    capacity = shop.capacity_hours
-    least_load = shop.sum_by_station(visit_workloads(shop, shop.max_lot)[0])
+    shop, capacity = assembly.shop, assembly.shop.capacity_hours
+    least_load = assembly.state(shop.max_lot, state.planned_lead_time_days).workload_hours
     if (overloaded := least_load > capacity).any():
         warnings.append(
             "Overloaded at any allowed lot size: "
@@ -44,6 +46,11 @@ def assumption_warnings(shop: ShopArrays, state: State) -> list[str]:
             f"{_worst_first('station', shop.stations, suspect, run_load)}. "
             "If they are minutes, not hours, call the column run_minutes."
         )
+    return warnings + (_normal_warnings(shop, state) if isinstance(assembly.formulation, Paper) else [])
+
+
+def _normal_warnings(shop: ShopArrays, state: State) -> list[str]:
+    warnings: list[str] = []
     variation = shop.demand_std / (shop.demand_mean * np.sqrt(state.lead_time_days))
     if (lumpy := variation > _LUMPY_VARIATION).any():
         warnings.append(
@@ -51,11 +58,11 @@ def assumption_warnings(shop: ShopArrays, state: State) -> list[str]:
             f"{_worst_first('part', shop.parts, lumpy, variation)}: "
             "over a lead time its deviation exceeds half its mean. Check service and overtime with `lotlead simulate`."
         )
-    busy = state.workload_hours + state.production_std_hours > capacity
+    busy = state.workload_hours + np.sqrt(state.stations.production_variance) > shop.capacity_hours
     if (sparse := busy & (station_lots_per_day(shop, state.lots) < _FEW_LOTS_PER_DAY)).any():
         warnings.append(
             f"Too few lots a day (under {_FEW_LOTS_PER_DAY}) for the normal approximation at "
-            f"{_worst_first('busy station', shop.stations, sparse, state.overtime)}. "
+            f"{_worst_first('busy station', shop.stations, sparse, state.stations.cost)}. "
             "Check their overtime with `lotlead simulate`."
         )
     return warnings

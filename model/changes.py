@@ -1,54 +1,89 @@
-"""The exact change in cost when one decision moves alone, for all decisions at once."""
+"""The exact change in cost when one decision moves alone, for all decisions at once.
+
+A new lot changes its part and the stations on its route; a new planned lead time changes its station and the parts
+that visit it. So the figures are worked out once for each *pair* of a part and a station that it visits.
+"""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ..data.shop import ShopArrays
-from ..data.vectors import Floats
-from . import equations as eq
-from .state import State, hours_above, inventory_costs, part_lead_times, state_at, tier_thresholds, visit_workloads
+from ..data.vectors import Floats, Ints
+from .algebra import NUMBERS, Rows
+from .assembly import Assembly, columns_at
+from .formulations.base import Named
+from .state import Figures, State
+
+
+@dataclass(frozen=True)
+class Touched:
+    """The parts, or the stations, that the moves change: one entry for each move and each that it touches."""
+
+    move: Ints
+    row: Ints
+    before: Figures  # by row
+    after: Figures  # by entry
+
+
+@dataclass(frozen=True)
+class Moves:
+    count: int
+    touched: dict[Rows, Touched]
+
+    @property
+    def cost(self) -> Floats:
+        """What each move alone would add to the cost."""
+        return np.add(
+            *(
+                NUMBERS.sum_by(each.after.cost - each.before.cost[each.row], each.move, self.count)
+                for each in self.touched.values()
+            )
+        )
 
 
 class SingleChanges:
-    def __init__(self, shop: ShopArrays) -> None:
-        self._shop = shop
-        # A pair is a part and a station on its route, however often it visits. An entry is a pair and a tier.
-        stations = len(shop.stations)
-        pairs, self._pair_of_visit = np.unique(shop.visit_part * stations + shop.visit_station, return_inverse=True)
-        self._part, self._station = np.divmod(pairs, stations)
-        tiers = np.bincount(shop.tier_station, minlength=stations)
-        entries = tiers[self._station]
-        self._pair = np.repeat(np.arange(len(pairs)), entries)
-        within = np.arange(len(self._pair)) - (np.cumsum(entries) - entries)[self._pair]
-        first_tier = (np.cumsum(tiers) - tiers)[self._station[self._pair]]
-        self._tier = np.argsort(shop.tier_station, kind="stable")[first_tier + within]
+    def __init__(self, assembly: Assembly) -> None:
+        self._assembly, shop = assembly, assembly.shop
+        keys = shop.visit_part * len(shop.stations) + shop.visit_station
+        pairs, self._pair_of_visit = np.unique(keys, return_inverse=True)
+        self._part, self._station = np.divmod(pairs, len(shop.stations))
+        self._parts, self._stations = columns_at(shop, self._part), assembly.stations.at(self._station)
 
-    def of_lots(self, state: State, lots: Floats) -> Floats:
-        """For each part, what giving it alone its entry of `lots` would add to the cost."""
-        shop, days, station = self._shop, state.planned_lead_time_days, self._station[self._pair]
-        more_mean, more_variance = (
-            np.bincount(self._pair_of_visit, new - old)[self._pair]
-            for new, old in zip(visit_workloads(shop, lots), visit_workloads(shop, state.lots), strict=True)
+    def of_lots(self, state: State, lots: Floats) -> Moves:
+        """Each part alone gets its entry of `lots`."""
+        days, smoothing, station = state.planned_lead_time_days, state.stations.smoothing, self._station
+        moved, sums = self._all_at_once(state, lots, days, "stations", station)
+        stations = self._assembly.station_figures(NUMBERS, self._stations, days[station], smoothing[station], sums)
+        each = np.arange(len(lots))
+        return Moves(
+            len(lots),
+            {
+                "parts": Touched(each, each, state.parts, moved.parts),
+                "stations": Touched(self._part, station, state.stations, stations),
+            },
         )
-        factor = eq.smoothing_factor(days, shop.adjustments_per_day)[station]
-        std = np.sqrt(factor * np.maximum(state.workload_variance[station] + more_variance, 0))
-        hours = hours_above(state.workload_hours[station] + more_mean, std, tier_thresholds(shop)[self._tier])
-        overtime = np.bincount(self._pair, shop.tier_rate_increase[self._tier] * hours) - state.overtime[self._station]
-        inventory = sum(inventory_costs(shop, lots, part_lead_times(shop, lots, days))) - state.inventory
-        return inventory + np.bincount(self._part, overtime, len(lots))
 
-    def of_lead_times(self, state: State, days: Floats) -> Floats:
-        """For each station, what giving it alone its entry of `days` would add to the cost."""
-        shop, part = self._shop, self._part
-        before = state.lead_time_days[part]
-        after = before + np.bincount(self._pair_of_visit) * (days - state.planned_lead_time_days)[self._station]
+    def of_lead_times(self, state: State, days: Floats) -> Moves:
+        """Each station alone gets its entry of `days`."""
+        moved, sums = self._all_at_once(state, state.lots, days, "parts", self._part)
+        parts = self._assembly.part_figures(NUMBERS, self._parts, state.lots[self._part], sums)
+        each = np.arange(len(days))
+        return Moves(
+            len(days),
+            {
+                "parts": Touched(self._station, self._part, state.parts, parts),
+                "stations": Touched(each, each, state.stations, moved.stations),
+            },
+        )
 
-        def inventory(lead_time_days: Floats) -> Floats:
-            raw, finished = shop.raw_holding_cost[part], shop.finished_holding_cost[part]
-            safety = eq.finished_safety_stock(shop.demand_std[part], shop.finished_safety_factor[part], lead_time_days)
-            in_process = eq.work_in_process_cost(raw, finished, shop.demand_mean[part], lead_time_days)
-            return in_process + eq.finished_goods_cost(finished, state.lots[part], safety)
-
-        overtime = state_at(shop, state.lots, days).overtime - state.overtime
-        return overtime + np.bincount(self._station, inventory(after) - inventory(before), len(days))
+    def _all_at_once(self, state: State, lots: Floats, days: Floats, rows: Rows, row: Ints) -> tuple[State, Named]:
+        """The state with every move made, which is right for the mover, and each pair's sums with only its own."""
+        moved = self._assembly.state(lots, days)
+        old, new = state.terms[rows], moved.terms[rows]
+        sums = {
+            name: before[row] + NUMBERS.sum_by(new[name] - old[name], self._pair_of_visit, len(row))
+            for name, before in getattr(state, rows).sums.items()
+        }
+        return moved, sums

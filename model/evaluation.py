@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,21 +15,39 @@ from ..data.policy_tables import decisions_of
 from ..data.shop import Shop
 from ..data.vectors import Floats
 from . import equations as eq
+from .assembly import Assembly
 from .assumptions import assumption_warnings, limit_warnings, station_lots_per_day
-from .state import State, finished_safety_stocks, hours_above, raw_safety_stocks, state_at
+from .formulations import Choice, chosen
+from .state import State
 
 FORMAT_VERSION = 1
+_STOCKS = ("raw_material", "finished_goods", "work_in_process")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class Cost(Mapping[str, float]):
-    """Money per day. Read it as `cost.total` or `cost["total"]`."""
+    """Money per day, by name. Read it as `cost.total` or `cost["total"]`.
+
+    The fields are always there. Any further cost is listed before `total`.
+    """
 
     raw_material: float
     finished_goods: float
     work_in_process: float
     overtime: float
     total: float
+
+    def __init__(
+        self,
+        raw_material: float,
+        finished_goods: float,
+        work_in_process: float,
+        overtime: float,
+        total: float,
+        **more: float,
+    ) -> None:
+        stock = {"raw_material": raw_material, "finished_goods": finished_goods, "work_in_process": work_in_process}
+        vars(self).update(stock, overtime=overtime, **more, total=total)
 
     def __getitem__(self, key: str) -> float:
         return vars(self)[key]
@@ -40,10 +58,16 @@ class Cost(Mapping[str, float]):
     def __len__(self) -> int:
         return len(vars(self))
 
+    def __hash__(self) -> int:
+        return hash(self.total)
+
+    def __repr__(self) -> str:
+        return f"Cost({', '.join(f'{name}={value!r}' for name, value in self.items())})"
+
 
 def cost_of(state: State) -> Cost:
-    components = state.raw_material, state.finished_goods, state.work_in_process, state.overtime
-    return Cost(*(float(component.sum()) for component in components), total=state.total)
+    components = {**state.parts.costs, **state.stations.costs}
+    return Cost(**{name: float(each.sum()) for name, each in components.items()}, total=state.total)
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -64,6 +88,7 @@ class Evaluation:
     stations: pd.DataFrame
     warnings: tuple[str, ...]
     policy_kind: str
+    formulation: str = "paper"
 
     @property
     def policy(self) -> Policy:
@@ -71,6 +96,7 @@ class Evaluation:
         return Policy(
             dict(zip(made["part"], made["lot_size"], strict=True)),
             dict(zip(self.stations["station"], self.stations["planned_lead_time_days"], strict=True)),
+            formulation=self.formulation,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -79,7 +105,8 @@ class Evaluation:
             "format_version": FORMAT_VERSION,
             "command": "evaluate",
             "policy_kind": self.policy_kind,
-            "cost": asdict(self.cost),
+            "formulation": self.formulation,
+            "cost": dict(self.cost),
             "parts": records(self.parts),
             "stations": records(self.stations),
             "warnings": list(self.warnings),
@@ -99,22 +126,24 @@ class Evaluation:
         return {"cost": cost, "parts": self.parts, "stations": self.stations}
 
 
-def evaluate(shop: Shop, policy: Policy | None = None) -> Evaluation:
+def evaluate(shop: Shop, policy: Policy | None = None, *, formulation: Choice | None = None) -> Evaluation:
     """Costs a policy with the exact normal loss; without one, the shop's baseline.
 
     A policy outside the limits is costed as given, with a warning. One that lacks a part or a station, or has
-    τ under 1/m, raises `InputError`.
+    τ under 1/m, raises `InputError`. `formulation` is by default the policy's own, or else the paper's.
     """
     arrays = shop.arrays
     lots, days = decisions_of(shop, policy)
-    state = state_at(arrays, lots, days)
+    assembly = Assembly(arrays, chosen(formulation, policy))
+    state = assembly.state(lots, days)
     outside = limit_warnings(arrays, lots, days, "The baseline" if policy is None else "The policy")
     return Evaluation(
         cost=cost_of(state),
         parts=part_table(shop, state),
-        stations=station_table(shop, state),
-        warnings=(*shop.warnings, *assumption_warnings(arrays, state), *outside),
+        stations=station_table(assembly, state),
+        warnings=(*shop.warnings, *assumption_warnings(assembly, state), *outside),
         policy_kind=arrays.baseline_kind() if policy is None else "given",
+        formulation=assembly.formulation.name,
     )
 
 
@@ -124,21 +153,22 @@ def for_all_parts(shop: Shop, columns: Mapping[str, Floats]) -> pd.DataFrame:
     return table.rename_axis("part").reset_index()
 
 
+def _cost_columns(costs: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Most say "per day", since an input such as overtime_cost has the plain name."""
+    return {f"{name}_cost{'' if name in _STOCKS else '_per_day'}": values for name, values in costs.items()}
+
+
 def part_table(shop: Shop, state: State) -> pd.DataFrame:
-    arrays, lots, days = shop.arrays, state.lots, state.lead_time_days
-    raw_days = arrays.raw_lead_days + arrays.raw_review_days
     only_with_demand = {
-        "lot_size": lots,
-        "lead_time_days": days,
-        "reorder_point": eq.stock_target(arrays.demand_mean, days, finished_safety_stocks(arrays, days)),
-        "raw_order_up_to": eq.stock_target(arrays.demand_mean, raw_days, raw_safety_stocks(arrays, lots)),
+        "lot_size": state.lots,
+        "lead_time_days": state.lead_time_days,
+        "reorder_point": state.parts.finished.target,
+        "raw_order_up_to": state.parts.raw.target,
     }
     else_zero = {
-        "demand_mean": arrays.demand_mean,
-        "lots_per_day": eq.lots_per_day(arrays.demand_mean, lots),
-        "raw_material_cost": state.raw_material,
-        "finished_goods_cost": state.finished_goods,
-        "work_in_process_cost": state.work_in_process,
+        "demand_mean": shop.arrays.demand_mean,
+        "lots_per_day": eq.lots_per_day(shop.arrays.demand_mean, state.lots),
+        **_cost_columns(state.parts.costs),
     }
     return for_all_parts(shop, only_with_demand | else_zero).fillna(dict.fromkeys(else_zero, 0.0))
 
@@ -149,19 +179,20 @@ def utilization(workload_hours: Floats, capacity_hours: Floats) -> Floats:
     return np.divide(workload_hours, capacity_hours, out=undefined, where=capacity_hours > 0)
 
 
-def station_table(shop: Shop, state: State) -> pd.DataFrame:
-    arrays = shop.arrays
+def station_table(assembly: Assembly, state: State) -> pd.DataFrame:
+    shop, days = assembly.shop, state.planned_lead_time_days
+    unsmoothed = assembly.state(state.lots, days, smoothing=np.ones(len(days)))
     return pd.DataFrame(
         {
-            "station": list(arrays.stations),
-            "planned_lead_time_days": state.planned_lead_time_days,
+            "station": list(shop.stations),
+            "planned_lead_time_days": days,
             "workload_hours": state.workload_hours,
-            "utilization": utilization(state.workload_hours, arrays.capacity_hours),
-            "production_std_hours": state.production_std_hours,
-            "overtime_hours": hours_above(state.workload_hours, state.production_std_hours, arrays.capacity_hours),
-            "overtime_cost_per_day": state.overtime,
-            "capacity_hours": arrays.capacity_hours,
-            "workload_std_hours": np.sqrt(state.workload_variance),
-            "lots_per_day": station_lots_per_day(arrays, state.lots),
+            "utilization": utilization(state.workload_hours, shop.capacity_hours),
+            "production_std_hours": np.sqrt(state.stations.production_variance),
+            "overtime_hours": state.stations.overtime_hours,
+            **_cost_columns(state.stations.costs),
+            "capacity_hours": shop.capacity_hours,
+            "workload_std_hours": np.sqrt(unsmoothed.stations.production_variance),
+            "lots_per_day": station_lots_per_day(shop, state.lots),
         }
     )

@@ -1,15 +1,17 @@
-"""The standard normal loss function: exact for arrays, and smooth for Pyomo, which has no erf."""
+"""The standard normal tail and loss: exact for arrays, and smooth for Pyomo, which has no erf."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from ..data.vectors import Floats
+
+Elementwise = Callable[[Floats], Floats]
 
 _SQRT_2PI = math.sqrt(2 * math.pi)
 _BEND = 6.0
@@ -21,8 +23,7 @@ def density(rho: Floats) -> Floats:
 
 
 def upper_tail(rho: Floats) -> Floats:
-    # math.erfc, because importing SciPy would double the time a solve takes from the command line.
-    return 0.5 * np.fromiter(map(math.erfc, (rho / math.sqrt(2)).tolist()), float, len(rho))
+    return ndtr(-rho)
 
 
 def exact_loss(rho: Floats) -> Floats:
@@ -30,7 +31,7 @@ def exact_loss(rho: Floats) -> Floats:
     return np.maximum(density(rho) - rho * upper_tail(rho), 0.0)
 
 
-def _bounded(rho: Any) -> Any:
+def _bounded(rho: Floats) -> Floats:
     """Maps every ρ into (-1, 1), so that no solver's tanh or cosh can overflow."""
     return rho / (_BEND**2 + rho**2) ** 0.5
 
@@ -46,11 +47,16 @@ def _coefficients() -> list[float]:
     return np.linalg.lstsq(powers * weight[:, None], target * weight)[0].tolist()
 
 
-def smooth_loss(rho: Any, exp: Callable, tanh: Callable) -> Any:
-    """`exact_loss` to within 1e-8 for every ρ, from functions that every NLP solver has."""
+def smooth_upper_tail(rho: Floats, tanh: Elementwise) -> Floats:
+    """`upper_tail` to within 1e-8 for every ρ, from functions that every NLP solver has."""
     bounded = _bounded(rho)
     square = bounded**2
     *lower, polynomial = _coefficients()
     for coefficient in reversed(lower):
         polynomial = polynomial * square + coefficient
-    return exp(-0.5 * rho**2) / _SQRT_2PI - 0.5 * rho * (1 - tanh(polynomial * bounded))
+    return 0.5 * (1 - tanh(polynomial * bounded))
+
+
+def loss_from(rho: Floats, tail: Floats, exp: Elementwise) -> Floats:
+    """`exact_loss` for symbols, from their upper tail."""
+    return exp(-0.5 * rho**2) / _SQRT_2PI - rho * tail

@@ -122,7 +122,7 @@ def read_result(path: str | os.PathLike[str]) -> Evaluation:
         raise
     except OSError as error:
         raise refuse(f"cannot be read: {error.strerror}") from error
-    except (ValueError, KeyError, TypeError, IndexError, RecursionError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError) as error:
         raise refuse(f"is damaged or not a lotlead result ({type(error).__name__}: {error})") from error
 
 
@@ -133,11 +133,12 @@ def _frame(rows: list[dict[str, Any]], *text: str) -> pd.DataFrame:
 
 def _evaluation(document: dict[str, Any], kind: str) -> dict[str, Any]:
     return {
-        "cost": Cost(**{name: float(document["cost"][name]) for name in wording.COST_LABELS}),
+        "cost": Cost(**{name: float(value) for name, value in document["cost"].items()}),
         "parts": _frame(document["parts"], "part"),
         "stations": _frame(document["stations"], "station"),
         "warnings": tuple(document["warnings"]),
         "policy_kind": kind,
+        "formulation": str(document.get("formulation", "paper")),
     }
 
 
@@ -145,10 +146,11 @@ def _plan(document: dict[str, Any]) -> Plan:
     duals = _frame(document["duals"], "kind", "name", "unit", "source") if document["duals"] else no_duals()
     fields = _evaluation(document, "plan")
     fields |= {key: document[key] for key in ("status", "kkt_residual", "solver", "cross_check")}
-    fields |= {key: float(document[key]) for key in ("lower_bound", "continuous_cost", "continuous_lower_bound")}
+    costs = "lower_bound", "continuous_cost", "continuous_lower_bound"
+    fields |= {key: None if document[key] is None else float(document[key]) for key in costs}
     return Plan(
         **fields,
-        baseline=Evaluation(**_evaluation(document["baseline"], document["baseline"]["kind"])),
+        baseline=Evaluation(**_evaluation(document | document["baseline"], document["baseline"]["kind"])),
         duals=duals[no_duals().columns],
         starts=start_table(document["starts"]),
     )

@@ -10,7 +10,7 @@ from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 from . import comparison_views, views
 from .simulation_report import simulation_figures
-from .wording import COST_LABELS, POLICY_LABELS, fixed, money_format, quantity
+from .wording import POLICY_LABELS, cost_label, fixed, money_format, quantity
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -56,7 +56,11 @@ def _of_policy(result: Evaluation, charts: Any) -> dict[str, Figure]:
     totals = {label: list(each.cost.values()) for label, each in policies.items()}
     return {
         "costs": charts.bars(
-            "Cost breakdown", "cost per day", list(COST_LABELS.values()), totals, money_format(result.cost.total)
+            "Cost breakdown",
+            "cost per day",
+            list(map(cost_label, result.cost)),
+            totals,
+            money_format(result.cost.total),
         ),
         "lot_sizes": chart("Lot sizes of the parts with the highest demand", "units", "parts", "lot_size", quantity),
         "planned_lead_times": chart(

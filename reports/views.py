@@ -11,7 +11,7 @@ import pandas as pd
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 from . import wording
-from .wording import COST_LABELS, POLICY_LABELS, Format, fixed, money_format, quantity
+from .wording import POLICY_LABELS, Format, cost_label, fixed, money_format, quantity
 
 TWO_PLACES, PERCENT = fixed(2), fixed(1, "%")
 
@@ -38,7 +38,7 @@ def _text(value: Any) -> str:
 
 def costs(result: Evaluation) -> View:
     money, now = money_format(result.cost.total), list(result.cost.values())
-    names = "Cost per day", list(COST_LABELS.values())
+    names = "Cost per day", map(cost_label, result.cost)
     if not isinstance(result, Plan):
         return view("", names, (POLICY_LABELS[result.policy_kind], now, money))
     before = list(result.baseline.cost.values())

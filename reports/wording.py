@@ -14,13 +14,6 @@ from ..solvers.plan import Plan
 
 Format = Callable[[Any], str]
 
-COST_LABELS = {
-    "raw_material": "Raw material",
-    "finished_goods": "Finished goods",
-    "work_in_process": "Work in process",
-    "overtime": "Overtime",
-    "total": "Total",
-}
 POLICY_LABELS = {
     "current": "Current policy",
     "reference": "Reference policy",
@@ -38,6 +31,15 @@ _SOURCES = {
     "default": "a default limit, not one you set",
     "lots_per_day": "the max_lots_per_day rule",
     "1/m": "the limit 1/adjustments_per_day",
+}
+
+
+def cost_label(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+COST_LABELS = {
+    name: cost_label(name) for name in ("raw_material", "finished_goods", "work_in_process", "overtime", "total")
 }
 
 
@@ -65,9 +67,9 @@ def for_erp(parts: pd.DataFrame) -> pd.DataFrame:
     return parts.assign(**{name: -(-parts[name].round(9) // 1) + 0.0 for name in targets})
 
 
-def gap_text(gap: float) -> str:
+def gap_text(gap: float | None) -> str:
     """Rounded up, so that it never claims more than was proven."""
-    return "" if pd.isna(gap) else f"{max(math.ceil(gap * 1e5), 1) / 1e3:.3f}%"
+    return "" if gap is None or math.isnan(gap) else f"{max(math.ceil(gap * 1e5), 1) / 1e3:.3f}%"
 
 
 def reference_note(kind: str) -> str:
@@ -87,11 +89,13 @@ def headline(result: Evaluation) -> str:
 
 
 def proof(plan: Plan) -> str:
+    stopped = "Stopped at the time limit. " if plan.status == "time_limit" else ""
+    if plan.lower_bound is None:
+        return f"{stopped or 'Rounded from a local optimum. '}Nothing proves that no plan costs less."
     if plan.status == "optimal":
         return "Proven optimal: no whole-lot plan within the limits costs less."
     scale = 10 ** money_decimals(plan.cost.total)
     bound = money_format(plan.cost.total)(math.floor(plan.lower_bound * scale) / scale)
-    stopped = "Stopped at the time limit. " if plan.status == "time_limit" else ""
     return f"{stopped}Proven gap {gap_text(plan.gap)}: no whole-lot plan within the limits costs under {bound}."
 
 

@@ -54,7 +54,7 @@ def plan_workbook(result: Evaluation) -> bytes:
 def _summary(result: Evaluation, plan: Plan | None, money: str) -> Sheet:
     policies = [result, plan.baseline] if plan else [result]
     rows: list[tuple[Any, ...]] = [
-        (f"{label} (cost/day)", *(each.cost[key] for each in policies)) for key, label in wording.COST_LABELS.items()
+        (f"{wording.cost_label(key)} (cost/day)", *(each.cost[key] for each in policies)) for key in result.cost
     ]
     formats = [money] * len(rows)
     if plan:

@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 
 from ..model.evaluation import Evaluation, records
-from .search.incumbent import CLOSED_GAP
+from ..runtime.errors import SolverError
 
+CLOSED_GAP = 1e-8
 NEAR_OPTIMAL_GAP = 1e-3
 SAME_COST = 1e-6
 
@@ -19,10 +20,16 @@ def gap_between(total: float, lower_bound: float) -> float:
     return (total - lower_bound) / total if total > 0 else 0.0
 
 
-def status_for(gap: float, cut_short: bool) -> str:
+def status_for(total: float, lower_bound: float | None, cut_short: bool) -> str:
     """Says no more than the bound proves."""
-    if cut_short:
-        return "time_limit"
+    if lower_bound is not None and not lower_bound <= total:
+        raise SolverError(
+            f"the lower bound {lower_bound:.12g} is above the plan's cost {total:.12g}, so the proof is at fault. "
+            "This is a fault in lotlead; please report it with the shop."
+        )
+    if cut_short or lower_bound is None:
+        return "time_limit" if cut_short else "locally_optimal"
+    gap = gap_between(total, lower_bound)
     return "optimal" if gap <= CLOSED_GAP else "near_optimal" if gap <= NEAR_OPTIMAL_GAP else "feasible"
 
 
@@ -35,14 +42,15 @@ def start_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
 class Plan(Evaluation):
     """A whole-lot policy with its exact cost, and the proof of how good it is.
 
-    No whole-lot policy within the limits costs less than `lower_bound`. `duals` belong to the continuous
-    optimum, whose cost is `continuous_cost`. docs/results.md describes every field.
+    No whole-lot policy within the limits costs less than `lower_bound`; only the paper's formulation has
+    one. `duals` belong to the continuous optimum, whose cost is `continuous_cost`. docs/results.md describes
+    every field.
     """
 
     status: str
-    lower_bound: float
+    lower_bound: float | None
     continuous_cost: float
-    continuous_lower_bound: float
+    continuous_lower_bound: float | None
     baseline: Evaluation
     duals: pd.DataFrame
     kkt_residual: float | None
@@ -51,9 +59,9 @@ class Plan(Evaluation):
     cross_check: Mapping[str, Any] | None = None
 
     @property
-    def gap(self) -> float:
+    def gap(self) -> float | None:
         """(total - lower_bound) / total: the most that any other plan could save, as a share."""
-        return gap_between(self.cost.total, self.lower_bound)
+        return None if self.lower_bound is None else gap_between(self.cost.total, self.lower_bound)
 
     @property
     def starts_at_best(self) -> int:
@@ -81,7 +89,7 @@ class Plan(Evaluation):
         }
 
     def __str__(self) -> str:
-        return f"{self.cost.total:,.2f} a day, {self.status}, gap {self.gap:.4%}"
+        return f"{self.cost.total:,.2f} a day, {self.status}" + ("" if self.gap is None else f", gap {self.gap:.4%}")
 
     def _display_tables(self) -> dict[str, pd.DataFrame]:
         costs = {f"{self.baseline.policy_kind} policy": self.baseline.cost.values(), "plan": self.cost.values()}

@@ -62,4 +62,4 @@ def test_help_imports_nothing_heavy(arguments):
 def test_a_plain_solve_imports_only_what_it_needs():
     loaded = modules_after("solve", str(ROOT / "data/examples/factory"))
     assert "casadi" in loaded
-    assert not loaded & {"scipy", "matplotlib", "idaes", "openpyxl", "pyomo.environ"}
+    assert not loaded & {"numba", "matplotlib", "idaes", "openpyxl", "pyomo.environ"}

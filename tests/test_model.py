@@ -13,10 +13,7 @@ from scipy import integrate, stats
 
 from lotlead.data import Policy, read_shop
 from lotlead.model import build_model, equations, evaluate
-from lotlead.model.changes import SingleChanges
-from lotlead.model.normal import exact_loss, smooth_loss
-from lotlead.model.prices import log_smoothing, lot_terms, prices_at, smoothing_price, waiting_price
-from lotlead.model.state import state_at
+from lotlead.model.normal import exact_loss, loss_from, smooth_upper_tail
 
 ALL_RHO = np.concatenate([np.linspace(-12, 12, 4801), np.geomspace(12, 1e30, 300), -np.geomspace(12, 1e6, 300)])
 
@@ -89,35 +86,16 @@ def test_exact_loss_against_quadrature(rho):
 
 def test_smooth_loss_is_accurate_with_finite_derivatives_everywhere():
     rho, arguments = ca.SX.sym("rho"), []
-    loss = smooth_loss(rho, ca.exp, lambda argument: arguments.append(argument) or ca.tanh(argument))
+    loss = loss_from(rho, tail := smooth_upper_tail(rho, lambda each: arguments.append(each) or ca.tanh(each)), ca.exp)
     outputs = [loss, *ca.hessian(loss, rho), *arguments]
     value, second, first, inner = (each.full().ravel() for each in ca.Function("f", [rho], outputs)(ALL_RHO[None]))
     assert value == pytest.approx(exact_loss(ALL_RHO), abs=1e-8)
+    assert ca.Function("tail", [rho], [tail])(ALL_RHO[None]).full().ravel() == pytest.approx(
+        stats.norm.sf(ALL_RHO), abs=1e-8
+    )
     assert first == pytest.approx(-stats.norm.sf(ALL_RHO), abs=1e-7)
     assert second == pytest.approx(stats.norm.pdf(ALL_RHO), abs=1e-6)
     assert np.isfinite(np.cosh(inner) ** 3).all()  # how an .nl solver differentiates tanh
-
-
-def shifted(shop, state, at, step):
-    decisions = np.concatenate([state.lots, state.planned_lead_time_days])
-    decisions[at] += step
-    return state_at(shop, *np.split(decisions, [len(state.lots)])).total
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_prices_and_single_changes_against_full_evaluations(seed):
-    shop = reference.shop_of(reference.random_spec(seed)).arrays
-    state = state_at(shop, shop.min_lot + 0.5, shop.min_lead_time_days + 0.3)
-    days, prices, changes = state.planned_lead_time_days, prices_at(shop, state), SingleChanges(shop)
-    slope = (
-        waiting_price(shop, prices) + smoothing_price(state, prices) * log_smoothing(days, shop.adjustments_per_day)[1]
-    )
-    gradient = [*(lot_terms(shop, prices).log_slope(state.lots) / state.lots), *slope]
-    priced = [*changes.of_lots(state, state.lots + 2), *changes.of_lead_times(state, days + 2)]
-    for at, (derivative, change) in enumerate(zip(gradient, priced, strict=True)):
-        difference = (shifted(shop, state, at, 1e-5) - shifted(shop, state, at, -1e-5)) / 2e-5
-        assert derivative == pytest.approx(difference, rel=1e-6, abs=1e-6)
-        assert change == pytest.approx(shifted(shop, state, at, 2) - state.total, abs=1e-9)
 
 
 def test_the_models_named_costs_are_the_evaluated_ones(cell):

@@ -12,7 +12,7 @@ from helpers import CASES, edited, expected
 
 from lotlead.data import InputError, Policy, generate_shop, read_shop, shop_from_frames, write_shop
 from lotlead.model import evaluate
-from lotlead.model.state import state_at
+from lotlead.model.assembly import Assembly
 from lotlead.runtime import deadline as clock
 from lotlead.solvers import SolverError, optimize
 from lotlead.solvers.backends.base import Outcome
@@ -35,9 +35,9 @@ def test_no_single_step_improves_the_plan(factory, factory_plan):
     assert evaluate(factory, factory_plan.policy).cost.total == total
     for sign in 1, -1:
         for step in sign * np.eye(len(lots)):
-            assert state_at(shop, np.clip(lots + step, shop.min_lot, shop.max_lot), days).total >= total
+            assert Assembly(shop).state(np.clip(lots + step, shop.min_lot, shop.max_lot), days).total >= total
         for step in sign * 0.01 * np.eye(len(days)):
-            assert state_at(shop, lots, np.clip(days + step, 0.25, 3)).total >= total
+            assert Assembly(shop).state(lots, np.clip(days + step, 0.25, 3)).total >= total
 
 
 def test_change_worth_is_the_cost_of_leaving_one_change_out(cell, cell_plan):

@@ -1,5 +1,6 @@
 """The lower bound against enumeration, and the one fact about (9) that it rests on."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -7,12 +8,14 @@ import pytest
 import reference
 import sympy
 
+from lotlead.model.assembly import Assembly
 from lotlead.model.equations import smoothing_factor
-from lotlead.model.prices import log_smoothing
-from lotlead.model.state import state_at
-from lotlead.solvers import optimize
+from lotlead.runtime.deadline import Deadline
+from lotlead.solvers import SolverError, optimize
 from lotlead.solvers.plan import status_for
+from lotlead.solvers.proof import gap
 from lotlead.solvers.proof.bound import bound_at
+from lotlead.solvers.proof.minorant import log_smoothing
 from lotlead.solvers.proof.relaxation import envelope, relax
 
 
@@ -43,7 +46,7 @@ def test_the_envelope_is_convex_under_the_curve_and_touches_its_ends(seed):
     shop = reference.shop_of(reference.random_spec(seed)).arrays
     roots = np.linspace(np.sqrt(shop.min_lead_time_days), np.sqrt(shop.max_lead_time_days), 200)
     curve = envelope(shop)
-    values = np.array([curve(row)[0] for row in roots])
+    values = np.array([np.log(curve(row).full().ravel()) for row in roots])
     true = np.log(reference.variance_ratio(roots**2, shop.adjustments_per_day))
     assert (values <= true + 1e-9).all()
     assert (np.diff(values, 2, axis=0) >= -1e-9).all()
@@ -56,21 +59,25 @@ def test_bound_and_plan_against_enumeration(seed):
     shop, (best, _) = reference.shop_of(spec), reference.enumerate_optimum(spec)
     plan = optimize(shop)
     assert plan.continuous_lower_bound <= plan.lower_bound <= best
-    assert plan.continuous_lower_bound <= plan.continuous_cost <= plan.cost.total
+    continuous = plan.starts["cost"].min()  # the solver's own, which `continuous_cost` may undercut
+    assert plan.continuous_lower_bound <= continuous <= best * (1 + 1e-7)
     assert plan.cost.total == pytest.approx(best, rel=1e-7)
     assert plan.gap <= 1e-3
     assert all(plan.policy.lot_size[part["part"]] in reference.allowed_lots(part) for part in spec["parts"])
 
     # The bound must also hold from an unconverged relaxation, and from anywhere else.
     arrays, rng = shop.arrays, np.random.default_rng(seed)
-    anchors = [relax(arrays, iterations=iterations) for iterations in (0, 1, 2)]
-    for _ in range(5):
+    assembly = Assembly(arrays)
+    anchors = [relax(assembly, Deadline(0))]
+    for _ in range(7):
         days = rng.uniform(arrays.min_lead_time_days, arrays.max_lead_time_days)
-        anchors.append(state_at(arrays, rng.uniform(0.5, 2 * arrays.max_lot), days, rng.uniform(0.1, 1, len(days))))
+        anchors.append(
+            assembly.state(rng.uniform(0.5, 2 * arrays.max_lot), days, smoothing=rng.uniform(0.1, 1, len(days)))
+        )
     for anchor in anchors:
         bound = bound_at(arrays, anchor)
         assert bound.whole <= best
-        assert bound.continuous <= plan.continuous_cost
+        assert bound.continuous <= continuous
 
 
 def test_bound_where_the_best_lead_time_is_in_the_non_convex_stretch():
@@ -102,5 +109,23 @@ def test_the_factorys_gap_is_within_target(factory_plan):
 
 
 def test_status_claims_no_more_than_the_gap():
-    assert [status_for(gap, False) for gap in (1e-9, 1e-6, 2e-3)] == ["optimal", "near_optimal", "feasible"]
-    assert status_for(0, True) == "time_limit"
+    statuses = [status_for(1, bound, False) for bound in (1 - 1e-9, 1 - 1e-6, 1 - 2e-3, None)]
+    assert statuses == ["optimal", "near_optimal", "feasible", "locally_optimal"]
+    assert status_for(1, 1, True) == "time_limit"
+
+
+def test_a_bound_above_the_cost_is_an_error(small, monkeypatch):
+    def too_high(shop, anchor):
+        bound = bound_at(shop, anchor)
+        return replace(bound, whole=1.01 * bound.whole)
+
+    monkeypatch.setattr(gap, "bound_at", too_high)
+    with pytest.raises(SolverError, match="above the plan's cost"):
+        optimize(small)
+
+
+def test_starts_end_once_the_plan_is_proven_optimal(small, monkeypatch):
+    """Even where the continuous optimum is not proven."""
+    monkeypatch.setattr(gap, "bound_at", lambda shop, anchor: replace(bound_at(shop, anchor), continuous=0.0))
+    plan = optimize(small)
+    assert (plan.status, plan.continuous_lower_bound, len(plan.starts)) == ("optimal", 0, 1)

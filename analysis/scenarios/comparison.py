@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -15,9 +15,10 @@ from ...data.findings import count
 from ...data.policy import Policy
 from ...data.policy_tables import decisions_of
 from ...data.shop import Shop
+from ...model.assembly import Assembly
 from ...model.assumptions import limit_warnings
-from ...model.evaluation import FORMAT_VERSION, Cost, records
-from ...model.state import state_at
+from ...model.evaluation import FORMAT_VERSION, records
+from ...model.formulations import Choice
 from ...runtime.cluster import choose_pool
 from ...runtime.errors import InputError, SolverError
 from ...runtime.workers import Lost, Progress, in_order, no_progress
@@ -25,7 +26,7 @@ from ...solvers.optimization import optimize
 from ...solvers.plan import Plan
 from .changes import Scenario, Source, changed_shop, read_scenarios
 
-COST_COLUMNS = [each.name for each in fields(Cost)]
+_LABELS = ["scenario", "changes", "status"]
 _FIGURES = ["change_from_base", "base_plan_cost", "replanning_saves", "lower_bound", "gap"]
 
 
@@ -49,13 +50,14 @@ class Comparison:
         scenarios = []
         for row in records(self.scenarios):
             plan = self.plans.get(row["scenario"])
-            figures = {key: value for key, value in row.items() if key not in COST_COLUMNS}
+            figures = {key: row[key] for key in (*_LABELS, *_FIGURES, "error")}
             scenarios.append(
                 figures | (_brief(plan) if plan else {"cost": None, "parts": [], "stations": [], "warnings": []})
             )
         return {
             "format_version": FORMAT_VERSION,
             "command": "compare",
+            "formulation": self.base.formulation,
             "base": _brief(self.base)
             | {"status": self.base.status, "lower_bound": self.base.lower_bound, "gap": self.base.gap},
             "baseline_kind": self.base.baseline.policy_kind,
@@ -98,6 +100,7 @@ def compare(
     shop: Shop,
     scenarios: Source,
     *,
+    formulation: Choice = "paper",
     jobs: int = 1,
     scheduler: str | None = None,
     encoding: str | None = None,
@@ -111,30 +114,33 @@ def compare(
     cases, warnings = read_scenarios(scenarios, shop, encoding)
     pool, report = choose_pool(jobs, scheduler, len(cases)), progress or no_progress
     report("scenarios", 0, len(cases))
-    base = optimize(shop)
+    base = optimize(shop, formulation=formulation)
     tried: list[_Tried] = []
-    with closing(in_order(partial(_try, shop, base.policy), cases, pool)) as results:
+    with closing(in_order(partial(_try, shop, formulation, base.policy), cases, pool)) as results:
         for result in results:
             tried.append(_Tried("failed", result.reason) if isinstance(result, Lost) else result)
             report("scenarios", len(tried), len(cases))
     pairs = list(zip(cases, tried, strict=True))
     warnings += [f"Scenario '{case.name}': {note}" for case, each in pairs for note in each.notes]
-    columns = ["scenario", "changes", "status", *COST_COLUMNS, *_FIGURES, "error"]
+    plans = {case.name: each.plan for case, each in pairs if each.plan}
+    # A scenario may bring a cost that the base lacks.
+    costs = [*dict.fromkeys(name for plan in (base, *plans.values()) for name in plan.cost if name != "total"), "total"]
+    columns = [*_LABELS, *costs, *_FIGURES, "error"]
     table = pd.DataFrame([_row(case, each, base) for case, each in pairs], columns=columns)
     return Comparison(
         base=base,
-        scenarios=table.astype(dict.fromkeys(COST_COLUMNS + _FIGURES, float)),
-        plans={case.name: each.plan for case, each in pairs if each.plan},
-        levers=_levers(shop, base),
+        scenarios=table.astype(dict.fromkeys(costs + _FIGURES, float)),
+        plans=plans,
+        levers=_levers(shop, formulation, base),
         sweep=_swept(cases),
         warnings=(*base.warnings, *warnings),
     )
 
 
-def _try(shop: Shop, base_policy: Policy, scenario: Scenario) -> _Tried:
+def _try(shop: Shop, formulation: Choice, base_policy: Policy, scenario: Scenario) -> _Tried:
     try:
         changed = changed_shop(shop, scenario)
-        plan = optimize(changed)
+        plan = optimize(changed, formulation=formulation)
     except InputError as error:
         return _Tried("invalid", "; ".join(map(str, error.problems)))
     except SolverError as error:
@@ -146,7 +152,7 @@ def _try(shop: Shop, base_policy: Policy, scenario: Scenario) -> _Tried:
     except InputError as error:
         return _Tried(plan.status, plan=plan, notes=[f"the base plan cannot be kept: {error.problems[0].message}."])
     notes += limit_warnings(changed.arrays, *kept, "the base plan")
-    return _Tried(plan.status, None, plan, state_at(changed.arrays, *kept).total, notes)
+    return _Tried(plan.status, None, plan, Assembly(changed.arrays, formulation).state(*kept).total, notes)
 
 
 def _row(scenario: Scenario, tried: _Tried, base: Plan) -> dict[str, Any]:
@@ -169,12 +175,12 @@ def _row(scenario: Scenario, tried: _Tried, base: Plan) -> dict[str, Any]:
     return row | dict(plan.cost) | dict(zip(_FIGURES, figures, strict=True))
 
 
-def _levers(shop: Shop, base: Plan) -> dict[str, float]:
+def _levers(shop: Shop, formulation: Choice, base: Plan) -> dict[str, float]:
     """Each lever alone leaves the other decisions exactly at the baseline, even outside their limits."""
     lots, days = shop.arrays.baseline()
 
     def best(**held: Any) -> float:
-        return optimize(replace(shop, arrays=replace(shop.arrays, **held))).cost.total
+        return optimize(replace(shop, arrays=replace(shop.arrays, **held)), formulation=formulation).cost.total
 
     return {
         "baseline": base.baseline.cost.total,

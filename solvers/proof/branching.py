@@ -5,57 +5,55 @@ The limits are split in two, again and again. Every policy lies in some piece, s
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ...data.shop import ShopArrays
 from ...data.vectors import Floats
-from ...model.prices import lot_terms, prices_at
-from ...model.state import State, state_at
-from ...runtime.deadline import Deadline
+from ...model.assembly import Assembly
 from ..plan import NEAR_OPTIMAL_GAP, gap_between
-from ..search.incumbent import WholeLots
-from .relaxation import off_the_chord, relax
+from ..search.descent import Descent
+from ..search.rounding import Rounding
+from .gap import Proof
 
 _MOST_SPLITS = 20
 _BUDGET_VISITS = 4_000  # splits times visits
 
 
-@dataclass(frozen=True)
-class _Piece:
-    shop: ShopArrays
-    relaxed: State
-    lower_bound: float
-
-
-def tighten(shop: ShopArrays, relaxed: State, whole: WholeLots, deadline: Deadline) -> None:
-    """Raises `whole`'s bound, and offers it any better plan met on the way."""
-    pieces = [_Piece(shop, relaxed, whole.lower_bound)]
-    for _ in range(min(_MOST_SPLITS, _BUDGET_VISITS // max(len(shop.visit_part), 1))):
-        if deadline.passed or not whole.plan or gap_between(whole.plan.total, whole.lower_bound) <= NEAR_OPTIMAL_GAP:
+def tighten(whole: Proof) -> None:
+    """Raises the bound, and offers its rounding any better plan met on the way."""
+    pieces, rounding, deadline = [whole], whole.rounding, whole.rounding.descent.deadline
+    for _ in range(min(_MOST_SPLITS, _BUDGET_VISITS // max(len(whole.shop.visit_part), 1))):
+        if not rounding.best or gap_between(rounding.best.total, whole.lower_bound) <= NEAR_OPTIMAL_GAP:
             return
         weakest = pieces.pop(0)
-        halves = _split(weakest.shop, weakest.relaxed)
-        if not halves:
+        if deadline.passed or not (halves := _split(weakest)):
             return
         for half in halves:
-            inside, solved = WholeLots(half, deadline), relax(half, deadline)
-            inside.bound(solved)
-            whole.offer(inside.round(off_the_chord(half, solved, deadline)))
-            pieces.append(_Piece(half, solved, max(inside.lower_bound, weakest.lower_bound)))
+            inside = Rounding(Descent(Assembly(half), deadline))
+            piece = Proof(inside)
+            continuous = inside.descent.run(piece.relaxed.lots, piece.relaxed.planned_lead_time_days)
+            piece.close_gap(continuous, inside.search_from(continuous.lots, continuous.planned_lead_time_days))
+            piece.lower_bound = max(piece.lower_bound, weakest.lower_bound)
+            pieces.append(piece)
+            if inside.best:
+                rounding.offer(inside.best)
         pieces.sort(key=lambda piece: piece.lower_bound)
         whole.lower_bound = pieces[0].lower_bound
 
 
-def _split(shop: ShopArrays, relaxed: State) -> list[ShopArrays]:
+def _split(piece: Proof) -> list[ShopArrays]:
     """At the relaxation's value of the decision where it is most optimistic."""
-    lots, days = relaxed.lots, relaxed.planned_lead_time_days
+    shop, descent = piece.shop, piece.rounding.descent
+    lots, days = piece.relaxed.lots, piece.relaxed.planned_lead_time_days
     below = np.floor(lots / shop.lot_multiple) * shop.lot_multiple
     above = below + shop.lot_multiple
-    curvature = lot_terms(shop, prices_at(shop, relaxed)).log_curvature(lots)
-    by_part = curvature * np.log(lots / below) * np.log(above / lots) / 2
-    by_station = state_at(shop, lots, days).overtime - relaxed.overtime
+    true = descent.assembly.state(lots, days)
+    # What a lot gains by being fractional: the chord between its neighbours, over its own cost.
+    share = (lots - below) / shop.lot_multiple
+    down, up = (descent.changes.of_lots(true, neighbours).cost for neighbours in (below, above))
+    by_part, by_station = (1 - share) * down + share * up, true.stations.cost - piece.relaxed.stations.cost
     part, station = int(by_part.argmax()), int(by_station.argmax())
 
     def changed(limits: Floats, at: int, values: Floats) -> Floats:

@@ -6,9 +6,9 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 
-from ...data.shop import ShopArrays
+from ...model.assembly import Assembly
 from ...model.concrete import model_of
-from ...model.state import State, state_at
+from ...model.state import State
 from ...runtime.deadline import Deadline
 from ...runtime.workers import LocalPool, Lost
 from ..backends.base import Outcome
@@ -19,19 +19,19 @@ from .rounding import nearest_lots
 _DEFAULT_SECONDS = 60.0  # branch and bound on 100 parts does not finish in any time worth waiting
 
 
-def search_integers(shop: ShopArrays, start: State, session: Session) -> tuple[Outcome, State | None]:
+def search_integers(assembly: Assembly, start: State, session: Session) -> tuple[Outcome, State | None]:
     """In a process of its own, because Bonmin can crash on a degenerate problem."""
     if session.deadline.seconds_left is None:
         session = replace(session, deadline=Deadline.after(_DEFAULT_SECONDS))
     with closing(LocalPool(1)) as pool:
-        result = pool.result(pool.submit(partial(_search, shop, start), session))
+        result = pool.result(pool.submit(partial(_search, assembly, start), session))
     return (Outcome("failed", "the solver crashed"), None) if isinstance(result, Lost) else result
 
 
-def _search(shop: ShopArrays, start: State, session: Session) -> tuple[Outcome, State | None]:
-    nlp = Nlp(model_of(shop, start.lots, start.planned_lead_time_days, whole_lots=True))
+def _search(assembly: Assembly, start: State, session: Session) -> tuple[Outcome, State | None]:
+    nlp = Nlp(model_of(assembly, start.lots, start.planned_lead_time_days, whole_lots=True))
     outcome, point = session.attempt(nlp)
     if point is None:
         return outcome, None
     read = partial(nlp.read, point.values)
-    return outcome, state_at(shop, nearest_lots(shop, read(nlp.model.q)), read(nlp.model.tau))
+    return outcome, assembly.state(nearest_lots(assembly.shop, read(nlp.model.q)), read(nlp.model.tau))

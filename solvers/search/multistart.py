@@ -12,9 +12,9 @@ from uuid import uuid4
 import numpy as np
 import pandas as pd
 
-from ...data.shop import ShopArrays
+from ...model.assembly import Assembly
 from ...model.concrete import model_of, set_start
-from ...model.state import State, state_at
+from ...model.state import State
 from ...runtime.interrupts import heeding_ctrl_c
 from ...runtime.workers import Lost, in_order, local_pool
 from ..bridge.nlp import Nlp
@@ -36,10 +36,10 @@ class Start:
     def cost(self) -> float:
         return self.state.total if self.state else math.nan
 
-    def record(self) -> dict[str, object]:
+    def record(self, first_origin: str) -> dict[str, object]:
         return {
             "start": self.number,
-            "origin": {1: "relaxation", 2: "baseline"}.get(self.number, "random"),
+            "origin": {1: first_origin, 2: "baseline"}.get(self.number, "random"),
             "status": self.status,
             "cost": self.cost,
             "iterations": self.iterations,
@@ -51,7 +51,7 @@ class Start:
 class Multistart:
     """Start 1 is `first`, start 2 the baseline, and start n depends only on the seed and n."""
 
-    shop: ShopArrays
+    assembly: Assembly
     first: State
     session: Session
     seed: int
@@ -74,36 +74,35 @@ class Multistart:
 
     @heeding_ctrl_c()
     def solve(self, number: int) -> Start:
-        shop, deadline = self.shop, self.session.deadline
+        deadline = self.session.deadline
         if self._nlp is None and not deadline.passed:
             # Always scaled at the first start, so that every process solves the very same problem.
-            model = model_of(shop, self.first.lots, self.first.planned_lead_time_days)
+            model = model_of(self.assembly, self.first.lots, self.first.planned_lead_time_days)
             self._nlp = None if deadline.passed else Nlp(model)
         if self._nlp is None or deadline.passed:
             return Start(number, "time_limit", "the time limit passed before the solver began")
         nlp = self._nlp
-        set_start(nlp.model, shop, self._start(number))
+        set_start(nlp.model, self._start(number))
         outcome, point = self.session.attempt(nlp, warm=number == 1)
         if point is None:
             return Start(number, outcome.stop, outcome.message, outcome.iterations)
         read = partial(nlp.read, point.values)
-        state = state_at(shop, read(nlp.model.q), read(nlp.model.tau))
+        state = self.assembly.state(read(nlp.model.q), read(nlp.model.tau))
         return Start(
             number, outcome.stop, outcome.message, outcome.iterations, state, dual_table(nlp, point), point.residual
         )
 
     def _start(self, number: int) -> State:
-        shop = self.shop
+        shop = self.assembly.shop
         limits = (shop.min_lot, shop.max_lot), (shop.min_lead_time_days, shop.max_lead_time_days)
         if number == 1:
             return self.first
         if number == 2:
-            decisions = shop.baseline()
+            lots, days = shop.baseline()
         else:
             random = np.random.default_rng([self.seed, number])
-            decisions = [np.exp(random.uniform(np.log(least), np.log(most))) for least, most in limits]
-        lots, days = (np.clip(values, *limit) for values, limit in zip(decisions, limits, strict=True))
-        return state_at(shop, lots, days)
+            lots, days = (np.exp(random.uniform(np.log(least), np.log(most))) for least, most in limits)
+        return self.assembly.state(*self.assembly.inside_limits(lots, days))
 
 
 _in_this_worker: dict[str, Multistart] = {}

@@ -1,0 +1,154 @@
+"""The one assembly: from lots and planned lead times to named costs, for NumPy, CasADi and Pyomo alike."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from ..data.shop import ShopArrays
+from ..data.vectors import Floats, Ints
+from . import equations as eq
+from .algebra import NUMBERS, Algebra, Rows, Vector
+from .formulations import Choice, find_formulation
+from .formulations.base import Named, Visits
+from .state import PartFigures, State, StationFigures
+
+
+class _Columns:
+    def __init__(self, shop: ShopArrays, index: Ints) -> None:
+        self._shop, self._index = shop, index
+
+    def __getattr__(self, name: str) -> object:
+        if name.startswith("_"):  # pickle asks before there is a shop
+            raise AttributeError(name)
+        column = getattr(self._shop, name)
+        return vars(self).setdefault(name, column[self._index] if isinstance(column, np.ndarray) else column)
+
+
+def columns_at(shop: ShopArrays, index: Ints) -> ShopArrays:
+    """The shop's columns for a list of parts, or of stations, which may repeat. Each is picked when first used."""
+    return cast(ShopArrays, _Columns(shop, index))
+
+
+@dataclass(frozen=True)
+class Stations:
+    """A list of stations, with a row of tiers for each rank. The first is the station's own rate."""
+
+    columns: ShopArrays
+    works: Floats  # 1, or 0 where no visit takes any time
+    tier_above_hours: Floats
+    tier_rate_increase: Floats
+
+    @classmethod
+    def of(cls, shop: ShopArrays) -> Stations:
+        order = np.argsort(shop.tier_station, kind="stable")
+        station = shop.tier_station[order]
+        rank = np.arange(len(station)) - np.searchsorted(station, station)
+        tiers = np.zeros((2, rank.max() + 1, len(shop.stations)))
+        tiers[:, rank, station] = shop.tier_above_hours[order], shop.tier_rate_increase[order]
+        return cls(shop, 1.0 * (shop.sum_by_station(shop.run_hours + shop.setup_hours) > 0), *tiers)
+
+    def at(self, index: Ints) -> Stations:
+        tiers = self.tier_above_hours[:, index], self.tier_rate_increase[:, index]
+        return Stations(columns_at(self.columns, index), self.works[index], *tiers)
+
+
+class Assembly:
+    """A shop under a formulation."""
+
+    def __init__(self, shop: ShopArrays, formulation: Choice = "paper") -> None:
+        self.shop, self.formulation, self.stations = shop, find_formulation(formulation)(shop), Stations.of(shop)
+        self._visitors = columns_at(shop, shop.visit_part), columns_at(shop, shop.visit_station)
+
+    def state(
+        self,
+        lots: Vector,
+        days: Vector,
+        algebra: Algebra = NUMBERS,
+        smoothing: Vector | None = None,
+        capacity_hours: Vector | None = None,
+    ) -> State:
+        """The relaxation replaces `smoothing` by its convex envelope, and Pyomo `capacity_hours` by variables."""
+        shop = self.shop
+        smoothing = algebra.named("smoothing", "stations", self.smoothing(days) if smoothing is None else smoothing)
+        terms = self.terms(algebra, self.visits(algebra, lots, days, smoothing))
+
+        def sums(rows: Rows, owner: Ints, owners: int) -> Named:
+            return {
+                name: algebra.named(name, rows, algebra.sum_by(values, owner, owners))
+                for name, values in terms[rows].items()
+            }
+
+        by_part, by_station = (
+            sums("parts", shop.visit_part, len(shop.parts)),
+            sums("stations", shop.visit_station, len(shop.stations)),
+        )
+        stations = self.station_figures(algebra, self.stations, days, smoothing, by_station, capacity_hours)
+        return State(lots, days, self.part_figures(algebra, shop, lots, by_part), stations, terms)
+
+    def inside_limits(self, lots: Floats, days: Floats) -> tuple[Floats, Floats]:
+        """A station that no part visits gets its shortest lead time."""
+        shop = self.shop
+        longest = np.where(shop.visited, shop.max_lead_time_days, shop.min_lead_time_days)
+        return np.clip(lots, shop.min_lot, shop.max_lot), np.clip(days, shop.min_lead_time_days, longest)
+
+    def smoothing(self, days: Vector) -> Vector:
+        return eq.smoothing_factor(days, self.shop.adjustments_per_day)
+
+    def visits(self, algebra: Algebra, lots: Vector, days: Vector, smoothing: Vector) -> Visits:
+        shop = self.shop
+        rates = algebra.named("lots_per_day", "parts", eq.lots_per_day(shop.demand_mean, lots))
+        of_parts = (algebra.take(values, shop.visit_part) for values in (lots, rates))
+        of_stations = (algebra.take(values, shop.visit_station) for values in (days, smoothing))
+        return Visits(*self._visitors, shop.run_hours, shop.setup_hours, *of_parts, *of_stations)
+
+    def terms(self, algebra: Algebra, visits: Visits) -> dict[Rows, Named]:
+        """What each visit adds to the sums of its part and of its station."""
+        load = eq.visit_workload_mean(
+            visits.part.demand_mean, visits.run_hours, visits.setup_hours, visits.lots_per_day
+        )
+        return {
+            "parts": self.formulation.part_terms(algebra, visits),
+            "stations": {"workload_mean": load, **self.formulation.station_terms(algebra, visits)},
+        }
+
+    def part_figures(self, algebra: Algebra, part: ShopArrays, lots: Vector, sums: Named) -> PartFigures:
+        raw = self.formulation.raw_stock(algebra, part, lots)
+        finished = self.formulation.finished_stock(algebra, part, lots, sums)
+        raw_rate, finished_rate = part.raw_holding_cost, part.finished_holding_cost
+        costs = {
+            "raw_material": raw_rate * raw.on_hand,
+            "finished_goods": finished_rate * finished.on_hand,
+            "work_in_process": eq.work_in_process_cost(raw_rate, finished_rate, part.demand_mean, sums["lead_time"]),
+            **self.formulation.more_part_costs(algebra, part, lots, sums),
+        }
+        return PartFigures(sums, costs, raw, finished)
+
+    def station_figures(
+        self,
+        algebra: Algebra,
+        stations: Stations,
+        days: Vector,
+        smoothing: Vector,
+        sums: Named,
+        capacity_hours: Vector | None = None,
+    ) -> StationFigures:
+        capacity = stations.columns.capacity_hours if capacity_hours is None else capacity_hours
+        variance = self.formulation.production_variance(sums, smoothing)
+        variance = algebra.named("production_variance", "stations", variance)
+        # A station without work is given some, which is then ignored, so that no formulation need handle zeros.
+        moments = sums["workload_mean"] + (1 - stations.works), variance + (1 - stations.works)
+        hours, *hours_in_tiers = (
+            stations.works * self.formulation.hours_above(algebra, *moments, capacity + above)
+            for above in stations.tier_above_hours
+        )
+        hours = algebra.named("overtime_hours", "stations", hours)
+        rate, *increases = stations.tier_rate_increase
+        cost = sum((more * above for more, above in zip(increases, hours_in_tiers, strict=True)), rate * hours)
+        costs = {
+            "overtime": algebra.named("station_overtime_cost", "stations", cost),
+            **self.formulation.more_station_costs(algebra, stations.columns, days, sums),
+        }
+        return StationFigures(sums, costs, smoothing, variance, hours)

@@ -1,0 +1,110 @@
+"""Functions of one decision each, whose sum lies under the paper's cost: steps 1 to 5 of docs/proof.md.
+
+They touch the cost at an anchor. These are the only derivatives taken by hand.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...data.shop import ShopArrays
+from ...data.vectors import Flags, Floats
+from ...model import equations as eq
+from ...model.normal import density, upper_tail
+from ...model.state import State
+
+_COMPLEX_STEP = 1e-30
+
+
+def log_smoothing(planned_lead_time_days: Floats, adjustments_per_day: Floats) -> tuple[Floats, Floats]:
+    """The logarithm of the factor in (9) and its derivative in τ, exact to rounding by a complex step."""
+    factor = eq.smoothing_factor(planned_lead_time_days + _COMPLEX_STEP * 1j, adjustments_per_day)
+    return np.log(factor.real), factor.imag / _COMPLEX_STEP / factor.real
+
+
+def bisect(is_past: Callable[[Floats], Flags], left: Floats, right: Floats, halvings: int) -> tuple[Floats, Floats]:
+    """Narrows positive ranges around where `is_past` turns true, by halving their logarithms."""
+    for _ in range(halvings):
+        middle = np.sqrt(left * right)
+        past = is_past(middle)
+        left, right = np.where(past, left, middle), np.where(past, middle, right)
+    return left, right
+
+
+@dataclass(frozen=True)
+class LotTerms:
+    """For each part: root √q + linear q + inverse / q + log ln q. It is convex in ln q."""
+
+    root: Floats
+    linear: Floats
+    inverse: Floats
+    log: Floats
+
+    def value(self, lots: Floats) -> Floats:
+        return self.root * np.sqrt(lots) + self.linear * lots + self.inverse / lots + self.log * np.log(lots)
+
+    def log_slope(self, lots: Floats) -> Floats:
+        """The derivative in ln q."""
+        return self.root * np.sqrt(lots) / 2 + self.linear * lots - self.inverse / lots + self.log
+
+
+@dataclass(frozen=True)
+class LeadTimeTerms:
+    """For each station: smoothing ln f(τ) + linear τ + root √τ."""
+
+    smoothing: Floats
+    linear: Floats
+    root: Floats
+
+    def value(self, days: Floats, log_factor: Floats) -> Floats:
+        return self.smoothing * log_factor + self.linear * days + self.root * np.sqrt(days)
+
+
+@dataclass(frozen=True)
+class Minorant:
+    constant: float
+    lots: LotTerms
+    lead_times: LeadTimeTerms
+
+
+def minorant_at(shop: ShopArrays, anchor: State) -> Minorant:
+    lots, days, lead_time = anchor.lots, anchor.planned_lead_time_days, anchor.lead_time_days
+    per_load_hour, per_log_variance = _overtime_slopes(shop, anchor)
+    per_day = anchor.parts.costs["work_in_process"] / lead_time
+    # Step 4: the safety stock's √T is at least a sum of multiples of √q and √τ.
+    safety = eq.finished_safety_stock(shop.demand_std, shop.finished_safety_factor, lead_time)
+    per_root = shop.finished_holding_cost * safety / lead_time
+    # Step 3: the tangent of ln V in ln q.
+    variance = anchor.stations.sums["workload_variance"]
+    per_variance = (per_log_variance / np.where(variance > 0, variance, 1.0))[shop.visit_station]
+    lot = lots[shop.visit_part]
+    variance_slope = shop.sum_by_part(per_variance * (shop.run_hours**2 * lot - shop.setup_hours**2 / lot))
+
+    run_days = shop.sum_by_part(shop.run_hours) / shop.hours_per_day
+    exposed_days = shop.raw_lead_days + shop.raw_review_days
+    raw_safety_of_one = eq.raw_safety_stock(shop.demand_mean, np.ones(len(lots)), shop.raw_safety_factor, exposed_days)
+    by_part = LotTerms(
+        root=shop.raw_holding_cost * raw_safety_of_one + per_root * run_days * np.sqrt(lots),
+        linear=shop.finished_holding_cost / 2 + per_day * run_days,
+        inverse=shop.demand_mean * shop.sum_by_part(per_load_hour[shop.visit_station] * shop.setup_hours),
+        log=shop.demand_mean * variance_slope,
+    )
+    by_station = LeadTimeTerms(
+        smoothing=per_log_variance,
+        linear=shop.sum_by_station(per_day[shop.visit_part]),
+        root=shop.sum_by_station(per_root[shop.visit_part]) * np.sqrt(days),
+    )
+    at_anchor = by_part.value(lots).sum() + by_station.value(days, np.log(anchor.stations.smoothing)).sum()
+    return Minorant(anchor.total - at_anchor, by_part, by_station)
+
+
+def _overtime_slopes(shop: ShopArrays, anchor: State) -> tuple[Floats, Floats]:
+    """Steps 1 and 2: each station's cost of an hour more of mean workload, and of a unit more of ln Var(P)."""
+    std, tier = np.sqrt(anchor.stations.production_variance), shop.tier_station
+    room = shop.capacity_hours[tier] + shop.tier_above_hours - anchor.workload_hours[tier]
+    rho = np.divide(room, std[tier], out=np.full(len(tier), np.inf), where=std[tier] > 0)
+    rates = shop.tier_rate_increase
+    return shop.sum_tiers(rates * upper_tail(rho)), shop.sum_tiers(rates * density(rho)) * std / 2
