@@ -16,6 +16,7 @@ class Findings:
 
     errors: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    unreadable: set[str] = field(default_factory=set)  # tables that are there, but whose fault was reported
 
     def error(self, *problems: Problem) -> None:
         self.errors.extend(problems)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import math
+import re
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -16,10 +17,16 @@ from .vectors import Ints
 
 UNKNOWN = -1
 _MOST_SUGGESTIONS = 20  # each one searches every name
+_NEAR_MISS = 0.8  # one wrong character in five
 
 
 def _fold(name: str) -> str:
     return " ".join(name.casefold().split())
+
+
+def _skeleton(name: str) -> str:
+    """Without case, punctuation and leading zeros."""
+    return re.sub(r"[\W_]|(?<!\d)0+(?=\d)", "", name.casefold())
 
 
 def _as_number(name: str) -> float | None:
@@ -89,6 +96,16 @@ class Names:
         return (
             f"{message}; did you mean '{self._folded[near[0]][0]}'?" if near else f"{message}; add it or mend the name"
         )
+
+    def near_misses(self, strangers: Sequence[str]) -> dict[str, str]:
+        """For each name that is not known, a known one that may be meant."""
+        skeletons = {_skeleton(name): name for name in self._exact}
+        near = {name: skeletons[_skeleton(name)] for name in strangers if _skeleton(name) in skeletons}
+        for name in [name for name in strangers if name and name not in near][:_MOST_SUGGESTIONS]:
+            close = difflib.get_close_matches(_fold(name), self._folded, 1, _NEAR_MISS)
+            if like := self.numeric_twin(name) or (close and self._folded[close[0]][0]):
+                near[name] = like
+        return near
 
     def numeric_twin(self, name: str) -> str | None:
         """Another name that a spreadsheet would turn into the same number."""

@@ -50,6 +50,10 @@ _DRIFT = _advanced("demand_drift", Kind.SHARE, "share",
 _SETUP_COST = _advanced("setup_cost", Kind.MONEY, "money/setup", "Cost of one setup, apart from its hours.", "0",
                         synonyms="setupcosts changeovercost costpersetup costperchangeover rüstkosten ruestkosten",
                         per="lot")
+_HISTORY_START = _advanced("history_start", Kind.DATE, "date", "The first day of the `demand` table that counts.",
+                           "that of the first order")
+_HISTORY_END = _advanced("history_end", Kind.DATE, "date", "The last day of the `demand` table that counts.",
+                         "that of the last order")
 
 PARTS = TableSchema("parts", "One row a part.", synonyms="items materials", columns=(
     PART,
@@ -87,6 +91,8 @@ PARTS = TableSchema("parts", "One row a part.", synonyms="items materials", colu
               least=-LARGEST),
     _advanced("max_total_lead_time_days", Kind.DAYS, "days", "Cap on the part's lead time through the shop.", "none",
               synonyms="maxtotalleadtime maximumtotalleadtime", strict=True),
+    replace(_HISTORY_START, meaning="The first day of this part's history.", default="the shop's, or its launch"),
+    replace(_HISTORY_END, meaning="The last day of this part's history.", default="the shop's, or where it stops"),
 ))
 
 STATIONS = TableSchema("stations", "One row a work station.", columns=(
@@ -170,6 +176,16 @@ SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a set
               synonyms="maxtotalovertime maximumtotalovertime", per="day"),
     _advanced("lead_time_step_days", Kind.DAYS, "days", "Planned lead times are multiples of this. 0 means any.", "0",
               synonyms="leadtimestep", most=1e4),
+    _advanced("demand_period", Kind.TEXT, "text",
+              "What a line of the `demand` table covers: `day`, `week`, `2 weeks`, `4 weeks`, `month` or `quarter`.",
+              "what the dates show"),
+    _HISTORY_START,
+    _HISTORY_END,
+    _advanced("returns", Kind.TEXT, "text",
+              "What to do with negative order lines: `cancel` the latest earlier orders, or `ignore` them.",
+              "`cancel`"),
+    _advanced("cancelled_status", Kind.TEXT, "list", "The statuses of order lines to leave out.",
+              "words such as cancelled, void and rejected", synonyms="canceledstatus"),
 ))
 
 OVERTIME_TIERS = TableSchema("overtime_tiers", "Dearer rates for long overtime.", required=False, columns=(
@@ -180,10 +196,22 @@ OVERTIME_TIERS = TableSchema("overtime_tiers", "Dearer rates for long overtime."
 ))
 
 DEMAND = TableSchema("demand", "Order history, in place of `demand_mean` and `demand_std`.", required=False, columns=(
-    PART,
-    Column("date", Kind.DATE, "date", "The day of the order.", fallbacks="orderdate demanddate duedate day"),
-    Column("quantity", Kind.NUMBER, "units", "Units ordered.", synonyms="qty orderquantity orderqty",
-           fallbacks="demand units"),
+    replace(PART, default="empty only in a line to leave out", always_listed=True),
+    Column("date", Kind.DATE, "date", "The day of the order, or the period of a total.",
+           "empty only in a line to leave out", always_listed=True, fallbacks="orderdate demanddate duedate day"),
+    Column("quantity", Kind.NUMBER, "units", "Units ordered; negative for a return.",
+           "empty only in a line to leave out", always_listed=True, synonyms="qty orderquantity orderqty",
+           fallbacks="demand units", least=-LARGEST),
+    _advanced("status", Kind.TEXT, "text", "The order's status. Cancelled lines are left out.", "none",
+              synonyms="state orderstatus linestatus itemstatus orderstate documentstatus docstatus salesstatus "
+                       "deliverystatus statuscode auftragsstatus positionsstatus statut état estado stato"),
+    _advanced("cancelled", Kind.TEXT, "text", "Anything but empty, 0, no or false marks a line to leave out.", "none",
+              synonyms="canceled iscancelled iscanceled cancelledflag canceledflag cancelflag void voided deleted "
+                       "isdeleted deletionflag deletionindicator rejected rejectionreason reasonforrejection "
+                       "storniert storno absagegrund annulé anulado"),
+    _advanced("unit", Kind.TEXT, "text", "The unit of the quantity. All lines of a part must have the same.", "none",
+              synonyms="uom um unitofmeasure salesunit salesuom orderunit qtyunit quantityunit productuom einheit "
+                       "mengeneinheit me vme unité unidad"),
 ), synonyms="demandhistory")
 
 PART_PLAN = TableSchema("part_plan", "A lot size for each part.", synonyms="parts", columns=(

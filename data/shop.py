@@ -10,6 +10,7 @@ import pandas as pd
 
 from .display import html_summary
 from .findings import count
+from .history.record import History
 from .policy import Policy, policy_from
 from .vectors import Flags, Floats, Ints
 
@@ -110,6 +111,7 @@ class Shop:
     arrays: ShopArrays
     part_names: tuple[str, ...]
     warnings: tuple[str, ...]
+    history: History | None = field(default=None, kw_only=True)  # not public
     _tables: Mapping[str, pd.DataFrame] = field(kw_only=True)
 
     @property

@@ -164,6 +164,8 @@ def changed_shop(shop: Shop, scenario: Scenario) -> Shop:
     tables: dict[str, Any] = shop.tables()
     tables["settings"] = pd.DataFrame([dict(tables["settings"].itertuples(index=False))])
     for change in scenario.changes:
+        if shop.history and (change.table, change.column, change.scales) == ("settings", "demand_drift", False):
+            tables["parts"].loc[shop.history.gives_drift, "demand_drift"] = np.nan  # the setting beats an estimate
         _apply(tables, change)
     tables["settings"] = tables["settings"].iloc[0].dropna().to_dict()
     try:

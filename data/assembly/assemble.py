@@ -17,6 +17,7 @@ from ..tables.load import load_files, load_frames
 from ..tables.table import Table
 from ..vectors import Floats
 from . import derived, limits, operations, routes
+from .demand import Demand, Orders, daily_demand
 from .joined import Joined
 from .standard_tables import standard_tables
 
@@ -27,7 +28,7 @@ def read_shop(path: str | os.PathLike[str], *, encoding: str | None = None) -> S
     `encoding` names the code page of files that are not Unicode. Raises `InputError` with every problem found.
     """
     findings = Findings()
-    return _assemble(load_files(Path(path), SHOP_TABLES, findings, encoding), findings)
+    return assemble(load_files(Path(path), SHOP_TABLES, findings, encoding), findings)
 
 
 def shop_from_frames(
@@ -44,18 +45,19 @@ def shop_from_frames(
     frames = (parts, stations, routings, settings, overtime_tiers, demand)
     findings = Findings()
     named = {schema.name: frame for schema, frame in zip(SHOP_TABLES, frames, strict=True)}
-    return _assemble(load_frames(named, SHOP_TABLES, findings), findings)
+    return assemble(load_frames(named, SHOP_TABLES, findings), findings)
 
 
-def _assemble(tables: Mapping[str, Table], findings: Findings) -> Shop:
+def assemble(tables: Mapping[str, Table], findings: Findings, orders: Orders | None = None) -> Shop:
+    """`orders` takes the place of a demand table."""
     joined = Joined(tables, findings)
     parts, stations, routings, settings = joined.parts, joined.stations, joined.routings, joined.settings
-    mean, std = derived.daily_demand(parts, settings, joined.history, findings)
-    active = mean > 0
+    demand = daily_demand(joined, orders, findings)
+    active = demand.mean > 0
     if "routings" in tables:
-        routes.check_routed(parts, joined.part_names, mean, joined.visit_part, routings.label, findings)
+        routes.check_routed(parts, joined.part_names, demand.mean, joined.visit_part, routings.label, findings)
     operations.check_operations(joined, active, findings)
-    by_part, lots = _part_values(parts, settings, mean, std, findings)
+    by_part, lots = _part_values(parts, settings, demand, findings)
     by_station, lead_times = _station_values(stations, settings, findings)
     raw_safety_factor = derived.safety_factor(settings, "raw", findings)
     run_hours, yields = routes.run_hours(routings, findings), operations.yields(routings, findings)
@@ -87,13 +89,14 @@ def _assemble(tables: Mapping[str, Table], findings: Findings) -> Shop:
             "max_lead_time": tuple(lead_times.upper_source.tolist()),
         },
     )
-    frames = standard_tables(joined, {"demand_mean": mean, "demand_std": std}, run_hours)
-    return Shop(arrays, tuple(parts.names["part"]), tuple(findings.warnings), _tables=frames)
+    frames = standard_tables(joined, demand, run_hours)
+    return Shop(arrays, tuple(parts.names["part"]), tuple(findings.warnings), history=demand.history, _tables=frames)
 
 
 def _part_values(
-    parts: Table, settings: Table, mean: Floats, std: Floats, findings: Findings
+    parts: Table, settings: Table, demand: Demand, findings: Findings
 ) -> tuple[dict[str, Floats], limits.Limits]:
+    mean, std = demand.mean, demand.std
     zero_lots = np.flatnonzero((mean > 0) & (parts["current_lot"] < SMALLEST_LOT)).tolist()
     report_rows(parts, zero_lots, "current_lot", "must be more than 0, or empty if unknown", findings)
     if restless := [parts.names["part"][at] for at in np.flatnonzero((mean == 0) & (std > 0))]:
@@ -106,7 +109,7 @@ def _part_values(
     values = {
         "demand_mean": mean,
         "demand_std": std,
-        "demand_drift": parts.get("demand_drift", settings.get("demand_drift", 0.0)),
+        "demand_drift": np.where(np.isnan(demand.own_drift), settings.get("demand_drift", 0.0), demand.own_drift),
         "raw_holding_cost": derived.holding_cost(parts, settings, "raw_holding_cost", "raw_cost", findings),
         "finished_holding_cost": derived.holding_cost(parts, settings, "finished_holding_cost", "unit_cost", findings),
         "raw_cost": derived.unit_value(parts, "raw_cost"),

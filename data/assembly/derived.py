@@ -1,22 +1,18 @@
-"""Inputs that can be given in a second way: daily demand, holding costs, capacity and service targets."""
+"""Inputs that can be given in a second way: holding costs, capacity and service targets."""
 
 from __future__ import annotations
 
-import datetime as dt
 import math
 from statistics import NormalDist
 
 import numpy as np
 
 from ...runtime.errors import Problem
-from ..findings import Findings, count, listing
-from ..names import UNKNOWN
+from ..findings import Findings
 from ..tables.clean import report_rows
 from ..tables.table import Table
-from ..vectors import Flags, Floats, Ints
+from ..vectors import Flags, Floats
 from .limits import named
-
-_LONG_SILENCE_DAYS = 90
 
 
 def require(table: Table, column: str, lacking: Flags, alternative: str, findings: Findings) -> None:
@@ -103,62 +99,3 @@ def finished_targets(parts: Table, settings: Table, findings: Findings) -> tuple
         np.where(has_level | has_rate, own_factor, safety_factor(settings, "finished", findings)),
         np.where(has_level | has_rate, parts["finished_fill_rate"], settings["finished_fill_rate"]),
     )
-
-
-def daily_demand(
-    parts: Table, settings: Table, history: tuple[Table, Ints] | None, findings: Findings
-) -> tuple[Floats, Floats]:
-    """Mean and deviation as the parts table gives them, else from the order history."""
-    has_mean, has_std = parts.given("demand_mean"), parts.given("demand_std")
-    excused = ~has_mean & ~has_std & (history is not None)
-    require(parts, "demand_mean", ~has_mean & ~excused, "leave demand to a demand table", findings)
-    require(parts, "demand_std", ~has_std & ~excused, "leave demand to a demand table", findings)
-    if history is None:
-        return parts["demand_mean"], parts["demand_std"]
-    orders, part = history
-    ordered = np.bincount(part[part != UNKNOWN], minlength=len(parts)) > 0
-    message = f"the part also has orders in {orders.label}; give its demand in one place"
-    report_rows(parts, np.flatnonzero(ordered & has_mean).tolist(), "demand_mean", message, findings)
-    if silent := [parts.names["part"][at] for at in np.flatnonzero(excused & ~ordered)]:
-        findings.warn(f"{orders.label}: no orders for {count(len(silent), 'part')} ({listing(silent)}), so no demand.")
-    mean, std = _from_history(orders, part, len(parts), _week_length(settings), findings)
-    return parts.get("demand_mean", mean), parts.get("demand_std", std)
-
-
-def _week_length(settings: Table) -> int:
-    stated, year = settings["working_days_per_week"][0], settings["working_days_per_year"][0]
-    return int(stated) if stated > 0 else 7 if year > 314 else 6 if year > 262 else 5
-
-
-def _from_history(orders: Table, part: Ints, parts: int, week: int, findings: Findings) -> tuple[Floats, Floats]:
-    """Over every working day from the table's first date to its last; days without orders are zero."""
-    dates, quantity = orders["date"], orders["quantity"]
-    if np.isnan(dates).any() or np.isnan(quantity).any() or (part == UNKNOWN).any():
-        return np.full(parts, np.nan), np.full(parts, np.nan)
-    weeks, weekday = np.divmod(dates.astype(np.intp) - 1, 7)  # ordinal 1 is a Monday
-    day = weeks * week + np.minimum(weekday, week)
-    day -= day.min()
-    days = int(day.max()) + 1
-    if days < 2:
-        findings.error(orders.problem(0, "date", "all orders fall on one working day, which gives no deviation"))
-        return np.full(parts, np.nan), np.full(parts, np.nan)
-    _describe_history(orders, days, week, int((weekday >= week).sum()), findings)
-    busy, index = np.unique(part * days + day, return_inverse=True)
-    owner, daily = busy // days, np.bincount(index, quantity)
-    mean = np.bincount(owner, daily, parts) / days
-    quiet_days = days - np.bincount(owner, minlength=parts)
-    squares = np.bincount(owner, (daily - mean[owner]) ** 2, parts) + quiet_days * mean**2
-    return mean, np.sqrt(squares / (days - 1))
-
-
-def _describe_history(orders: Table, days: int, week: int, off_days: int, findings: Findings) -> None:
-    dates = np.unique(orders["date"]).astype(int)
-    if off_days:
-        findings.warn(
-            f"{orders.label}: {count(off_days, 'order')} outside the {week}-day week counted on the next working day "
-            f"({days:,} working days in all). If the shop works those days, set working_days_per_week."
-        )
-    gap = int(np.argmax(np.diff(dates)))
-    if dates[gap + 1] - dates[gap] > _LONG_SILENCE_DAYS:
-        start, end = (dt.date.fromordinal(date) for date in dates[gap : gap + 2])
-        findings.warn(f"{orders.label}: no orders between {start} and {end}. A mistyped date would lower every mean.")

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 
 from ...runtime.errors import Problem
 from ..column import Kind, TableSchema
 from ..findings import Findings
 from ..names import Names, check_unique
-from ..schema import PARTS, ROUTINGS, SETTINGS, STATIONS
+from ..schema import DEMAND, PARTS, ROUTINGS, SETTINGS, STATIONS
 from ..tables.table import Table
+from ..tables.words import is_total
 from ..vectors import Ints
-
-_TOTALS = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 
 
 def _stand_in(schema: TableSchema) -> Table:
@@ -45,9 +43,11 @@ class Joined:
         self.visit_station = resolve(self.routings, station_names)
         tiers, demand = tables.get("overtime_tiers"), tables.get("demand")
         self.tiers = (tiers, resolve(tiers, station_names)) if tiers else None
-        self.history = (demand, resolve(demand, self.part_names)) if demand else None
+        self.demand = [table for table in (demand, *demand.continuations) if len(table)] if demand is not None else []
+        # After a demand table that could not be read, the parts' empty demand is no second fault.
+        self.has_history = bool(self.demand) or DEMAND.name in findings.unreadable
         last = len(self.stations) - 1
-        if last > 0 and last not in self.visit_station and _TOTALS.fullmatch(self.stations.names["station"][last]):
+        if last > 0 and last not in self.visit_station and is_total(self.stations.names["station"][last]):
             findings.warn(self.stations.problem(last, "station", "is read as an idle station; delete a row of totals"))
 
 

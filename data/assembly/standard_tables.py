@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
 from ..names import UNKNOWN
 from ..tables.table import Table
 from ..vectors import Floats
+from .demand import Demand
 from .joined import Joined
 
 
-def standard_tables(joined: Joined, demand: Mapping[str, Floats], run_hours: Floats) -> dict[str, pd.DataFrame]:
-    """Names are spelled as their own table has them. The `demand` columns take the place of an order history."""
+def standard_tables(joined: Joined, demand: Demand, run_hours: Floats) -> dict[str, pd.DataFrame]:
+    """Names are spelled as their own table has them. The figures of `demand` take the place of an order history."""
     parts, stations = (
         np.array(names, dtype=object) for names in (joined.parts.names["part"], joined.stations.names["station"])
     )
     visited = stations[joined.visit_station]
     visited[joined.visit_station == UNKNOWN] = None
+    figures = {"demand_mean": demand.mean, "demand_std": demand.std}
+    if not np.isnan(demand.own_drift).all():
+        figures["demand_drift"] = demand.own_drift
     settings = _frame(joined.settings).iloc[0]
     frames = {
-        "parts": _frame(joined.parts, part=parts, **demand),
+        "parts": _frame(joined.parts, part=parts, **figures),
         "stations": _frame(joined.stations, station=stations),
         "routings": _frame(joined.routings, part=parts[joined.visit_part], station=visited, run_hours=run_hours),
         "settings": pd.DataFrame({"setting": list(settings.index), "value": settings.to_numpy()}),

@@ -39,6 +39,15 @@ def read_name(cell: Cell) -> str:
     )
 
 
+def read_text(cell: Cell) -> str:
+    """A status or a remark, which no cell can spoil."""
+    if isinstance(cell, Padded):
+        return cell.text
+    if isinstance(cell, int | float):
+        return f"{cell:.15g}"
+    return _CONTROL.sub(" ", str(cell))[:_LONGEST_NAME] if isinstance(cell, str | dt.date) else ""
+
+
 class NumberReader:
     """Reads the number cells of one file."""
 

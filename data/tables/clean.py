@@ -12,10 +12,11 @@ import numpy as np
 from ...runtime.errors import Problem
 from ..column import Kind, TableSchema
 from ..findings import Findings, count, listing
+from ..periods import DAY
 from ..schema import SETTING_ROWS, SETTINGS, layout_of
-from .cells import NumberReader, read_name
+from .cells import NumberReader, read_name, read_text
 from .columns import assign_columns
-from .dates import DateReader
+from .dates import LATEST, DateReader
 from .grid import Cell, Duration, Grid, Percent, Row, Unreadable
 from .headers import HEADER_SEARCH_ROWS, header_score, is_time_unit
 from .numbers import BadCell, Convention, read_numeral
@@ -32,7 +33,7 @@ def clean_table(grid: Grid, schema: TableSchema, findings: Findings) -> Table | 
     if not found:
         return None
     table, columns = found
-    numeric = (cells for name, cells in columns.items() if schema.by_name[name].kind not in (Kind.NAME, Kind.DATE))
+    numeric = (cells for name, cells in columns.items() if schema.by_name[name].kind.is_number)
     texts = [cell for cells in numeric for cell in cells if isinstance(cell, str)]
     numbers = NumberReader(Convention(texts, grid.point_is_decimal))
     for name, cells in columns.items():
@@ -45,7 +46,13 @@ def clean_table(grid: Grid, schema: TableSchema, findings: Findings) -> Table | 
         if header.column.kind is Kind.NAME:
             table.names[name] = _convert(table, name, cells, read_name, "", findings)
             continue
-        read = _day_reader(cells) if header.column.kind is Kind.DATE else partial(numbers.read, header=header)
+        if header.column.kind is Kind.TEXT:
+            table.names[name] = _convert(table, name, cells, read_text, "", findings)
+            continue
+        if header.column.kind is Kind.DATE:
+            table.numbers[name] = np.array(_dates(table, name, cells, findings), dtype=float)
+            continue
+        read = partial(numbers.read, header=header)
         table.numbers[name] = np.array(_convert(table, name, cells, read, np.nan, findings), dtype=float)
         if header.column.kind is Kind.ANY_NUMBER:
             table.percents[name] = [isinstance(cell, Percent) or "%" in str(cell) for cell in cells]
@@ -62,15 +69,18 @@ def _plain_number(cell: Cell) -> float:
     return cell if isinstance(cell, int | float) else np.nan
 
 
-def _day_reader(cells: list[Cell]) -> Callable[[Cell], float]:
-    dates = DateReader({cell: None for cell in cells if isinstance(cell, str)})
+def _dates(table: Table, name: str, cells: list[Cell], findings: Findings) -> list[float]:
+    dates = DateReader(cells, table.titles[name], period_ends=name == "history_end")
 
     def read(cell: Cell) -> float:
         if isinstance(cell, Unreadable):
             raise BadCell(cell.reason)
-        return dates.read(cell).toordinal()
+        date = dates.read(cell)
+        return np.nan if date > LATEST and name != "date" else date.toordinal()  # 9999-12-31 is an open end
 
-    return read
+    ordinals = _convert(table, name, cells, read, np.nan, findings)
+    table.named_period = None if dates.period == DAY else dates.period
+    return ordinals
 
 
 def _convert(table: Table, name: str, cells: list[Cell], read: Callable, blank: object, findings: Findings) -> list:

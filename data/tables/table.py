@@ -8,6 +8,7 @@ import numpy as np
 
 from ...runtime.errors import Problem
 from ..column import TableSchema
+from ..periods import Period
 from ..vectors import Flags, Floats
 from .headers import Header
 
@@ -28,6 +29,8 @@ class Table:
     setting_rows: dict[str, int] = field(default_factory=dict)
     header_row: int | None = None
     refused: set[str] = field(default_factory=set)  # columns whose header was already reported
+    named_period: Period | None = None  # where dates were written as names such as 2025-03
+    continuations: list[Table] = field(default_factory=list)  # further sheets or files of the same table
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -40,6 +43,9 @@ class Table:
 
     def get(self, column: str, default: float | Floats) -> Floats:
         return np.where(self.given(column), self[column], default)
+
+    def text(self, setting: str) -> str:
+        return self.names.get(setting, [""])[0]
 
     def problem(self, index: int | np.integer, column: str, message: str) -> Problem:
         if column in self.setting_rows:

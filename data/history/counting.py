@@ -1,0 +1,126 @@
+"""Counts order lines into each part's totals by period, and says what it had to infer."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...runtime.errors import Problem
+from ..findings import Findings, count, listing
+from ..periods import DAY, Calendar, as_date, week_and_weekday
+from ..tables.dates import LATEST
+from ..vectors import Flags, Ints
+from .lines import Lines, Rules
+from .own_windows import own_windows
+from .record import Counted
+from .spacing import find_period, main_span
+from .totals import Totals, net_of_returns
+
+_LONG_SILENCE_DAYS = 90
+
+
+def count_lines(lines: Lines, rules: Rules, names: list[str], findings: Findings) -> Counted | None:
+    """None after an error. `names` are those of the parts table."""
+    lines = _without_strays(lines, rules, findings)
+    order_dates = lines.date[_inside(lines, rules) & (lines.quantity >= 0)]
+    if not len(order_dates):
+        message = "no order is left; check history_start, history_end and the lines' status"
+        findings.error(Problem(message, lines.label, column="date"))
+        return None
+    calendar = _calendar(lines, order_dates, rules, findings)
+    first, last = _window(calendar, order_dates, rules)
+    if first == last:
+        unit = "on one working day" if calendar.period == DAY else f"in one {calendar.period.name}"
+        message = f"all orders fall {unit}, which gives no deviation"
+        findings.error(Problem(message, lines.label, int(lines.row[0]), "date"))
+        return None
+    period = calendar.period_of(lines.date)
+    late_return = (lines.quantity < 0) & (period > last) & _inside(lines, rules)
+    outside = (period < first) | ((period > last) & ~late_return)
+    lines, period = lines.without(outside, "outside the window"), np.minimum(period[~outside], last) - first
+    edges = calendar.working_day(calendar.start_of(np.arange(first, last + 2)))
+    own_first, own_last = own_windows(lines, period, calendar, first, edges, rules, names, findings)
+
+    # A return after a part's last order still cancels it, unless the planner has set the part's end.
+    late = (period > own_last[lines.part]) & ~((lines.quantity < 0) & np.isnan(rules.part_end)[lines.part])
+    outside = (period < own_first[lines.part]) | late
+    lines, period = lines.without(outside, "outside the part's window"), period[~outside]
+    period = np.minimum(period, own_last[lines.part])
+    owner, when, quantity, unmatched = net_of_returns(lines.part, period, lines.quantity, len(edges))
+    totals = Totals(owner, when, quantity, edges - edges[0], own_first, own_last)
+    counted = Counted(calendar, first, totals, len(lines), int((lines.quantity < 0).sum()), lines.left_out)
+    _describe(lines, counted, unmatched, findings)
+    return counted
+
+
+def _inside(lines: Lines, rules: Rules) -> Flags:
+    return ~(lines.date < rules.start) & ~(lines.date > rules.end)
+
+
+def _without_strays(lines: Lines, rules: Rules, findings: Findings) -> Lines:
+    """A date that the planner has set leaves nothing to infer at that end."""
+    stray = (lines.date > LATEST.toordinal()) & math.isnan(rules.end)
+    orders = _inside(lines, rules) & ~stray & (lines.quantity >= 0)
+    if orders.any():
+        first, last = main_span(lines.date[orders])
+        stray |= orders & (lines.date < first) & math.isnan(rules.start)
+        stray |= orders & (lines.date > last) & math.isnan(rules.end)
+    if stray.any():
+        places = [f"{as_date(lines.date[at])} in row {lines.row[at]}" for at in np.flatnonzero(stray)]
+        findings.warn(
+            f"{lines.label}: left out {count(len(places), 'line')} dated far from the rest ({listing(places)}). "
+            "Mend a mistyped date, or set history_start and history_end to the dates that count."
+        )
+    return lines.without(stray, "far from the other dates")
+
+
+def _calendar(lines: Lines, order_dates: Ints, rules: Rules, findings: Findings) -> Calendar:
+    period = rules.period or lines.named_period or find_period(order_dates)
+    if lines.named_period and period.rough_days < lines.named_period.rough_days:
+        message = f"holds {lines.named_period.adjective} totals, but demand_period is {period.name}; remove the setting"
+        findings.error(Problem(message, lines.label, column="date"))
+    if not rules.period and period != DAY:
+        override = (
+            "The setting demand_period says so without this warning."
+            if lines.named_period
+            else f"If they are orders of single days, set demand_period to day; if not, set it to {period.name}."
+        )
+        findings.warn(f"{lines.label}: the quantities are read as {period.adjective} totals. {override}")
+    return Calendar(period, rules.days_per_week, int(week_and_weekday(order_dates)[0].min()))
+
+
+def _window(calendar: Calendar, order_dates: Ints, rules: Rules) -> tuple[int, int]:
+    """The first and last period. One in which history_start or history_end falls counts whole."""
+    periods = calendar.period_of(order_dates)
+    first, last = int(periods.min()), int(periods.max())
+    if not math.isnan(rules.start):
+        first = min(first, int(calendar.period_from(np.array([int(rules.start)]))[0]))
+    if not math.isnan(rules.end):
+        last = max(last, int(calendar.period_until(np.array([int(rules.end)]))[0]))
+    return first, last
+
+
+def _describe(lines: Lines, counted: Counted, unmatched: float, findings: Findings) -> None:
+    calendar, days = counted.calendar, int(counted.totals.edges[-1])
+    week = calendar.days_per_week
+    off_days = int(((week_and_weekday(lines.date)[1] >= week) & (lines.quantity > 0)).sum())
+    if off_days and calendar.period == DAY:
+        findings.warn(
+            f"{lines.label}: {count(off_days, 'order')} outside the {week}-day week counted on the next working day "
+            f"({days:,} working days in all). If the shop works those days, set working_days_per_week."
+        )
+    ends = [counted.date(0).toordinal(), counted.date(days - 1).toordinal()]
+    dates = np.unique(np.append(lines.date[lines.quantity >= 0], ends))
+    gap = int(np.argmax(np.diff(dates)))
+    if dates[gap + 1] - dates[gap] > _LONG_SILENCE_DAYS + calendar.period.rough_days - 1:
+        findings.warn(
+            f"{lines.label}: no orders between {as_date(dates[gap])} and {as_date(dates[gap + 1])}. A mistyped date "
+            "would lower every mean; history_start and history_end set the dates that count."
+        )
+    if counted.returns:
+        rest = f"; {unmatched:,.10g} of the units had no earlier order and are left out" if unmatched else ""
+        findings.warn(
+            f"{lines.label}: {count(counted.returns, 'negative line')} read as returns, each cancelling its part's "
+            f"latest earlier orders{rest}. To count the orders in full, set returns to ignore."
+        )

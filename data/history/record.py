@@ -1,0 +1,81 @@
+"""A shop's order history, as it was counted."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..periods import Calendar, as_date
+from ..vectors import Flags, Floats, Ints
+from .lines import Lines, Rules
+from .totals import Totals
+
+
+@dataclass(frozen=True, eq=False)
+class Counted:
+    """What came of counting the lines."""
+
+    calendar: Calendar
+    first_period: int
+    totals: Totals
+    lines_used: int
+    returns: int  # among the lines used
+    left_out: tuple[tuple[str, int], ...]
+
+    def date(self, day: int | np.integer) -> dt.date:
+        """The date of a working day, counted from 0."""
+        start = self.calendar.working_day(self.calendar.start_of(np.array([self.first_period])))
+        return as_date(self.calendar.date_of(start + day)[0])
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """`Shop.history`. Flags have an entry for each of `Shop.part_names`."""
+
+    lines: Lines  # before any was left out for its date, so that an earlier part can be counted afresh
+    rules: Rules
+    counted: Counted
+    gives_demand: Flags
+    gives_drift: Flags
+    active: Ints  # the positions of `ShopArrays.parts`
+
+    def __post_init__(self) -> None:
+        for values in (*vars(self).values(), *vars(self.lines).values(), *vars(self.rules).values()):
+            if isinstance(values, np.ndarray):
+                values.flags.writeable = False
+
+    @property
+    def period(self) -> str:
+        return self.counted.calendar.period.name
+
+    @property
+    def working_days(self) -> int:
+        return int(self.counted.totals.edges[-1])
+
+    @property
+    def first_date(self) -> dt.date:
+        return self.counted.date(0)
+
+    @property
+    def last_date(self) -> dt.date:
+        return self.counted.date(self.working_days - 1)
+
+    @property
+    def left_out(self) -> dict[str, int]:
+        """The number of lines for each reason."""
+        lines: Counter[str] = Counter()
+        for reason, number in self.counted.left_out:
+            lines[reason] += number
+        return dict(lines)
+
+    def own_window(self, part: int) -> tuple[dt.date, dt.date]:
+        totals = self.counted.totals
+        first, last = totals.edges[totals.first[part]], totals.edges[totals.last[part] + 1] - 1
+        return self.counted.date(first), self.counted.date(last)
+
+    def daily_demand(self) -> Floats:
+        """Working days by `ShopArrays.parts`. NaN outside a part's own window, and where its demand was given."""
+        return np.where(self.gives_demand[self.active], self.counted.totals.daily(self.active, np.nan), np.nan)

@@ -1,0 +1,96 @@
+"""What the spacing of a history's dates shows: period totals, stray dates, and parts that start late or stop."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..periods import (
+    DAY,
+    FOUR_WEEKS,
+    MONTH,
+    QUARTER,
+    TWO_WEEKS,
+    WEEK,
+    Period,
+    month_number,
+    month_start,
+    week_and_weekday,
+)
+from ..vectors import Ints
+
+_FEWEST_TOTALS = 3  # two dates have only one gap, so they show no rhythm
+_NO_COINCIDENCE = 6  # random orders share a weekday this often in 1 history of 3,000
+_SAME_WEEKDAY = 0.75  # holidays move the other weekly dates
+
+_STRAY_SHARE = 0.05  # of the lines, at either end
+_STRAY_SILENCE_DAYS = 28  # longer than a works holiday
+_STRAY_GAP_RATIO = 3
+_FEWEST_LINES, _FEWEST_DATES = 10, 4  # to tell what gap is usual
+
+_LEAST_SILENCE_WORKING_DAYS = 20
+_SILENCE_RATIO = 2  # real orders come in bursts, so a silence must also be long by the part's own standard
+_FALSE_ALARMS = 0.005  # the share of histories in which chance alone may make some slow mover look new
+_UNBROKEN_TOTALS = 5  # a year has too few months for any pattern to be that rare, so a run of them is enough
+
+
+def find_period(dates: Ints) -> Period:
+    """The period of which the lines are totals, or DAY for order lines."""
+    dates = np.unique(dates)
+    if len(dates) < _FEWEST_TOTALS:
+        return DAY
+    gaps = np.diff(dates)
+    for period in (TWO_WEEKS, FOUR_WEEKS):
+        if np.median(gaps) == np.gcd.reduce(gaps) == period.rough_days:
+            return period
+    month = month_number(dates)
+    since_start, until_end = dates - month_start(month), month_start(month + 1) - dates
+    if (np.diff(month) > 0).all():
+        same_day = np.ptp(since_start) == 0 or np.ptp(until_end) == 0
+        if same_day or (since_start < 7).all() or (until_end <= 7).all():
+            if np.median(np.diff(month)) == np.gcd.reduce(np.diff(month)) == QUARTER.months:
+                return QUARTER
+            if np.median(np.diff(month)) == 1 or same_day:
+                return MONTH
+    week, weekday = week_and_weekday(dates)
+    regular = np.bincount(weekday).max() / len(dates)
+    if (np.diff(week) > 0).all():
+        weekly = np.median(np.diff(week)) == 1
+        if len(dates) < _NO_COINCIDENCE:
+            return WEEK if weekly and regular == 1 else DAY
+        if regular == 1 or (weekly and regular >= _SAME_WEEKDAY):
+            return WEEK
+    # Some systems split the week in which a month or a year ends.
+    off_beat = weekday != np.bincount(weekday).argmax()
+    splits_weeks = regular >= _SAME_WEEKDAY and ((since_start == 0) | (until_end == 1))[off_beat].all()
+    return WEEK if splits_weeks and len(dates) >= _NO_COINCIDENCE else DAY
+
+
+def main_span(dates: Ints) -> tuple[int, int]:
+    """The first and last date, leaving out a few lines that lie far beyond the rest."""
+    ordered = np.sort(dates)
+    first, last = int(ordered[0]), int(ordered[-1])
+    outer = max(1, int(_STRAY_SHARE * len(dates)))
+    core = np.unique(ordered[outer:-outer])
+    if len(dates) < _FEWEST_LINES or len(core) < _FEWEST_DATES:
+        return first, last
+    distinct = np.unique(ordered)
+    far = np.diff(distinct) > max(_STRAY_SILENCE_DAYS, _STRAY_GAP_RATIO * np.diff(core).max())
+    starts, ends = distinct[1:][far], distinct[:-1][far]
+    return int(starts[starts <= core[0]].max(initial=first)), int(ends[ends >= core[-1]].min(initial=last))
+
+
+def starts_late(busy: Ints, days_per_period: float, parts: int) -> bool:
+    """Whether the silence before a part's first line is too long to be chance. `busy` lists its periods, from 0."""
+    silence, others = int(busy[0]), len(busy) - 1
+    if others < 2 or silence * days_per_period < _LEAST_SILENCE_WORKING_DAYS:
+        return False
+    if silence <= _SILENCE_RATIO * np.diff(busy).max():
+        return False
+    if days_per_period > 1 and len(busy) >= _UNBROKEN_TOTALS and np.diff(busy).max() == 1:
+        return True
+    # The chance that the periods before its last, if drawn at random, would all have missed the silence.
+    before_last = int(busy[-1])
+    log_chance = np.log((before_last - silence - np.arange(others)) / (before_last - np.arange(others))).sum()
+    return bool(log_chance < math.log(_FALSE_ALARMS / parts))

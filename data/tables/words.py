@@ -1,0 +1,36 @@
+"""Words that exports use in cells and headers, in several languages."""
+
+from __future__ import annotations
+
+import re
+
+_TOTAL = re.compile(
+    r"((grand|sub|row|overall) ?)?(totals?|totale|totaal|sum|summe|somme|suma|gesamt(ergebnis|summe)?|result)"
+    r"( (general|général|qty|quantity|\d{4}))?:?",
+    re.IGNORECASE,
+)
+_NOTHING = frozenset(["null", "(null)", "<null>", "\\n", "none", "n/a", "na", "<na>"])
+_NO = frozenset(["0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso", "nee", "-"])
+_YES = frozenset(["1", "yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "verdadero"])
+
+
+def is_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(text))
+
+
+def is_null(text: str) -> bool:
+    """How databases write an empty cell."""
+    return text.casefold() in _NOTHING
+
+
+def is_no(text: str) -> bool:
+    return not text or text.casefold() in _NO or is_null(text) or not text.strip("0")
+
+
+def is_flag(text: str) -> bool:
+    return text.casefold() in _YES or text.casefold() in _NO
+
+
+def listed(text: str) -> list[str]:
+    """The entries of a setting that holds a list."""
+    return [entry for piece in re.split(r"[,;\n]", text) if (entry := piece.strip())]
