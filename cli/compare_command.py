@@ -36,6 +36,7 @@ def _sweep_table(text: str) -> Any:
     metavar="TABLE.NAME.COLUMN=FROM:TO:POINTS",
     help="In place of SCENARIOS, vary one input. An x after FROM and TO makes them factors.",
 )
+@options.model
 @options.jobs
 @options.scheduler
 @options.out

@@ -16,6 +16,7 @@ _KINDS = ("min_lot", "max_lot", "min_lead_time", "max_lead_time", "capacity", "s
 
 @click.command()
 @options.shop
+@options.model
 @options.solving
 @options.out
 @options.as_json
@@ -36,10 +37,18 @@ def solve(shop_path: Path, out: Path | None, as_json: bool, encoding: str | None
 @click.command()
 @options.shop
 @options.policy
+@options.model
 @options.out
 @options.as_json
 @options.encoding
-def evaluate(shop_path: Path, policy_path: Path | None, out: Path | None, as_json: bool, encoding: str | None) -> None:
+def evaluate(
+    shop_path: Path,
+    policy_path: Path | None,
+    formulation: str | None,
+    out: Path | None,
+    as_json: bool,
+    encoding: str | None,
+) -> None:
     """Cost the baseline, or a saved or edited plan."""
     from .. import data, model
     from ..reports.terminal import evaluation_screen
@@ -47,7 +56,7 @@ def evaluate(shop_path: Path, policy_path: Path | None, out: Path | None, as_jso
     shop = data.read_shop(shop_path, encoding=encoding)
     policy = load_policy(policy_path, shop, encoding)
     output.prepare(out, "plan", shop_path, policy_path)
-    output.deliver(model.evaluate(shop, policy), evaluation_screen, shop_path, out, as_json)
+    output.deliver(model.evaluate(shop, policy, formulation=formulation), evaluation_screen, shop_path, out, as_json)
 
 
 @click.command()
@@ -115,10 +124,11 @@ def diagnose(shop_path: Path, as_json: bool, encoding: str | None) -> None:
 @click.command()
 @options.shop
 @click.argument("file", metavar="FILE.nl", type=options.PATH)
+@options.model
 @options.encoding
-def export(shop_path: Path, file: Path, encoding: str | None) -> None:
+def export(shop_path: Path, file: Path, formulation: str | None, encoding: str | None) -> None:
     """Write the model as an .nl file, with row and column names."""
     from ..data import read_shop
     from ..solvers.export import export_nl
 
-    click.echo(f"Written: {', '.join(map(str, export_nl(read_shop(shop_path, encoding=encoding), file)))}")
+    click.echo(f"Written: {', '.join(map(str, export_nl(read_shop(shop_path, encoding=encoding), file, formulation)))}")

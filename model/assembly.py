@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
@@ -11,25 +10,10 @@ from ..data.shop import ShopArrays
 from ..data.vectors import Floats, Ints
 from . import equations as eq
 from .algebra import NUMBERS, Algebra, Rows, Vector
+from .columns import columns_at
 from .formulations import Choice, find_formulation
-from .formulations.base import Named, Visits
+from .formulations.base import Named, Stock, Visits
 from .state import PartFigures, State, StationFigures
-
-
-class _Columns:
-    def __init__(self, shop: ShopArrays, index: Ints) -> None:
-        self._shop, self._index = shop, index
-
-    def __getattr__(self, name: str) -> object:
-        if name.startswith("_"):  # pickle asks before there is a shop
-            raise AttributeError(name)
-        column = getattr(self._shop, name)
-        return vars(self).setdefault(name, column[self._index] if isinstance(column, np.ndarray) else column)
-
-
-def columns_at(shop: ShopArrays, index: Ints) -> ShopArrays:
-    """The shop's columns for a list of parts, or of stations, which may repeat. Each is picked when first used."""
-    return cast(ShopArrays, _Columns(shop, index))
 
 
 @dataclass(frozen=True)
@@ -58,9 +42,11 @@ class Stations:
 class Assembly:
     """A shop under a formulation."""
 
-    def __init__(self, shop: ShopArrays, formulation: Choice = "paper") -> None:
+    def __init__(self, shop: ShopArrays, formulation: Choice | None = None) -> None:
         self.shop, self.formulation, self.stations = shop, find_formulation(formulation)(shop), Stations.of(shop)
         self._visitors = columns_at(shop, shop.visit_part), columns_at(shop, shop.visit_station)
+        is_first = np.diff(shop.visit_part, prepend=-1) > 0
+        self._days_outside = shop.move_days + is_first * shop.days_before_first_visit[shop.visit_part]
 
     def state(
         self,
@@ -109,19 +95,24 @@ class Assembly:
         load = eq.visit_workload_mean(
             visits.part.demand_mean, visits.run_hours, visits.setup_hours, visits.lots_per_day
         )
+        by_part = self.formulation.part_terms(algebra, visits)
         return {
-            "parts": self.formulation.part_terms(algebra, visits),
+            "parts": {**by_part, "lead_time": by_part["lead_time"] + self._days_outside},
             "stations": {"workload_mean": load, **self.formulation.station_terms(algebra, visits)},
         }
 
     def part_figures(self, algebra: Algebra, part: ShopArrays, lots: Vector, sums: Named) -> PartFigures:
-        raw = self.formulation.raw_stock(algebra, part, lots)
+        # Lots and demand count good units. Each of those takes `start_factor` units of raw material.
+        raw = Stock(*(part.start_factor * units for units in self.formulation.raw_stock(algebra, part, lots)))
         finished = self.formulation.finished_stock(algebra, part, lots, sums)
         raw_rate, finished_rate = part.raw_holding_cost, part.finished_holding_cost
         costs = {
             "raw_material": raw_rate * raw.on_hand,
             "finished_goods": finished_rate * finished.on_hand,
-            "work_in_process": eq.work_in_process_cost(raw_rate, finished_rate, part.demand_mean, sums["lead_time"]),
+            "work_in_process": eq.work_in_process_cost(
+                raw_rate * part.start_factor, finished_rate, part.demand_mean, sums["lead_time"]
+            ),
+            **({"setup": part.setup_cost * part.demand_mean / lots} if self.shop.setup_cost.any() else {}),
             **self.formulation.more_part_costs(algebra, part, lots, sums),
         }
         return PartFigures(sums, costs, raw, finished)
@@ -146,7 +137,9 @@ class Assembly:
         )
         hours = algebra.named("overtime_hours", "stations", hours)
         rate, *increases = stations.tier_rate_increase
-        cost = sum((more * above for more, above in zip(increases, hours_in_tiers, strict=True)), rate * hours)
+        cost: Vector = rate * hours
+        for increase, above in zip(increases, hours_in_tiers, strict=True):
+            cost = cost + increase * above
         costs = {
             "overtime": algebra.named("station_overtime_cost", "stations", cost),
             **self.formulation.more_station_costs(algebra, stations.columns, days, sums),

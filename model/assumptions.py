@@ -17,6 +17,8 @@ from .state import State
 _FEW_LOTS_PER_DAY = 5
 _LUMPY_VARIATION = 0.5  # a normal with this deviation over its mean is negative 2% of the time
 _SUSPECT_OVERLOAD = 5
+# Daily overtime is doubted when it is more than both a whole weekend's hours and half a shift.
+_WEEKEND_SHARE, _HALF_A_SHIFT_HOURS = 2 / 5, 4
 
 
 def station_lots_per_day(shop: ShopArrays, lots: Floats) -> Floats:
@@ -45,6 +47,14 @@ def assumption_warnings(assembly: Assembly, state: State) -> list[str]:
             f"Run times alone need over {_SUSPECT_OVERLOAD} times the capacity of "
             f"{_worst_first('station', shop.stations, suspect, run_load)}. "
             "If they are minutes, not hours, call the column run_minutes."
+        )
+    overtime = state.stations.overtime_hours
+    if (impossible := overtime > np.maximum(_WEEKEND_SHARE * capacity, _HALF_A_SHIFT_HOURS)).any():
+        worst = int(np.argmax(overtime * impossible))
+        warnings.append(
+            f"Overtime that may be impossible at {_worst_first('station', shop.stations, impossible, overtime)}: "
+            f"{shop.stations[worst]} needs {overtime[worst]:,.1f} hours a day on top of its {capacity[worst]:,.4g}. "
+            "Check capacity_hours and the times, or set max_overtime_hours to what can be worked."
         )
     return warnings + (_normal_warnings(shop, state) if isinstance(assembly.formulation, Paper) else [])
 

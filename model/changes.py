@@ -12,7 +12,8 @@ import numpy as np
 
 from ..data.vectors import Floats, Ints
 from .algebra import NUMBERS, Rows
-from .assembly import Assembly, columns_at
+from .assembly import Assembly
+from .columns import columns_at
 from .formulations.base import Named
 from .state import Figures, State
 

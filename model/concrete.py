@@ -17,7 +17,7 @@ from ..data.shop import Shop
 from ..data.vectors import Floats, Ints
 from .algebra import Algebra, Rows, Vector
 from .assembly import Assembly
-from .formulations import Choice, chosen
+from .formulations import Choice, find_formulation
 from .normal import loss_from, smooth_upper_tail
 from .state import State
 
@@ -38,7 +38,7 @@ def build_model(
     `lot_multiple`, for a solver such as Bonmin. docs/python.md lists every component.
     """
     return model_of(
-        Assembly(shop.arrays, chosen(formulation, start)), *decisions_of(shop, start), whole_lots=whole_lots
+        Assembly(shop.arrays, find_formulation(formulation, start)), *decisions_of(shop, start), whole_lots=whole_lots
     )
 
 

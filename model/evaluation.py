@@ -17,7 +17,7 @@ from ..data.vectors import Floats
 from . import equations as eq
 from .assembly import Assembly
 from .assumptions import assumption_warnings, limit_warnings, station_lots_per_day
-from .formulations import Choice, chosen
+from .formulations import Choice, find_formulation
 from .state import State
 
 FORMAT_VERSION = 1
@@ -134,7 +134,7 @@ def evaluate(shop: Shop, policy: Policy | None = None, *, formulation: Choice | 
     """
     arrays = shop.arrays
     lots, days = decisions_of(shop, policy)
-    assembly = Assembly(arrays, chosen(formulation, policy))
+    assembly = Assembly(arrays, find_formulation(formulation, policy))
     state = assembly.state(lots, days)
     outside = limit_warnings(arrays, lots, days, "The baseline" if policy is None else "The policy")
     return Evaluation(
@@ -164,9 +164,12 @@ def part_table(shop: Shop, state: State) -> pd.DataFrame:
         "lead_time_days": state.lead_time_days,
         "reorder_point": state.parts.finished.target,
         "raw_order_up_to": state.parts.raw.target,
+        "start_quantity": state.lots * shop.arrays.start_factor,
     }
     else_zero = {
         "demand_mean": shop.arrays.demand_mean,
+        "demand_std": shop.arrays.demand_std,
+        "demand_drift": shop.arrays.demand_drift,
         "lots_per_day": eq.lots_per_day(shop.arrays.demand_mean, state.lots),
         **_cost_columns(state.parts.costs),
     }

@@ -14,8 +14,8 @@ from ..data.vectors import Floats
 Elementwise = Callable[[Floats], Floats]
 
 _SQRT_2PI = math.sqrt(2 * math.pi)
-_BEND = 6.0
-_TERMS = 8
+_BEND = 5.0
+_TERMS = 10
 
 
 def density(rho: Floats) -> Floats:
@@ -48,7 +48,7 @@ def _coefficients() -> list[float]:
 
 
 def smooth_upper_tail(rho: Floats, tanh: Elementwise) -> Floats:
-    """`upper_tail` to within 1e-8 for every ρ, from functions that every NLP solver has."""
+    """`upper_tail` to within 1e-10 for every ρ, from functions that every NLP solver has."""
     bounded = _bounded(rho)
     square = bounded**2
     *lower, polynomial = _coefficients()

@@ -31,7 +31,7 @@ def optimize(
     shop: Shop,
     solver: str = "ipopt",
     *,
-    formulation: Choice = "paper",
+    formulation: Choice | None = "paper",
     options: Mapping[str, Option] | None = None,
     starts: int | None = None,
     seed: int = 0,

@@ -100,7 +100,7 @@ def compare(
     shop: Shop,
     scenarios: Source,
     *,
-    formulation: Choice = "paper",
+    formulation: Choice | None = "paper",
     jobs: int = 1,
     scheduler: str | None = None,
     encoding: str | None = None,
@@ -137,7 +137,7 @@ def compare(
     )
 
 
-def _try(shop: Shop, formulation: Choice, base_policy: Policy, scenario: Scenario) -> _Tried:
+def _try(shop: Shop, formulation: Choice | None, base_policy: Policy, scenario: Scenario) -> _Tried:
     try:
         changed = changed_shop(shop, scenario)
         plan = optimize(changed, formulation=formulation)
@@ -175,7 +175,7 @@ def _row(scenario: Scenario, tried: _Tried, base: Plan) -> dict[str, Any]:
     return row | dict(plan.cost) | dict(zip(_FIGURES, figures, strict=True))
 
 
-def _levers(shop: Shop, formulation: Choice, base: Plan) -> dict[str, float]:
+def _levers(shop: Shop, formulation: Choice | None, base: Plan) -> dict[str, float]:
     """Each lever alone leaves the other decisions exactly at the baseline, even outside their limits."""
     lots, days = shop.arrays.baseline()
 

@@ -5,18 +5,17 @@ from __future__ import annotations
 from ...data.policy import Policy
 from ...runtime.errors import InputError
 from .base import Formulation
+from .flow import Flow
 from .paper import Paper
 
 Choice = str | type[Formulation]
-_BY_NAME: dict[str, type[Formulation]] = {each.name: each for each in (Paper,)}
+_BY_NAME: dict[str, type[Formulation]] = {each.name: each for each in (Paper, Flow)}
 
 
-def chosen(choice: Choice | None, policy: Policy | None) -> Choice:
+def find_formulation(choice: Choice | None, policy: Policy | None = None) -> type[Formulation]:
     """The one asked for, else the one that the policy was made with, else the paper's."""
-    return (policy and policy.formulation) or Paper if choice is None else choice
-
-
-def find_formulation(choice: Choice) -> type[Formulation]:
+    if choice is None:
+        choice = (policy and policy.formulation) or Paper
     if isinstance(choice, type) and issubclass(choice, Formulation):
         return choice
     if not isinstance(choice, str) or choice not in _BY_NAME:

@@ -22,7 +22,7 @@ _COMPLEX_STEP = 1e-30
 def log_smoothing(planned_lead_time_days: Floats, adjustments_per_day: Floats) -> tuple[Floats, Floats]:
     """The logarithm of the factor in (9) and its derivative in τ, exact to rounding by a complex step."""
     factor = eq.smoothing_factor(planned_lead_time_days + _COMPLEX_STEP * 1j, adjustments_per_day)
-    return np.log(factor.real), factor.imag / _COMPLEX_STEP / factor.real
+    return np.log(np.real(factor)), np.imag(factor) / _COMPLEX_STEP / np.real(factor)
 
 
 def bisect(is_past: Callable[[Floats], Flags], left: Floats, right: Floats, halvings: int) -> tuple[Floats, Floats]:
@@ -87,9 +87,10 @@ def minorant_at(shop: ShopArrays, anchor: State) -> Minorant:
     exposed_days = shop.raw_lead_days + shop.raw_review_days
     raw_safety_of_one = eq.raw_safety_stock(shop.demand_mean, np.ones(len(lots)), shop.raw_safety_factor, exposed_days)
     by_part = LotTerms(
-        root=shop.raw_holding_cost * raw_safety_of_one + per_root * run_days * np.sqrt(lots),
+        root=shop.raw_holding_cost * shop.start_factor * raw_safety_of_one + per_root * run_days * np.sqrt(lots),
         linear=shop.finished_holding_cost / 2 + per_day * run_days,
-        inverse=shop.demand_mean * shop.sum_by_part(per_load_hour[shop.visit_station] * shop.setup_hours),
+        inverse=shop.demand_mean
+        * (shop.setup_cost + shop.sum_by_part(per_load_hour[shop.visit_station] * shop.setup_hours)),
         log=shop.demand_mean * variance_slope,
     )
     by_station = LeadTimeTerms(

@@ -1,0 +1,51 @@
+"""Quantiles in closed form, so that a stock target is an expression and not a search."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, log_ndtr
+
+from ...data.vectors import Floats
+from ..algebra import Algebra, Vector
+
+_LEAST_Z = 1e-3  # at the median itself the logistic's scale would be 0/0
+
+
+class Cumulants(NamedTuple):
+    mean: Vector
+    variance: Vector
+    third: Vector
+
+    def plus(self, other: Cumulants) -> Cumulants:
+        """Of the sum of two independent quantities."""
+        return Cumulants(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
+
+
+def gamma_quantile(cumulants: Cumulants, z: Floats) -> Vector:
+    """Wilson and Hilferty's quantile of the shifted gamma with these cumulants, at the normal score z.
+
+    Their cube is multiplied out, so that it holds for a skewness of 0 too.
+    """
+    skewness = cumulants.third / cumulants.variance**1.5
+    score = z - skewness / 6
+    bend = skewness * score / 6
+    return cumulants.mean + cumulants.variance**0.5 * score * (1 + bend + bend**2 / 3)
+
+
+def off_the_median(z: Floats) -> Floats:
+    return np.maximum(z, _LEAST_Z)
+
+
+def quantile_less_uniform(algebra: Algebra, median: Vector, quantile: Vector, z: Floats, width: Vector) -> Vector:
+    """The quantile at z of X - V, with V uniform from 0 to `width`, given X's own median and quantile there.
+
+    X is taken as the logistic through those two points, for which the answer is exact. So it is right both when
+    the width is negligible and when X's spread is.
+    """
+    log_odds = log_ndtr(z) - log_ndtr(-z)
+    scale, risk = (quantile - median) / log_odds, expit(-log_odds)
+    spans = width / scale
+    odds = (1 - algebra.exp(-risk * spans)) / (1 - algebra.exp((risk - 1) * spans))
+    return median - risk * width - scale * algebra.log(odds)
