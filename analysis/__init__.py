@@ -2,6 +2,7 @@
 
 from .scenarios.changes import sweep
 from .scenarios.comparison import Comparison, compare
-from .simulation.study import Simulation, simulate
+from .simulation.result import Simulation
+from .simulation.study import simulate
 
 __all__ = ["Comparison", "Simulation", "compare", "simulate", "sweep"]

@@ -15,13 +15,29 @@ from .policies import load_policy
 @options.shop
 @options.policy
 @click.option(
+    "--against-baseline", is_flag=True, help="Also run today's policy on the same demand, and give the saving."
+)
+@click.option(
+    "--stock-targets",
+    type=click.Choice(["model", "given", "service"]),
+    help="Reorder points and raw levels: the model's, those in the policy's files, or the least that meet the service "
+    "targets. Default: given for a result of `plan`, else model.",
+)
+@click.option(
+    "--demand",
+    type=click.Choice(["gamma", "history"]),
+    default="gamma",
+    help="gamma: drawn at random (default). history: the shop's own, replayed.",
+)
+@options.model
+@click.option(
     "--release",
     type=click.Choice(["reorder", "poisson"]),
     default="reorder",
     help="reorder: the real loop (default). poisson: the model's own world.",
 )
 @click.option(
-    "--days", type=options.POSITIVE, default=1_000, metavar="N", help="Days measured in each replication (1000)."
+    "--days", type=options.POSITIVE, metavar="N", help="Days measured in each replication (1000, or the whole history)."
 )
 @click.option("--replications", type=options.POSITIVE, default=5, metavar="N", help="Independent runs (5).")
 @click.option(

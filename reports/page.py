@@ -10,7 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from ..analysis.scenarios.comparison import Comparison
-from ..analysis.simulation.study import Simulation
+from ..analysis.simulation.result import Simulation
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 from . import comparison_views, views, wording

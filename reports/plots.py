@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.scenarios.comparison import Comparison
-from ..analysis.simulation.study import Simulation
+from ..analysis.simulation.result import Simulation
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 from . import comparison_views, views

@@ -2,30 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
-from ..analysis.simulation.study import Simulation
+from ..analysis.simulation.result import Simulation
 from .views import PERCENT, TWO_PLACES, View, view
-from .wording import COST_LABELS, Format, money_format, quantity
+from .wording import POLICY_LABELS, Format, cost_label, money_format, quantity
+
+
+def _simulated(header: str, figure: Any, form: Format) -> tuple[str, Iterable[Any], Format]:
+    pairs = zip(figure["simulated"], figure["half_width"], strict=True)
+    return header, pairs, lambda pair: " ± ".join(filter(None, map(form, pair)))
 
 
 def _figure(header: str, figure: Any, form: Format) -> list[Any]:
-    pairs = zip(figure["simulated"], figure["half_width"], strict=True)
     return [
         (f"{header}, model" if header else "Model", figure["model"], form),
-        (
-            f"{header}, simulated" if header else "Simulated",
-            pairs,
-            lambda pair: " ± ".join(filter(None, map(form, pair))),
-        ),
+        _simulated(f"{header}, simulated" if header else "Simulated", figure, form),
     ]
 
 
 def simulated_costs(simulation: Simulation) -> View:
     cost: Any = simulation.cost
-    return view(
-        "", ("Cost per day", COST_LABELS.values()), *_figure("", cost, money_format(cost.loc["total", "model"]))
-    )
+    money, baseline = money_format(cost.loc["total", "model"]), simulation.baseline
+    columns = _figure("", cost, money)
+    if baseline is not None:
+        columns.append(_simulated(f"{POLICY_LABELS[baseline.policy_kind]}, simulated", baseline.cost, money))
+    return view("", ("Cost per day", map(cost_label, cost.index)), *columns)
 
 
 def _dearest_overtime(simulation: Simulation) -> Any:
@@ -59,6 +62,10 @@ def simulated_parts(simulation: Simulation) -> View:
         ("95th percentile", table["lead_time_p95_days", "simulated"], TWO_PLACES),
         *_figure("Cycle service", table["cycle_service"], PERCENT),
         *_figure("Fill rate", table["fill_rate"], PERCENT),
+        ("Raw cycle service", table["raw_cycle_service", "simulated"], PERCENT),
+        ("Raw fill rate", table["raw_fill_rate", "simulated"], PERCENT),
+        ("Reorder point", table["reorder_point", "simulated"], TWO_PLACES),
+        ("Raw order-up-to level", table["raw_order_up_to", "simulated"], TWO_PLACES),
     )
 
 
@@ -76,6 +83,7 @@ def simulated_extremes(simulation: Simulation, most: int) -> tuple[View, View]:
         ("Lowest service", parts.index),
         ("Cycles", simulated["cycle_service"], PERCENT),
         ("Fill rate", simulated["fill_rate"], PERCENT),
+        ("Raw fill rate", simulated["raw_fill_rate"], PERCENT),
         ("Days planned", parts["lead_time_days", "model"], TWO_PLACES),
         ("Days taken", simulated["lead_time_days"], TWO_PLACES),
         ("95% within", simulated["lead_time_p95_days"], TWO_PLACES),

@@ -38,11 +38,6 @@ def cost_label(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
-COST_LABELS = {
-    name: cost_label(name) for name in ("raw_material", "finished_goods", "work_in_process", "overtime", "total")
-}
-
-
 def fixed(decimals: int, suffix: str = "") -> Format:
     """Blank for a figure that does not exist."""
     return lambda value: "" if pd.isna(value) else f"{round(value, decimals + 2) + 0.0:z,.{decimals}{suffix or 'f'}}"

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from concurrent.futures import Future
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager
 from typing import Any
 
 from .errors import InputError, SolverError
@@ -32,10 +34,30 @@ class DaskPool:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
     def submit(self, function: Callable[[Any], Any], task: Any) -> Future:
-        # Not pure, or Dask would answer a repeated task with its earlier failure.
-        return self._client.submit(function, task, pure=False)
+        with self._connected(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # a large shop is large, however it is sent
+            # Not pure, or Dask would answer a repeated task with its earlier failure.
+            return self._client.submit(function, task, pure=False)
 
     def result(self, future: Any) -> Any:
+        with self._connected():
+            return self._wait_for(future)
+
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        """Dask tells of a lost scheduler in many ways, depending on when it notices."""
+        from distributed.comm import CommClosedError
+
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, CancelledError | CommClosedError) or self._client.status != "running":
+                raise SolverError(
+                    f"lost the Dask scheduler at {self._address} during the run; restart it, or use --jobs"
+                ) from None
+            raise
+
+    def _wait_for(self, future: Any) -> Any:
         """Dask itself reruns the task of a dead worker on another, and gives up on one that keeps killing them."""
         from distributed import KilledWorker
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import signal
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
@@ -105,23 +106,41 @@ def in_order(
     function: Callable[[Task], Result], tasks: Sequence[Task], open_pool: Callable[[], Pool] | None
 ) -> Generator[Result | Lost]:
     """Close the generator to stop the workers early."""
+    return in_turns(function, tasks, open_pool, lambda _: False, len(tasks))
+
+
+def in_turns(
+    function: Callable[[Any], Result],
+    tasks: Sequence[Any],
+    open_pool: Callable[[], Pool] | None,
+    goes_on: Callable[[Result], bool],
+    at_once: int,
+) -> Generator[Result | Lost]:
+    """Like `in_order`, but a result that `goes_on` is also the task's next turn. Only `at_once` tasks are under way."""
+    waiting = deque(tasks)
     if open_pool is None:
-        yield from map(function, tasks)
+        while waiting:
+            yield (result := function(waiting.popleft()))
+            if goes_on(result):
+                waiting.appendleft(result)
         return
-    done = 0
     alone = False
-    while done < len(tasks):
-        pool = open_pool()
-        try:
-            futures = [pool.submit(function, task) for task in (tasks[done : done + 1] if alone else tasks[done:])]
-            for future in futures:
-                result = pool.result(future)
+    while waiting:
+        running: deque[tuple[Any, Future]] = deque()
+        with closing(open_pool()) as pool:
+            while waiting or running:
+                while waiting and len(running) < (1 if alone else at_once):
+                    running.append((waiting[0], pool.submit(function, waiting.popleft())))
+                result = pool.result(running[0][1])
                 if isinstance(result, Lost) and not alone:
                     # Any running task may have been the culprit, so try this one on its own.
+                    waiting.extendleft(task for task, _ in reversed(running))
                     alone = True
                     break
+                running.popleft()
                 alone = False
-                done += 1
                 yield result
-        finally:
-            pool.close()
+                if isinstance(result, Lost):
+                    break
+                if goes_on(result):
+                    waiting.appendleft(result)

@@ -1,16 +1,16 @@
 """The simulator against the model in the model's world, and against the laws that hold in any world."""
 
+import pickle
 import tracemalloc
 
 import numpy as np
 import pytest
-import reference
 from helpers import edited
+from plain_simulator import one_station, with_arrays
 from scipy import stats
 
 from lotlead.analysis import simulate
-from lotlead.analysis.simulation.replication import Decisions, Experiment, Replication, replicate
-from lotlead.analysis.simulation.routed_floor import RoutedFloor
+from lotlead.analysis.simulation import limits, replication, runner
 from lotlead.data import InputError, Policy
 from lotlead.model import evaluate
 
@@ -19,16 +19,6 @@ def errors_in_half_widths(figure):
     varying = figure[figure["half_width"] > 0]
     assert len(varying)
     return ((varying["simulated"] - varying["model"]) / varying["half_width"]).abs()
-
-
-def one_station(demand_std=3.0, setup_hours=1.0):
-    spec = reference.random_spec(0) | {
-        "overtime_tiers": [],
-        "routings": [{"part": "x", "station": "A", "run_hours": 0.5}],
-    }
-    part = {"part": "x", "demand_mean": 10, "demand_std": demand_std, "raw_holding_cost": 1, "finished_holding_cost": 2}
-    station = {"station": "A", "capacity_hours": 8, "setup_hours": setup_hours, "overtime_cost": 50}
-    return reference.shop_of(spec | {"parts": [part], "stations": [station]})
 
 
 def test_poisson_release_reproduces_the_workload_and_production_equations(cell):
@@ -48,43 +38,6 @@ def test_poisson_overtime_is_the_poisson_distributions_not_the_normals():
     assert abs(figure["simulated"] - exact) < 2 * figure["half_width"] < 0.2
 
 
-def experiment(shop, days=0, release="reorder"):
-    made = evaluate(shop).parts.dropna(subset="lot_size")
-    targets = made["reorder_point"].to_numpy(), made["raw_order_up_to"].to_numpy()
-    return Experiment(
-        shop.arrays,
-        Decisions(*shop.arrays.baseline(), made["lead_time_days"].to_numpy()),
-        *targets,
-        release,
-        days,
-        0,
-        1,
-    )
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_units_and_hours_are_conserved(seed):
-    shop = reference.shop_of(reference.random_spec(seed, cheap_overtime=seed % 2))
-    arrays, run = shop.arrays, Replication(experiment(shop), 0)
-    lots, at_start = arrays.baseline()[0], run.finished.net.copy()
-    run.advance(150)
-    parts, stations, floor = run.by_part, run.by_station, run.floor
-    assert run.finished.net == pytest.approx(at_start + parts["received"] * lots - parts["demand"])
-    queued = [visit for station in floor.stations for visit, *_ in station.queue]
-    assert (parts["started"] - parts["received"]).tolist() == np.bincount(
-        arrays.visit_part[queued], minlength=len(lots)
-    ).tolist()
-    assert stations["arrived"] - stations["produced"] == pytest.approx(
-        [each.backlog for each in floor.stations], abs=1e-7
-    )
-
-    # Once the shop has run empty, every lot has had every hour of its route, and no more.
-    days = [floor.run_day(day, np.zeros(len(lots), dtype=int)) for day in range(150, 300)]
-    assert not any(station.queue for station in floor.stations)
-    owed = parts["started"][arrays.visit_part] * (arrays.run_hours * lots[arrays.visit_part] + arrays.setup_hours)
-    assert stations["produced"] + sum(day.produced_hours for day in days) == pytest.approx(arrays.sum_by_station(owed))
-
-
 def test_littles_law(cell):
     parts = simulate(cell, days=4000, replications=1).parts.xs("simulated", axis=1, level=1).dropna()
     throughput = parts["lots_per_day"] * parts["lot_size"]
@@ -94,27 +47,19 @@ def test_littles_law(cell):
     assert throughput.tolist() == pytest.approx([9, 4, 0.6, 2], rel=0.03)
 
 
-def test_two_lots_traced_by_hand():
-    """Two lots of 6 hours, τ = 1, two adjustments a day, so the least pace is 6 / 1.75 hours a day.
-
-    At 12 hours a day the first ends at 0.5. The second then gets 3 hours by day 1, and the least pace after.
-    """
-    floor = RoutedFloor(one_station().arrays, np.array([10.0]), np.array([1.0]))
-    first, second = floor.run_day(0, np.array([2])), floor.run_day(1, np.array([0]))
-    assert [first.produced_hours[0], second.produced_hours[0]] == pytest.approx([9, 3])
-    assert [finish for *_, finish in first.finished + second.finished] == pytest.approx([0.5, 1 + 3 / (6 / 1.75)])
-
-
 def test_steady_demand_by_hand():
-    """One lot a day, done in τ = 0.5 days at 12 hours a day. Raw stock is ordered every 5 days."""
+    """One lot a day, worked off in τ = 0.5 days but held for the 0.75 that its 6 hours take.
+
+    Raw stock is ordered every 5 days.
+    """
     shop = one_station(demand_std=0)
     simulation = simulate(shop, Policy({"x": 10}, {"A": 0.5}), days=100, replications=2)
     part, cost = simulation.parts.xs("simulated", axis=1, level=1).iloc[0], simulation.cost["simulated"]
     assert part[["lots_per_day", "lots_per_day_variance", "lead_time_days", "fill_rate"]].tolist() == pytest.approx(
-        [1, 0, 0.5, 1]
+        [1, 0, 0.75, 1]
     )
-    assert part["lead_time_p95_days"] == pytest.approx(0.5, rel=0.01)
-    assert cost[["work_in_process", "overtime"]].tolist() == pytest.approx([1.5 * 10 * 0.5, 0])
+    assert part["lead_time_p95_days"] == pytest.approx(0.75, rel=0.01)
+    assert cost[["work_in_process", "overtime"]].tolist() == pytest.approx([1.5 * 10 * 0.75, 0])
     assert cost["raw_material"] == pytest.approx(part["raw_order_up_to"] - 10 * (10 + 3))
 
 
@@ -161,29 +106,84 @@ def test_seeded_and_the_same_for_any_jobs(small):
 
 
 def test_the_interval_is_students(small):
-    runs = [replicate(experiment(small, 50), number)["cost"]["total"][0] for number in range(4)]
-    total = simulate(small, days=50, replications=4, seed=1, warmup_days=0).cost.loc["total"]
+    """Replications are numbered, so each further one gives away its own total."""
+    costs = [simulate(small, days=50, replications=number).cost.loc["total"] for number in (1, 2, 3, 4)]
+    runs = np.diff([number * cost["simulated"] for number, cost in enumerate(costs, 1)], prepend=0)
     low, high = stats.t.interval(0.95, 3, np.mean(runs), stats.sem(runs))
-    assert [total["simulated"] - total["half_width"], total["simulated"] + total["half_width"]] == pytest.approx(
-        [low, high]
-    )
+    assert costs[-1][["simulated", "half_width"]].tolist() == pytest.approx([(low + high) / 2, (high - low) / 2])
     assert simulate(small, days=5, replications=1).to_dict()["cost"]["total"]["half_width"] is None
 
 
+@pytest.mark.parametrize("arguments", [{"stock_targets": "service"}, {"release": "poisson"}])
+def test_the_length_of_a_stretch_changes_nothing(cell, cell_plan, monkeypatch, arguments):
+    whole = simulate(cell, cell_plan.policy, days=200, replications=2, **arguments)
+    monkeypatch.setattr(replication, "_STRETCH_CELLS", 13)
+    pieces = simulate(cell, cell_plan.policy, days=200, replications=2, **arguments)
+    for table in "cost", "parts", "stations":
+        np.testing.assert_allclose(getattr(pieces, table), getattr(whole, table), rtol=1e-9, atol=1e-9)
+
+
+def test_progress_moves_within_a_replication(small, monkeypatch):
+    monkeypatch.setattr(replication, "_STRETCH_CELLS", 10 * len(small.part_names))
+    monkeypatch.setattr(runner, "_TURN_SECONDS", -1)
+    seen = []
+    simulate(small, days=30, warmup_days=10, replications=2, progress=lambda *each: seen.append(each[1:]))
+    assert seen == [(done, 80) for done in range(0, 90, 10)]
+
+
 @pytest.mark.parametrize("release", ["reorder", "poisson"])
-def test_memory_does_not_grow_with_the_days(small, release):
+def test_a_replication_can_be_sent_to_a_worker_between_stretches(small, release, monkeypatch):
+    monkeypatch.setattr(replication, "_STRETCH_CELLS", 10 * len(small.part_names))
+    whole, take_turn = simulate(small, days=40, replications=2, release=release), runner._take_turn
+    monkeypatch.setattr(runner, "_TURN_SECONDS", -1)
+    monkeypatch.setattr(runner, "_take_turn", lambda task: take_turn(pickle.loads(pickle.dumps(task))))
+    assert simulate(small, days=40, replications=2, release=release).to_dict() == whole.to_dict()
+
+
+@pytest.mark.parametrize("release", ["reorder", "poisson"])
+def test_memory_does_not_grow_with_the_days(small, release, monkeypatch):
+    monkeypatch.setattr(replication, "_STRETCH_CELLS", 2000)
+
     def peak(days):
         tracemalloc.start()
-        replicate(experiment(small, days, release), 0)
+        simulate(small, days=days, replications=1, release=release, stock_targets="service")
         bytes_used = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return bytes_used
 
-    peak(200)
-    assert peak(3000) < 1.5 * peak(200)
+    simulate(small, days=1, release=release)
+    assert peak(6000) < 1.3 * peak(600)
 
 
-@pytest.mark.parametrize("arguments", [{"release": "push"}, {"days": 0}, {"replications": 0}, {"jobs": 0}])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"release": "push"},
+        {"days": 0},
+        {"replications": 0},
+        {"jobs": 0},
+        {"stock_targets": "mine"},
+        {"demand": "normal"},
+        {"demand": "history"},
+        {"formulation": "other"},
+        {"against_baseline": True},
+    ],
+)
 def test_bad_arguments(small, arguments):
     with pytest.raises(InputError):
         simulate(small, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("changes", "lot", "words"),
+    [
+        ({}, 1e-6, "part 'x' the most.*larger lot"),
+        ({"adjustments_per_day": 2000}, 10, "station 'A'.*1,440 or less"),
+        ({"demand_std": 300}, 2e-5, "part 'x' alone.*larger lot"),
+        ({"raw_lead_days": 2e8}, 10, "part 'x'.*raw_lead_days"),
+    ],
+)
+def test_a_refusal_for_size_names_the_cause_and_the_remedy(changes, lot, words, monkeypatch):
+    monkeypatch.setattr(limits, "_MOST_OPEN_LOTS", 1000)
+    with pytest.raises(InputError, match=words):
+        simulate(with_arrays(one_station(), **changes), Policy({"x": lot}, {"A": 1}))

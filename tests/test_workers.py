@@ -15,7 +15,7 @@ from helpers import COMMAND, ROOT
 from lotlead.analysis import compare, simulate, sweep
 from lotlead.data import InputError
 from lotlead.runtime import cluster
-from lotlead.runtime.workers import Lost, in_order, local_pool
+from lotlead.runtime.workers import Lost, in_order, in_turns, local_pool
 from lotlead.solvers import SolverError
 
 
@@ -76,6 +76,17 @@ def test_a_task_that_always_kills_its_worker_loses_only_itself(pool):
     assert list(in_order(lambda number: os._exit(1) if number == 1 else number, range(4), pool)) == [0, Lost(), 2, 3]
 
 
+def test_turns_go_on_where_they_left_off_although_a_worker_dies(pool, tmp_path):
+    def count_up(number):
+        if number == 21 and not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os._exit(1)
+        return number + 1
+
+    turns = in_turns(count_up, [10, 20, 30], pool, lambda number: number % 10 < 3, at_once=2)
+    assert sorted(turns) == [11, 12, 13, 21, 22, 23, 31, 32, 33]
+
+
 def test_local_workers_get_one_blas_thread():
     assert list(in_order(os.getenv, ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"], local_pool(2, 2))) == ["1", "1"]
 
@@ -91,11 +102,13 @@ def test_killing_a_dask_worker_during_a_simulation_changes_nothing(scheduler, sm
         client.wait_for_workers(2, timeout=120)
         victim = next(iter(client.run(os.getpid).values()))
 
-    def kill_after_the_first(_, done, __):
-        if done == 1:
-            psutil.Process(victim).kill()
+    victims = [victim]
 
-    arguments = {"days": 1500, "replications": 8}
+    def kill_after_the_first(_, done, __):
+        if done and victims:
+            psutil.Process(victims.pop()).kill()
+
+    arguments = {"days": 50_000, "replications": 4}
     disturbed = simulate(small, scheduler=scheduler, progress=kill_after_the_first, **arguments)
     assert disturbed.to_dict() == simulate(small, **arguments).to_dict()
 
@@ -106,6 +119,18 @@ def test_a_cluster_without_workers_and_then_without_a_scheduler(small, monkeypat
         simulate(small, days=5, scheduler=address)
     with pytest.raises(InputError, match="cannot reach"):
         simulate(small, days=5, scheduler=address)
+
+
+def test_a_scheduler_that_goes_away_gives_our_own_error(small, monkeypatch, tmp_path):
+    monkeypatch.setattr(cluster, "_PATIENCE_SECONDS", 2)
+
+    def kill_the_scheduler(_, done, __):
+        for child in psutil.Process().children() if done else ():
+            if is_alive(child) and {"scheduler", str(tmp_path / "scheduler.json")} <= set(child.cmdline()):
+                child.kill()
+
+    with dask_cluster(tmp_path, workers=1) as address, pytest.raises(SolverError, match="lost the Dask scheduler"):
+        simulate(small, days=10**7, replications=2, scheduler=address, progress=kill_the_scheduler)
 
 
 def test_without_dask_installed(small, monkeypatch):

@@ -2,22 +2,12 @@
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
-from typing import NamedTuple
-
 import numpy as np
 
 from ...data.shop import ShopArrays
-from ...data.vectors import Floats, Ints
-from ...model import equations as eq
-from .routed_floor import Day
-
-
-class Decisions(NamedTuple):
-    lots: Floats
-    planned_lead_time_days: Floats
-    lead_time_days: Floats
+from ...data.vectors import Ints
+from .floor import FINISHED, NONE, Flow, first_visits, records_of
+from .trial import Trial, planned_days, visit_hours
 
 
 class PoissonFloor:
@@ -26,31 +16,33 @@ class PoissonFloor:
     Here stations do not pass lots on. Finished stock is replenished after exactly the planned lead time.
     """
 
-    def __init__(self, shop: ShopArrays, plan: Decisions, random: np.random.Generator) -> None:
+    def __init__(self, shop: ShopArrays, trial: Trial, random: np.random.Generator) -> None:
         self._shop, self._random = shop, random
-        lots = plan.lots[shop.visit_part]
-        self._rates = shop.demand_mean[shop.visit_part] / lots
-        self._hours = eq.lot_hours(shop.run_hours, shop.setup_hours, lots)
-        self._first_visit = np.searchsorted(shop.visit_part, np.arange(len(plan.lots)))
-        self._share = 1 / (plan.planned_lead_time_days * shop.adjustments_per_day)
-        self._lead_times = plan.lead_time_days.tolist()
-        self._due: defaultdict[int, list[tuple[int, float, float]]] = defaultdict(list)
-        self.backlog = np.zeros(len(shop.stations))
+        self._rates = (shop.demand_mean / trial.lots)[shop.visit_part]
+        self._hours = visit_hours(shop, trial)
+        self._first_visit = first_visits(shop)
+        self._share = 1 / (trial.planned_lead_time_days * shop.adjustments_per_day)
+        self._lead_times = planned_days(shop, trial)
+        self._under_way = np.zeros(0, FINISHED)
+        self._backlog = np.zeros(len(shop.stations))
 
-    def run_day(self, day: int, releases: Ints) -> Day:
-        shop, periods = self._shop, self._shop.adjustments_per_day
-        lots = self._random.poisson(self._rates)
-        arrived = shop.sum_by_station(lots * self._hours)
-        produced: Floats = np.zeros(len(arrived))
-        hour_days: Floats = np.zeros(len(arrived))
-        for period in range(int(periods.max())):
-            adjusts = period < periods
-            self.backlog += adjusts * arrived / periods
-            hour_days += adjusts * self.backlog / periods
-            work = adjusts * self._share * self.backlog
-            self.backlog -= work
-            produced += work
-        for part in np.repeat(np.arange(len(releases)), releases).tolist():
-            finish = day + self._lead_times[part]
-            self._due[math.floor(finish)].append((part, day, finish))
-        return Day(lots[self._first_visit], self._due.pop(day, []), arrived, produced, hour_days, produced)
+    def run(self, first_day: int, releases: Ints) -> Flow:
+        from .compiled import work_off
+
+        shop = self._shop
+        lots = self._random.poisson(self._rates, (len(releases), len(self._rates)))
+        arrived = np.array([shop.sum_by_station(hours) for hours in lots * self._hours])
+        produced, hour_days = np.zeros(arrived.shape), np.zeros(len(shop.stations))
+        work_off(arrived, shop.adjustments_per_day.astype(int), self._share, self._backlog, produced, hour_days)
+        started, inside = releases.copy(), self._first_visit != NONE
+        started[:, inside] = lots[:, self._first_visit[inside]]
+        return Flow(started, self._finish(first_day, releases), arrived, produced, hour_days, produced.sum(axis=0))
+
+    def _finish(self, first_day: int, releases: Ints) -> np.ndarray:
+        row, part = np.divmod(np.repeat(np.arange(releases.size), releases.ravel()), releases.shape[1])
+        time = first_day + row + self._lead_times[part]
+        released = records_of(FINISHED, len(part), part=part, released=first_day + row, day=np.floor(time), time=time)
+        lots = np.concatenate([self._under_way, released])
+        due = lots["day"] < first_day + len(releases)
+        self._under_way = lots[~due]
+        return lots[due]

@@ -1,148 +1,154 @@
-"""One run of the simulation. It keeps only sums and a histogram, so memory does not grow with the days."""
+"""One run of one trial. It keeps only sums and histograms, so memory does not grow with the days."""
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...data.shop import ShopArrays
-from ...data.vectors import Floats
-from .poisson_floor import Decisions, PoissonFloor
-from .routed_floor import Day, RoutedFloor
-from .stockroom import FinishedStock, RawStock
+from ...data.vectors import Flags, Floats
+from .demand import FLOOR, Demand
+from .floor import Flow, RoutedFloor
+from .histogram import Histogram
+from .limits import check_open_lots, visits_per_day
+from .poisson_floor import PoissonFloor
+from .stockroom import FinishedStock, RawDays, RawStock, Shelves
+from .trial import Experiment, Trial, planned_days
 
-# Lead times are binned in steps of 2% around the planned one, from 1/50 of it to 50 times it.
-_BINS, _BIN_WIDTH = 401, 0.02
-
-Figures = dict[str, dict[str, Floats]]
-
-
-@dataclass(frozen=True)
-class Experiment:
-    shop: ShopArrays
-    plan: Decisions
-    reorder_points: Floats
-    raw_order_up_to: Floats
-    release: str
-    days: int
-    warmup_days: int
-    seed: int
+# A stretch of days is run at once. Its tables should fit the processor's cache, and Ctrl-C must wait for its visits.
+_STRETCH_CELLS, _STRETCH_VISITS = 30_000, 300_000
 
 
-def replicate(experiment: Experiment, number: int) -> Figures:
-    run = Replication(experiment, number)
-    run.advance(experiment.warmup_days)
-    run.forget()
-    run.advance(experiment.days)
-    return run.figures()
+class Sums(dict[str, Floats]):
+    def add(self, **amounts: np.ndarray) -> None:
+        """An amount by day is summed over the days."""
+        for name, amount in amounts.items():
+            self[name] = self.get(name, 0.0) + (amount.sum(axis=0) if amount.ndim == 2 else amount)
 
 
-def _ratio(top: Floats, bottom: Floats) -> Floats:
-    return np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0)
+@dataclass
+class Tally:
+    """What a replication measured."""
+
+    needs: Histogram | None  # of `Shelves.needs`, if asked for
+    by_part: Sums = field(default_factory=Sums)
+    by_station: Sums = field(default_factory=Sums)
+    watched: list[Floats] = field(default_factory=list)  # net stock and inventory position, by day
+
+
+def _log(days: Floats) -> Floats:
+    return np.log(np.maximum(days, np.finfo(float).tiny))
+
+
+def _histogram_of_needs(shop: ShopArrays, lead_days: Floats) -> Histogram:
+    """Around the demand of a lead time, in bins of a twentieth of its deviation with the undershoot."""
+    spread = np.sqrt(shop.demand_std**2 * (lead_days + 1) + shop.demand_mean**2)
+    return Histogram(shop.demand_mean * lead_days, spread, step=0.05, reach=1_000)
 
 
 class Replication:
-    def __init__(self, experiment: Experiment, number: int) -> None:
-        shop, plan = self._shop, self._plan = experiment.shop, experiment.plan
-        # Demand has a stream of its own, so two policies meet the same demand under the same seed.
-        demand_stream, floor_stream = np.random.default_rng([experiment.seed, number]).spawn(2)
-        self.finished = FinishedStock(shop, plan.lots, experiment.reorder_points, demand_stream)
-        self.raw = RawStock(shop, experiment.raw_order_up_to)
+    """Can be pickled between any two stretches, and go on in another process."""
+
+    def __init__(self, experiment: Experiment, trial: Trial, number: int, keep_needs: bool = False) -> None:
+        shop = experiment.shop
+        self._experiment, self._trial, self._number = experiment, trial, number
+        self._demand = Demand(experiment, number)
+        self._finished = FinishedStock(trial, self._demand.starting_stock(trial.lots))
+        self._raw = RawStock(shop, trial)
         if experiment.release == "poisson":
-            self.floor = PoissonFloor(shop, plan, floor_stream)
+            self._floor = PoissonFloor(shop, trial, experiment.random(number, FLOOR))
         else:
-            self.floor = RoutedFloor(shop, plan.lots, plan.planned_lead_time_days)
-        self._thresholds = shop.capacity_hours[shop.tier_station] + shop.tier_above_hours
-        self._day = 0
-        self.forget()
+            self._floor = RoutedFloor(shop, trial)
+        cells = max(len(shop.parts), len(shop.stations), 1)
+        steps = visits_per_day(shop, trial).sum() + shop.adjustments_per_day.sum() + len(shop.visit_part)
+        self._stretch = max(int(min(_STRETCH_CELLS / cells, _STRETCH_VISITS / max(steps, 1))), 1)
+        days = planned_days(shop, trial)
+        # Bins 0.7% wide at the planned lead time, out to 1/50 of it and 50 times it.
+        self._log_lead_times = Histogram(_log(days), np.ones(len(days)), step=0.007, reach=math.log(50))
+        self.tally = Tally(_histogram_of_needs(shop, days) if keep_needs else None)
+        self.day = 0
 
-    def forget(self) -> None:
-        self._days = 0
-        self.by_part: defaultdict[str, Floats] = defaultdict(lambda: np.zeros(len(self._shop.parts)))
-        self.by_station: defaultdict[str, Floats] = defaultdict(lambda: np.zeros(len(self._shop.stations)))
-        self._histogram = np.zeros((len(self._shop.parts), _BINS), dtype=np.int32)
+    @property
+    def is_over(self) -> bool:
+        return self.day == self._experiment.warmup_days + self._experiment.days
 
-    def advance(self, days: int) -> None:
-        sums = self.by_part
-        for day in range(self._day, self._day + days):
-            self.raw.start_day(day)
-            demand = self.finished.demand()
-            sums["demand"] += demand
-            sums["served"] += self.finished.withdraw(demand)
-            today = self.floor.run_day(day, self.finished.release())
-            sums["started"] += today.started
-            sums["started²"] += today.started**2
-            sums["raw_served"] += self.raw.withdraw(today.started * self._plan.lots)
-            sums["raw_unit_days"] += np.maximum(self.raw.net, 0)
-            sums["finished_unit_days"] += np.maximum(self.finished.net, 0)
-            sums["lot_days"] += self.finished.lots_in_process
-            self._receive(today, day + 1.0)
-            self._count_hours(today)
-        self._day += days
-        self._days += days
+    def run_stretch(self) -> None:
+        experiment, first = self._experiment, self.day
+        measured = first >= experiment.warmup_days
+        self.day = min(first + self._stretch, experiment.warmup_days + measured * experiment.days)
+        demand, counts = self._demand.draw(first, self.day - first)
+        releases = self._finished.release(demand)
+        check_open_lots(experiment.shop, self._finished.open_lots)
+        flow = self._floor.run(first, releases.astype(np.intp))
+        shelves, raw = self._finished.receive(first, flow.finished), self._raw.withdraw(first, flow.started)
+        if measured:
+            self._count_days(demand, counts, flow, shelves)
+            self._count_lots(first, counts, flow, shelves)
+            self._count_raw(counts, raw)
+            self._count_hours(flow)
+        if self.is_over:
+            self.tally.by_part.add(lead_time_p95=np.exp(self._log_lead_times.quantile(0.95)))
 
-    def _receive(self, today: Day, midnight: float) -> None:
-        sums, planned = self.by_part, self._plan.lead_time_days
-        for part, released, finish in today.finished:
-            lasted, shelved = self.finished.receive(part)
-            sums["finished_unit_days"][part] += shelved * (midnight - finish)
-            sums["lot_days"][part] -= midnight - finish
-            sums["received"][part] += 1
-            sums["lasted"][part] += lasted
-            sums["lead_time"][part] += finish - released
-            step = round(math.log(max((finish - released) / planned[part], 1e-9)) / _BIN_WIDTH)
-            self._histogram[part, min(max(_BINS // 2 + step, 0), _BINS - 1)] += 1
+    def _count_days(self, demand: Floats, counts: Flags, flow: Flow, shelves: Shelves) -> None:
+        asked = demand * counts
+        self.tally.by_part.add(
+            demand=asked,
+            served=np.clip(shelves.net + demand, 0, asked),
+            finished_unit_days=np.maximum(shelves.net, 0),
+            lot_days=shelves.lots_in_process,
+            started=flow.started,
+            started_squared=flow.started**2,
+            release_days=flow.started > 0,
+        )
+        if (part := self._experiment.watched_part) is not None and self._number == 0:
+            net = shelves.net[:, part]
+            position = net + shelves.lots_in_process[:, part] * self._trial.lots[part]
+            self.tally.watched.append(np.column_stack([net, position]))
 
-    def _count_hours(self, today: Day) -> None:
-        shop, sums, produced = self._shop, self.by_station, today.produced_hours
-        for name, hours in ("arrived", today.arrived_hours), ("produced", produced):
-            sums[name] += hours
-            sums[f"{name}²"] += hours**2
-        sums["overtime"] += np.maximum(produced - shop.capacity_hours, 0)
-        above = np.maximum(produced[shop.tier_station] - self._thresholds, 0)
-        sums["overtime_cost"] += shop.sum_tiers(shop.tier_rate_increase * above)
-        sums["waited"] += today.waited_days
-        sums["waits"] += today.waits
-
-    def _variance(self, sums: dict[str, Floats], name: str) -> Floats:
-        return np.maximum(sums[f"{name}²"] - sums[name] ** 2 / self._days, 0) / max(self._days - 1, 1)
-
-    def _percentile_95(self) -> Floats:
-        running = self._histogram.cumsum(axis=1)
-        step = (running >= 0.95 * running[:, -1:]).argmax(axis=1) - _BINS // 2
-        return np.where(running[:, -1] > 0, self._plan.lead_time_days * np.exp(step * _BIN_WIDTH), np.nan)
-
-    def figures(self) -> Figures:
-        shop, part, station, days, lots = self._shop, self.by_part, self.by_station, self._days, self._plan.lots
-        in_process_cost = (shop.raw_holding_cost + shop.finished_holding_cost) / 2
-        costs = {
-            "raw_material": (shop.raw_holding_cost * part["raw_unit_days"]).sum() / days,
-            "finished_goods": (shop.finished_holding_cost * part["finished_unit_days"]).sum() / days,
-            "work_in_process": (in_process_cost * lots * part["lot_days"]).sum() / days,
-            "overtime": station["overtime_cost"].sum() / days,
+    def _count_lots(self, first_day: int, counts: Flags, flow: Flow, shelves: Shelves) -> None:
+        lots, finished = self._trial.lots, flow.finished
+        part, day, released, time = (finished[name].copy() for name in ("part", "day", "released", "time"))
+        net_before = np.broadcast_to(self._trial.reorder_points, len(lots))[part] - shelves.needs
+        counted, rest_of_day = counts[day - first_day, part], day + 1 - time
+        by_lot = {
+            "received": None,
+            "cycles": counted,
+            "lasted": counted & (net_before >= 0),
+            "lead_time": time - released,
+            "demands_waited": day - released,
+            "demands_waited_squared": (day - released) ** 2,
+            # The days were counted as if each lot came at midnight.
+            "finished_unit_days": np.clip(net_before + lots[part], 0, lots[part]) * rest_of_day,
+            "lot_days": -rest_of_day,
         }
-        return {
-            "cost": {name: np.array([cost]) for name, cost in (costs | {"total": sum(costs.values())}).items()},
-            "parts": {
-                "lead_time_days": _ratio(part["lead_time"], part["received"]),
-                "lead_time_p95_days": self._percentile_95(),
-                "fill_rate": _ratio(part["served"], part["demand"]),
-                "cycle_service": _ratio(part["lasted"], part["received"]),
-                "raw_fill_rate": _ratio(part["raw_served"], part["started"] * lots),
-                "work_in_process_units": lots * part["lot_days"] / days,
-                "lots_per_day": part["started"] / days,
-                "lots_per_day_variance": self._variance(part, "started"),
-            },
-            "stations": {
-                "planned_lead_time_days": _ratio(station["waited"], station["waits"]),
-                "workload_hours": station["arrived"] / days,
-                "workload_std_hours": np.sqrt(self._variance(station, "arrived")),
-                "production_hours": station["produced"] / days,
-                "production_std_hours": np.sqrt(self._variance(station, "produced")),
-                "overtime_hours": station["overtime"] / days,
-                "overtime_cost_per_day": station["overtime_cost"] / days,
-            },
-        }
+        self.tally.by_part.add(**{name: np.bincount(part, each, len(lots)) for name, each in by_lot.items()})
+        self._log_lead_times.add(part, _log(time - released))
+        if self.tally.needs is not None:
+            self.tally.needs.add(part, shelves.needs)
+
+    def _count_raw(self, counts: Flags, raw: RawDays) -> None:
+        asked, cycles = raw.used * counts, raw.ends_cycle & counts
+        self.tally.by_part.add(
+            raw_demand=asked,
+            raw_served=np.clip(raw.net + raw.used, 0, asked),
+            raw_unit_days=np.maximum(raw.net, 0),
+            raw_cycles=cycles,
+            raw_lasted=cycles & raw.lasted,
+        )
+
+    def _count_hours(self, flow: Flow) -> None:
+        shop, produced = self._experiment.shop, flow.produced_hours
+        thresholds = shop.capacity_hours[shop.tier_station] + shop.tier_above_hours
+        above = np.maximum(produced[:, shop.tier_station] - thresholds, 0).sum(axis=0)
+        self.tally.by_station.add(
+            arrived=flow.arrived_hours,
+            arrived_squared=flow.arrived_hours**2,
+            produced=produced,
+            produced_squared=produced**2,
+            overtime=np.maximum(produced - shop.capacity_hours, 0),
+            overtime_cost=shop.sum_tiers(shop.tier_rate_increase * above),
+            waited=flow.waited_days,
+            waits=flow.waits,
+        )

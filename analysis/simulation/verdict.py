@@ -1,7 +1,8 @@
-"""Says in a few sentences where model and simulation part ways."""
+"""Says in a few sentences what a policy saves, and where model and simulation part ways."""
 
 from __future__ import annotations
 
+import math
 from itertools import pairwise
 from typing import Any
 
@@ -9,9 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ...data.findings import count, listing
+from ...data.shop import ShopArrays
+from .result import Simulation
+from .service_verdict import finished_service, named, raw_service
 
 _MATERIAL = 0.05  # a difference counts if it is this large and also outside the interval
-_SERVICE_POINTS = 0.02
+_NEGLIGIBLE = 1e-3  # of the total cost
+_EQUAL_SERVICE = 0.01  # the largest gap in service at which two costs are still worth comparing
 _BANDS = (0, 0.25, 0.5, 1, 2, 3, np.inf)
 
 
@@ -38,34 +43,68 @@ def _relative(simulated: float, model: float) -> str:
     return f"{abs(change):.1%} {'higher' if change > 0 else 'lower'}"
 
 
-def verdict(cost: Any, parts: Any, stations: Any, release: str) -> tuple[str, ...]:
-    parts = parts[parts["lot_size", "model"].notna()]
+def verdict(simulation: Simulation, shop: ShopArrays) -> tuple[str, ...]:
+    parts: Any = simulation.parts[simulation.parts["lot_size", "model"].notna()]
     if parts.empty:
         return ("No part has demand, so there is nothing to simulate.",)
-    total = cost.loc["total"]
-    noticed = _apart(cost) & ((cost["simulated"] - cost["model"]).abs() > 1e-3 * total["model"])
-    apart = [
-        f"{name.replace('_', ' ')} is {_relative(row['simulated'], row['model'])}"
-        for name, row in cost[noticed].drop("total", errors="ignore").iterrows()
-    ]
-    lines = [
-        f"Against the model, the simulated cost is {_relative(total['simulated'], total['model'])}.",
-        f"By component, {', '.join(apart)}." if apart else "No cost component is clearly over 5% from the model's.",
-        *_overtime(stations, total["model"], release),
-    ]
-    if release == "reorder":
-        lines += [*_releases(parts), _lead_times(parts)]
-    lines.append(_service(parts))
-    if np.isnan(total["half_width"]):
+    cost: Any = simulation.cost
+    lines = [*_against_baseline(simulation), *_costs(simulation)]
+    lines += _overtime(simulation.stations, cost.loc["total", "model"], simulation.release)
+    if simulation.release == "reorder":
+        lines += [*(_releases(parts) if simulation.formulation == "paper" else []), _lead_times(parts)]
+    lines += [*raw_service(simulation, parts, shop), *finished_service(simulation, parts)]
+    if simulation.demand == "history":
+        lines.append("Every replication replays the same history, so the intervals do not cover other demand.")
+    if simulation.replications == 1:
         lines.append("One replication gives no intervals, so any of this may be chance.")
     return tuple(lines)
+
+
+def _against_baseline(simulation: Simulation) -> list[str]:
+    baseline, saving = simulation.baseline, simulation.saving
+    if baseline is None or saving is None:
+        return []
+    before, saved, half_width = baseline.cost["simulated"]["total"], saving["per_day"], saving["half_width"]
+    decimals = max(3 - math.floor(math.log10(before)), 2) if before > 0 else 2
+    amount = f"{abs(saved):,.{decimals}f}" + ("" if math.isnan(half_width) else f" ± {half_width:,.{decimals}f}")
+    amount += f" a day{f' ({abs(saved) / before:.1%})' if before else ''} {'less' if saved >= 0 else 'more'}"
+    whose = "today's policy" if baseline.policy_kind == "current" else "the baseline"
+    unclear = ", which is no clear difference" if abs(saved) <= half_width else ""
+    lines = [f"Simulated on the same demand, this policy costs {amount} than {whose}{unclear}."]
+    ours, theirs = simulation.service, baseline.service
+    gaps = [abs(ours[name] - theirs[name]) for name in ("cycle_service", "raw_cycle_service")]
+    if not np.isnan(gaps).any():
+        unequal = max(gaps) > _EQUAL_SERVICE and simulation.stock_targets != "service"
+        lines.append(
+            f"Its cycle service is {ours['cycle_service']:.1%} against {theirs['cycle_service']:.1%}, and that of its "
+            f"raw stock {ours['raw_cycle_service']:.1%} against {theirs['raw_cycle_service']:.1%}."
+            + (" To compare the two at the same service, use --stock-targets service." if unequal else "")
+        )
+    return lines
+
+
+def _costs(simulation: Simulation) -> list[str]:
+    cost: Any = simulation.cost
+    total, components = cost.loc["total"], cost.drop("total")
+    lines = [f"Against the model, the simulated cost is {_relative(total['simulated'], total['model'])}."]
+    if simulation.baseline is None:
+        flags = "--against-baseline" if simulation.policy_kind == "given" else "--policy and --against-baseline"
+        lines.append(f"That compares model with simulation, not a plan with today's policy. For that, add {flags}.")
+    gap = (components["simulated"] - components["model"]).abs()
+    noticed = components[(gap > _MATERIAL * components["model"]) & (gap > _NEGLIGIBLE * total["model"])]
+    apart = [
+        f"{name.replace('_', ' ')} is {_relative(row['simulated'], row['model'])}"
+        + (" (which may be chance)" if gap[name] <= row["half_width"] else "")
+        for name, row in noticed.iterrows()
+    ]
+    return [*lines, f"By component, {', '.join(apart)}." if apart else "No cost component is over 5% from the model's."]
 
 
 def _overtime(stations: Any, total: float, release: str) -> list[str]:
     cost = stations["overtime_cost_per_day"]
     excess = (cost["simulated"] - cost["model"])[_apart(cost)]
     lines = [
-        f"Overtime is {word} than the model expects at {count(len(names), 'station')} ({listing(list(names), 3)})."
+        f"Overtime is {word} than the model expects at {named(names, 'station')}."
         for word, sign in (("higher", 1), ("lower", -1))
         if len(names := (sign * excess)[sign * excess > 1e-4 * total].sort_values(ascending=False).index)
     ]
@@ -96,24 +135,4 @@ def _lead_times(parts: Any) -> str:
     average = _relative(days["simulated"].sum(), days["model"].sum())
     return f"Against the plan, the average lead time is {average}" + (
         f"; it is over 5% longer for {count(len(late), 'part')}." if len(late) else "."
-    )
-
-
-def _service(parts: Any) -> str:
-    service = parts["cycle_service"].dropna(subset="simulated")
-    if service.empty:
-        return "Service could not be measured."
-    shortfall = service["model"] - service["simulated"]
-    short = shortfall[shortfall > np.maximum(service["half_width"].fillna(0), _SERVICE_POINTS)].sort_values(
-        ascending=False
-    )
-    summary = (
-        f"Cycle service averages {service['simulated'].mean():.1%} against a target of {service['model'].mean():.1%}, "
-        f"and fill rate {parts['fill_rate', 'simulated'].mean():.1%}."
-    )
-    if short.empty:
-        return summary
-    return (
-        f"{summary} It is short for {count(len(short), 'part')} ({listing(list(short.index), 3)}): the reorder point "
-        "allows for neither a day's demand undershooting it, nor skewed demand, nor late lots."
     )

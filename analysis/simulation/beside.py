@@ -1,0 +1,84 @@
+"""Tables that set each simulated figure beside the model's."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ...data.shop import Shop, ShopArrays
+from ...model.evaluation import Evaluation, utilization
+from .outcome import Estimate, Outcome
+from .targets import allowed_risks
+
+_STATION_FIGURES = [
+    "planned_lead_time_days",
+    "workload_hours",
+    "utilization",
+    "production_std_hours",
+    "overtime_hours",
+    "overtime_cost_per_day",
+    "workload_std_hours",
+]
+
+
+def cost_table(model: Evaluation, outcome: Outcome) -> pd.DataFrame:
+    rows = [(model.cost[name], float(each.mean), float(each.half_width)) for name, each in outcome.cost.items()]
+    return pd.DataFrame(rows, pd.Index(list(outcome.cost), name="cost"), ["model", "simulated", "half_width"])
+
+
+def part_table(shop: Shop, model: Evaluation, outcome: Outcome, by_the_paper: bool) -> pd.DataFrame:
+    """`by_the_paper` says that the stock targets are the paper's, so that its own predictions of service apply."""
+    arrays, trial = shop.arrays, outcome.trial
+    made = model.parts.dropna(subset="lot_size").set_index("part")
+    predicted = made[["lot_size", "lead_time_days", "reorder_point", "raw_order_up_to", "lots_per_day"]].assign(
+        lots_per_day_variance=made["lots_per_day"] if model.formulation == "paper" else np.nan,
+        lead_time_p95_days=made["lead_time_days"],  # the model takes lead times as certain
+        **_finished_service(arrays, made, by_the_paper),
+        raw_fill_rate=1.0,
+        raw_cycle_service=1 - allowed_risks(arrays)[1],
+        work_in_process_units=arrays.demand_mean * made["lead_time_days"],
+    )
+    table = _beside(predicted, outcome.parts)
+    used = {"lot_size": trial.lots, "reorder_point": trial.reorder_points, "raw_order_up_to": trial.raw_order_up_to}
+    for name, values in used.items():
+        table[name, "simulated"] = values
+        table[name, "half_width"] = 0.0 if len(outcome.cost["total"].amounts) > 1 else np.nan
+    return table.reindex(list(shop.part_names))
+
+
+def _finished_service(shop: ShopArrays, made: pd.DataFrame, by_the_paper: bool) -> dict[str, np.ndarray]:
+    """Each part's target, as a fill rate or as a cycle service."""
+    target, by_cycle = 1 - allowed_risks(shop)[0], np.isnan(shop.finished_fill_rate)
+    fill_rate = np.nan
+    if by_the_paper:
+        z = shop.finished_safety_factor
+        normal_loss = np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi) - z * (1 - target)
+        shortfall = shop.demand_std * np.sqrt(made["lead_time_days"]) * normal_loss
+        fill_rate = np.maximum(1 - shortfall / made["lot_size"], 0)
+        target = np.where(shop.demand_std > 0, target, 1.0)
+    return {
+        "fill_rate": np.where(by_cycle, fill_rate, shop.finished_fill_rate),
+        "cycle_service": np.where(by_cycle, target, np.nan),
+    }
+
+
+def station_table(shop: ShopArrays, model: Evaluation, outcome: Outcome) -> pd.DataFrame:
+    predicted = model.stations.set_index("station").reindex(columns=_STATION_FIGURES)
+    hours = outcome.stations["production_hours"].amounts
+    used = Estimate(np.array([utilization(each, shop.capacity_hours) for each in hours]))
+    return _beside(
+        predicted.assign(production_hours=predicted["workload_hours"]), outcome.stations | {"utilization": used}
+    )
+
+
+def _beside(predicted: pd.DataFrame, simulated: Mapping[str, Estimate]) -> pd.DataFrame:
+    columns = {}
+    for name in predicted.columns:
+        estimate = simulated.get(name)
+        columns[name, "model"] = predicted[name].to_numpy()
+        columns[name, "simulated"] = estimate.mean if estimate else np.nan
+        columns[name, "half_width"] = estimate.half_width if estimate else np.nan
+    return pd.DataFrame(columns, index=predicted.index)

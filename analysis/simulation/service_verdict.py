@@ -1,0 +1,81 @@
+"""Says which parts miss their service targets. A part passes only on evidence that it meets its own."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from ...data.findings import count, listing
+from ...data.shop import ShopArrays
+from .result import Simulation
+from .trial import raw_timing
+
+_SERVICE_POINTS = 0.02  # a smaller shortfall is not worth naming
+_RULE_OF_THREE = 3  # with no shortage in n tries, the risk may still be 3/n, at 95% confidence
+_LOW_RAW_FILL_RATE = 0.9
+
+
+def named(names: Any, noun: str = "part") -> str:
+    return f"{count(len(names), noun)} ({listing(list(names), 3)})"
+
+
+def raw_service(simulation: Simulation, parts: Any, shop: ShopArrays) -> list[str]:
+    service, fill_rate = parts["raw_cycle_service"], parts["raw_fill_rate", "simulated"]
+    if service["simulated"].isna().all() or fill_rate.isna().all():
+        return ["Raw stock's service could not be measured; run more days."]
+    cycles = _independent_days(simulation) / raw_timing(shop)[0]
+    line = (
+        f"Raw stock lasts {service['simulated'].mean():.1%} of review cycles against a target of "
+        f"{service['model'].mean():.1%}, and raw fill rate averages {fill_rate.mean():.1%}."
+        + _shortfalls(service, cycles, "cycles")
+    )
+    if (low := fill_rate[fill_rate < _LOW_RAW_FILL_RATE].sort_values(kind="stable")).empty:
+        return [line]
+    return [
+        line,
+        f"Over {1 - _LOW_RAW_FILL_RATE:.0%} of the raw material is missing when needed for {named(low.index)}. "
+        "That delays no lot here, but would in the shop.",
+    ]
+
+
+def finished_service(simulation: Simulation, parts: Any) -> list[str]:
+    by_cycle = parts["cycle_service", "model"].notna()
+    measures = {"cycle_service": "Cycle service", "fill_rate": "fill rate"}
+    groups = [(parts[by_cycle], *measures.items()), (parts[~by_cycle], *reversed(measures.items()))]
+    lines = []
+    for group, (target, label), (other, other_label) in groups:
+        service, whose = group[target], "" if len(group) == len(parts) else " where it is the target,"
+        if service["simulated"].notna().any():
+            lots = group["lots_per_day", "simulated"] * _independent_days(simulation)
+            measured = service.dropna(subset="simulated")
+            lines.append(
+                f"{label.capitalize()}{whose and ','}{whose} averages {measured['simulated'].mean():.1%} against a "
+                f"target of {measured['model'].mean():.1%}, and {other_label.lower()} "
+                f"{group[other, 'simulated'].mean():.1%}." + _shortfalls(service, lots, "lots", _cause(simulation))
+            )
+        elif len(group):
+            lines.append(f"{label.capitalize()} could not be measured for {named(group.index)}; run more days.")
+    return lines
+
+
+def _independent_days(simulation: Simulation) -> int:
+    """Every replication of a replay meets the same demand."""
+    return simulation.days * (1 if simulation.demand == "history" else simulation.replications)
+
+
+def _cause(simulation: Simulation) -> str:
+    if (simulation.formulation, simulation.stock_targets) != ("paper", "model"):
+        return ""
+    return ": the reorder point allows for neither a day's demand undershooting it, nor skewed demand, nor late lots"
+
+
+def _shortfalls(service: Any, tries: pd.Series | float, noun: str, cause: str = "") -> str:
+    shortfall, half_width = service["model"] - service["simulated"], service["half_width"]
+    enough = tries * (1 - service["model"] + _SERVICE_POINTS) >= _RULE_OF_THREE
+    met = (shortfall + half_width <= _SERVICE_POINTS) & enough
+    short = (shortfall > _SERVICE_POINTS) & (shortfall > half_width)
+    worst_first = shortfall.sort_values(ascending=False, kind="stable").index
+    clear, unclear = (worst_first[each[worst_first]] for each in (short, ~met & ~short))
+    text = f" It is short for {named(clear)}{cause}." if len(clear) else ""
+    return text + (f" For {named(unclear)} it is short, or there are too few {noun} to tell." if len(unclear) else "")
