@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ..bridge.nlp import Nlp
 from .base import Option, Request, Stop
-from .in_process import InProcess
+from .in_process import InProcess, Setting, Stats
 from .ipopt import IPOPT_OPTIONS
 
 
@@ -16,7 +14,7 @@ class Bonmin(InProcess):
     whole_lots = True
     gives_multipliers = False
 
-    def interface_options(self, nlp: Nlp) -> dict[str, Any]:
+    def interface_options(self, nlp: Nlp) -> dict[str, Setting]:
         return {**super().interface_options(nlp), "discrete": nlp.integer.tolist()}
 
     def settings(self, request: Request) -> dict[str, Option]:
@@ -26,7 +24,7 @@ class Bonmin(InProcess):
             own["time_limit"] = request.seconds
         return {**IPOPT_OPTIONS, **own, **request.options}
 
-    def stop(self, stats: dict[str, Any], request: Request) -> Stop:
+    def stop(self, stats: Stats, request: Request) -> Stop:
         if stats["return_status"] == "USER_INTERRUPT":  # Bonmin takes Ctrl-C for itself
             raise KeyboardInterrupt
         stops: dict[str, Stop] = {"SUCCESS": "converged", "LIMIT_EXCEEDED": "time_limit"}

@@ -67,7 +67,7 @@ class External(Backend):
                 solver.options["solver"] = executable.stem
             return solver
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {key: value for key, value in vars(self).items() if key != "_solver"}
 
     def available(self) -> bool:
@@ -123,7 +123,7 @@ class External(Backend):
 
 
 @contextmanager
-def _lent(nlp: Nlp, request: Request) -> Iterator[Any]:
+def _lent(nlp: Nlp, request: Request) -> Iterator[pyo.Suffix]:
     """The model at the start, with a scaled objective and a suffix for duals. All is undone afterwards."""
     model, values = nlp.model, [variable.value for variable in nlp.variables]
     own_duals = model.component("dual")

@@ -5,11 +5,11 @@ from __future__ import annotations
 import ctypes
 import re
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TypedDict, cast
 
 import casadi as ca
 
@@ -19,6 +19,13 @@ from .base import Backend, Option, Outcome, Request, Stop
 from .quiet import solver_log
 
 CASADI_FOLDER = Path(ca.__file__).parent
+Setting = Option | ca.Function | list[bool] | Mapping[str, "Setting"]
+
+
+class Stats(TypedDict):
+    success: bool
+    return_status: str
+    iter_count: int
 
 
 @contextmanager
@@ -46,7 +53,7 @@ class InProcess(Backend):
         """The solver's own options, the user's included."""
 
     @abstractmethod
-    def stop(self, stats: dict[str, Any], request: Request) -> Stop: ...
+    def stop(self, stats: Stats, request: Request) -> Stop: ...
 
     def available(self) -> bool:
         with solver_log(tee=False):
@@ -57,7 +64,7 @@ class InProcess(Backend):
         found = notes.is_file() and re.search(r"^Version: *(\S+)", notes.read_text(), re.MULTILINE)
         return found[1] if found else f"from casadi {metadata.version('casadi')}"
 
-    def interface_options(self, nlp: Nlp) -> dict[str, Any]:
+    def interface_options(self, nlp: Nlp) -> dict[str, Setting]:
         """Hands over the bridge's derivatives, so that CasADi does not derive its own."""
         return {
             "grad_f": nlp.function("nlp_grad_f", ["x", "p"], ["f", "grad:f:x"]),
@@ -74,13 +81,13 @@ class InProcess(Backend):
         try:
             with solver_log(request.tee) as log, _one_blas_thread():
                 solver = ca.nlpsol("solver", self.name, problem, options)
-                result: Any = solver(**{key: column(values) for key, values in limits.items()})
+                result = solver.call({key: column(values) for key, values in limits.items()})
         except RuntimeError as error:
             reason = re.sub(r"^\S+:\d+: ", "", str(error).strip().splitlines()[-1])
             if request.options and (solver is None or "option" in reason.lower() or "type mismatch" in reason):
                 raise self.bad_option(_explain(request, reason, log.getvalue() if log else "")) from None
             return Outcome("failed", reason)
-        stats = solver.stats()
+        stats = cast("Stats", solver.stats())
         if stats["return_status"] == "Invalid_Option":
             raise self.bad_option(_explain(request, "it cannot be used with this build", log.getvalue()))
         message = stats["return_status"].replace("_", " ").lower()

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from .base import Option, Request, Stop
-from .in_process import InProcess
+from .in_process import InProcess, Stats
 
 # By default Ipopt widens bounds by 1e-8, which leaves results outside them.
 IPOPT_OPTIONS: dict[str, Option] = {"tol": 1e-9, "bound_relax_factor": 0.0}
@@ -38,7 +36,7 @@ class Ipopt(InProcess):
             own["max_wall_time"] = request.seconds
         return {**IPOPT_OPTIONS, **own, **(_WARM if request.warm else {}), **request.options}
 
-    def stop(self, stats: dict[str, Any], request: Request) -> Stop:
+    def stop(self, stats: Stats, request: Request) -> Stop:
         if stats["success"]:
             return "converged"
         return "time_limit" if stats["return_status"] == "Maximum_WallTime_Exceeded" and request.seconds else "failed"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from importlib import metadata
-from typing import Any
 
 import numpy as np
 
@@ -29,14 +28,14 @@ class Lbfgsb(Backend):
         return metadata.version("scipy")
 
     def solve(self, nlp: Nlp, request: Request) -> Outcome:
-        from scipy.optimize import minimize
+        from scipy.optimize import OptimizeResult, minimize
 
         for name, value in request.options.items():
             if name not in _DEFAULTS or isinstance(value, str):
                 raise self.bad_option(f"{name}={value}; it takes numbers for {', '.join(_DEFAULTS)}")
         reduced, deadline = _Reduced(nlp, request.start), Deadline.after(request.seconds)
 
-        def watch(intermediate_result: Any) -> None:
+        def watch(intermediate_result: OptimizeResult) -> None:
             if request.tee:
                 sys.stderr.write(f"L-BFGS-B objective {intermediate_result.fun / nlp.objective_scale:.10g}\n")
             if deadline.passed:

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 import ctypes
 from functools import cache
-from typing import Any
 
 from ..bridge.nlp import Nlp
 from .base import Option, Request, Stop
-from .in_process import CASADI_FOLDER, InProcess
+from .in_process import CASADI_FOLDER, InProcess, Setting, Stats
 
 _TYPES = {0: (int, "a whole number"), 1: (float, "a number"), 2: (bool, "true or false"), 3: (str, "text")}
 _YES_NO = {"true": True, "yes": True, "false": False, "no": False}
 
 
 @cache
-def _library() -> Any:
-    library = ctypes.CDLL(
-        str(next(file for file in sorted(CASADI_FOLDER.glob("libuno.*")) if file.suffix not in (".a", ".lib")))
-    )
+def _library() -> ctypes.CDLL:
+    files = [file for file in sorted(CASADI_FOLDER.glob("libuno.*")) if file.suffix not in (".a", ".lib")]
+    library = ctypes.CDLL(str(files[0]))
     library.uno_create_solver.restype = ctypes.c_void_p
     return library
 
@@ -32,7 +30,7 @@ class Uno(InProcess):
         _library().uno_get_version(*map(ctypes.byref, parts))
         return ".".join(str(part.value) for part in parts)
 
-    def interface_options(self, nlp: Nlp) -> dict[str, Any]:
+    def interface_options(self, nlp: Nlp) -> dict[str, Setting]:
         # This interface takes ready-made derivatives only through its cache.
         jacobian = nlp.function("nlp_jac_g", ["x", "p"], ["jac:g:x"])
         hessian = super().interface_options(nlp)["hess_lag"]
@@ -62,5 +60,5 @@ class Uno(InProcess):
             raise self.bad_option(f"{name} must be {words}, not {value!r}")
         return value
 
-    def stop(self, stats: dict[str, Any], request: Request) -> Stop:
+    def stop(self, stats: Stats, request: Request) -> Stop:
         return "converged" if stats["success"] and "feasible KKT" in stats["return_status"] else "failed"

@@ -18,7 +18,7 @@ from .split import Splitter
 _UNSUPPORTED_COMPONENTS = ("SOSConstraint", "LogicalConstraint", "Disjunct", "Disjunction", "Complementarity")
 
 
-def numbers(matrix: Any) -> Floats:
+def numbers(matrix: ca.DM) -> Floats:
     return np.array(matrix.nonzeros(), dtype=float)
 
 
@@ -105,17 +105,17 @@ class Nlp:
 
         self.symbols = {"x": y, "p": none, "f": f, "g": g, "lam:f": weight, "lam:g": multipliers}
         self.symbols |= {"grad:f:x": gradient, "jac:g:x": jacobian, "triu:hess:gamma:x:x": hessian}
-        self._first_order: Any = ca.Function("first_order", [y], [f, g, gradient, jacobian])
+        self._first_order = ca.Function("first_order", [y], [f, g, gradient, jacobian])
 
-    def function(self, name: str, inputs: list[str], outputs: list[str]) -> Any:
+    def function(self, name: str, inputs: list[str], outputs: list[str]) -> ca.Function:
         """A function of `symbols`, named as CasADi's solver interfaces name their own."""
-        symbols: Any = [[self.symbols[key] for key in keys] for keys in (inputs, outputs)]
-        names: Any = [[key.replace(":", "_") for key in keys] for keys in (inputs, outputs)]
+        symbols = [[self.symbols[key] for key in keys] for keys in (inputs, outputs)]
+        names = [[key.replace(":", "_") for key in keys] for keys in (inputs, outputs)]
         return ca.Function(name, symbols[0], symbols[1], names[0], names[1])
 
     def first_order(self, y: Floats) -> tuple[float, Floats, Floats, Floats]:
         """f, g, the gradient of f, and the Jacobian's entries in the order of `jacobian_pattern`."""
-        f, g, gradient, jacobian = map(numbers, self._first_order(column(y)))
+        f, g, gradient, jacobian = map(numbers, self._first_order.call([column(y)]))
         return float(f[0]), g, gradient, jacobian
 
     def _values(self) -> Floats:

@@ -37,8 +37,9 @@ _OPERATORS = (
     (NegationExpression, "negation"),
 )
 
-# A step is (operation, *earlier steps), ("variable", slot), ("constant", slot) or ("power", step, exponent).
-Shape = tuple[tuple[Any, ...], ...]
+# The operation, its operands (earlier steps, or the slot of a "variable" or "constant"), and a "power"'s exponent.
+Step = tuple[str, tuple[int, ...], float]
+Shape = tuple[Step, ...]
 
 
 @dataclass
@@ -96,7 +97,7 @@ class Splitter:
         self.groups: dict[Shape, Group] = {}
         self.positions: dict[int, int] = {}  # in `variables`, by id
         self._term_index: dict[int, int] = {}
-        self._alive: list[Any] = []  # an id is unique only while its object lives
+        self._alive: list[object] = []  # an id is unique only while its object lives
         self._kind = _Kinds().of
 
     def add_row(self, component: Any, *weighted: tuple[Any, float]) -> None:
@@ -148,7 +149,7 @@ class Splitter:
         number = self._term_index.get(id(node))
         if number is None:
             number = self._term_index[id(node)] = len(self._term_index)
-            steps: list[tuple[Any, ...]] = []
+            steps: list[Step] = []
             variables: list[int] = []
             constants: list[float] = []
             self._record(node, steps, variables, constants, {})
@@ -159,18 +160,13 @@ class Splitter:
         return number
 
     def _record(
-        self,
-        node: Any,
-        steps: list[tuple[Any, ...]],
-        variables: list[int],
-        constants: list[float],
-        seen: dict[int, int],
+        self, node: Any, steps: list[Step], variables: list[int], constants: list[float], seen: dict[int, int]
     ) -> int:
         """Appends the steps that compute `node`, each shared subexpression once. Returns the last one's number."""
         kind = self._kind(node)
         if kind == "constant":
             constants.append(_number(node))
-            steps.append(("constant", len(constants) - 1))
+            steps.append(("constant", (len(constants) - 1,), 0))
             return len(steps) - 1
         if id(node) in seen:
             return seen[id(node)]
@@ -178,14 +174,14 @@ class Splitter:
             return self._record(node.expr, steps, variables, constants, seen)
         if kind == "variable":
             variables.append(self._variable(node))
-            step = ("variable", len(variables) - 1)
+            step = ("variable", (len(variables) - 1,), 0)
         elif kind == "pow" and self._kind(node.args[1]) == "constant":
-            step = ("power", self._record(node.args[0], steps, variables, constants, seen), _number(node.args[1]))
+            step = ("power", (self._record(node.args[0], steps, variables, constants, seen),), _number(node.args[1]))
         elif kind == "unsupported" or (kind == "function" and node.getname() not in FUNCTIONS):
             raise _Refused(f"{node.getname()} ({type(node).__name__})")
         else:
             arguments = [self._record(argument, steps, variables, constants, seen) for argument in node.args]
-            step = (node.getname() if kind == "function" else kind, *arguments)
+            step = (node.getname() if kind == "function" else kind, tuple(arguments), 0)
         steps.append(step)
         seen[id(node)] = len(steps) - 1
         return len(steps) - 1
