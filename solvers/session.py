@@ -7,12 +7,30 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..data.vectors import Floats
 from ..runtime.deadline import Deadline
 from .backends.base import Backend, Option, Outcome, Request
-from .bridge.kkt import Point, analyse
+from .bridge.kkt import SOUND_RESIDUAL, Point, analyse
 from .bridge.nlp import Nlp
 
-_FEASIBLE = 1e-5
+_MOST_RUNS = 4  # each gains some nine digits on a start of the wrong size
+_OTHER_SCALE = 10.0  # scales closer than this factor would only repeat the run
+_WHOLE = 1e-5  # ten times the integer tolerance that solvers commonly use
+
+
+@dataclass(frozen=True)
+class _Run:
+    outcome: Outcome
+    values: Floats  # where it ended, or else where it began
+    nlp: Nlp  # scaled there
+    point: Point | None
+
+    @property
+    def is_final(self) -> bool:
+        """Whether another run would be needless, or would overstep a limit."""
+        if self.outcome.stop not in ("converged", "failed") or self.outcome.cause in ("iteration_limit", "unbounded"):
+            return True
+        return self.point is not None and self.point.residual <= SOUND_RESIDUAL
 
 
 @dataclass(frozen=True)
@@ -25,30 +43,58 @@ class Session:
     def attempt(self, nlp: Nlp, warm: bool = False) -> tuple[Outcome, Point | None]:
         """Solves from the model's present values, and leaves them as they are.
 
-        There is a point if the solver converged, or if an integer search ran out of time with a feasible one.
+        There is a point if the solver converged, or if an integer search reached a limit with a feasible one. A
+        solver's tolerances follow the scales of its start. So its point is judged on scales of its own, and if it
+        falls short there, the solver goes on from it with those.
         """
-        start = nlp.start()
-        if not (nlp.lower < nlp.upper).any():
-            outcome = Outcome("converged", "every variable is fixed", start)
-        else:
-            request = Request(start, self.options, self.deadline.seconds_left, self.tee, warm)
+        start = nlp.values()
+        with np.errstate(all="ignore"):  # a failing solver may end anywhere
+            if (nlp.ruler.broken_rows(start) & ~nlp.varying_rows).any():
+                return Outcome("failed", "infeasible: fixed values break a constraint", cause="infeasible"), None
+            runs = [self._run(nlp, start, warm)]
+            while len(runs) < _MOST_RUNS and not (last := runs[-1]).is_final and not self.deadline.passed:
+                rescaled = last.nlp
+                if last.point is None and rescaled.sizes.ratio_to(nlp.sizes) < _OTHER_SCALE:
+                    rescaled = nlp.scaled_at(last.values, trust_small=True)  # a row may turn on a tiny variable
+                if rescaled.sizes.ratio_to(nlp.sizes) < _OTHER_SCALE:
+                    break
+                nlp = rescaled
+                runs.append(self._run(nlp, last.values, warm=False))
+        best = next((run for run in reversed(runs) if run.point), runs[-1])
+        if runs[-1].outcome.cause == "unbounded":
+            best = runs[-1]
+        return replace(best.outcome, iterations=sum(run.outcome.iterations or 0 for run in runs) or None), best.point
+
+    def _run(self, nlp: Nlp, start: Floats, warm: bool) -> _Run:
+        if nlp.free.any():
+            request = Request(start / nlp.scale, self.options, self.deadline.seconds_left, self.tee, warm)
             outcome = self.backend.solve(nlp, request)
+        else:
+            outcome = Outcome("converged", "every variable is fixed", start / nlp.scale)
         if outcome.stop == "failed" and self.deadline.passed:
-            outcome = replace(outcome, stop="time_limit")
-        usable = outcome.stop == "converged" or (outcome.stop == "time_limit" and nlp.integer.any())
-        if not usable or outcome.point is None:
-            return outcome, None
-        # A solver's word is not enough: check its point against the model.
-        y = outcome.point
-        rows = nlp.first_order(y)[1]
-        slacks = (
-            rows - nlp.row_lower,
-            nlp.row_upper - rows,
-            y - nlp.lower,
-            nlp.upper - y,
-            -abs(y - y.round())[nlp.integer],
-        )
-        if not (np.concatenate(slacks) >= -_FEASIBLE).all():
-            stop = "failed" if outcome.stop == "converged" else outcome.stop
-            return replace(outcome, stop=stop, message=f"{outcome.message}, but its point is not feasible"), None
-        return outcome, analyse(nlp, y, outcome.multipliers)
+            outcome = replace(outcome, stop="time_limit", cause=None, message="stopped at the time limit")
+        if outcome.point is None or not np.isfinite(outcome.point).all():
+            return _Run(_doubted(outcome, "it gave no point"), start, nlp.scaled_at(start), None)
+        given = nlp.unscale(np.clip(outcome.point, nlp.lower, nlp.upper))
+        values = np.where(nlp.integer, given.round(), given)
+        there = nlp.scaled_at(values)
+        if outcome.stop == "failed" or (outcome.stop != "converged" and not nlp.integer.any()):
+            return _Run(outcome, values, there, None)
+        if fault := _fault(nlp, given, values):  # a solver's word is not enough
+            return _Run(_doubted(outcome, fault), values, there, None)
+        duals = None if outcome.multipliers is None else outcome.multipliers * nlp.row_scale / nlp.objective_scale
+        return _Run(outcome, values, there, analyse(there, values, duals))
+
+
+def _fault(nlp: Nlp, given: Floats, rounded: Floats) -> str | None:
+    for at in np.flatnonzero(np.abs(given - rounded) > _WHOLE)[:1]:
+        return f"its point is not feasible: {nlp.variables[at].name} is not an integer"
+    for at in np.flatnonzero(nlp.ruler.broken_rows(rounded))[:1]:
+        return f"its point is not feasible: it breaks {nlp.constraints[at].name}"
+    return None if np.isfinite(nlp.rows.first_order(rounded)[0][-1]) else "the objective has no value at its point"
+
+
+def _doubted(outcome: Outcome, fault: str) -> Outcome:
+    if outcome.stop != "converged":
+        return outcome
+    return replace(outcome, stop="failed", message=f"{outcome.message}, but {fault}")

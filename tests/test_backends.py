@@ -8,9 +8,9 @@ import tempfile
 
 import pyomo.core as pyo
 import pytest
-from helpers import expected
+from helpers import CASES, expected
 
-from lotlead.data import InputError
+from lotlead.data import InputError, read_shop
 from lotlead.model import build_model
 from lotlead.solvers import SolverError, list_solvers, optimize, solve_model
 
@@ -33,6 +33,19 @@ def test_same_plan_cost_duals_and_signs(solver, cell, cell_plan, capfd):
     assert plan.duals["dual"].tolist() == pytest.approx(cell_plan.duals["dual"].tolist(), abs=1e-3)
     assert plan.solver["version"][0].isdigit()
     assert capfd.readouterr() == ("", "")
+
+
+@every_backend
+@pytest.mark.parametrize("case", ["two_parts", "cell"])
+def test_each_solver_alone_reaches_the_known_optimum_and_duals_from_a_cold_start(solver, case):
+    solution, known = solve_model(build_model(read_shop(CASES / case)), solver), expected(case)["continuous_optimum"]
+    assert solution.cost == pytest.approx(known["total"], rel=1e-6)
+    for decision in "lot_size", "planned_lead_time_days":
+        found = getattr(solution.policy, decision)
+        assert {name: found[name] for name in known[decision]} == pytest.approx(known[decision], abs=1e-3)
+    for key, kinds in ("lot_size_dual", "m.._lot"), ("lead_time_dual", "m.._lead_time"), ("capacity_dual", "capacity"):
+        rows = solution.duals[solution.duals["kind"].str.fullmatch(kinds)]
+        assert rows.groupby("name")["dual"].sum().to_dict() == pytest.approx(known[key], abs=1e-3)
 
 
 @every_backend
@@ -78,7 +91,7 @@ def test_tee_goes_to_standard_error(solver, small, capfd):
 
 @pytest.mark.parametrize("solver", ["ipopt", "uno", "scipy", "pounce"])
 def test_the_time_limit_reaches_the_solver(solver, factory):
-    with pytest.raises(SolverError, match="found no solution"):
+    with pytest.raises(SolverError, match=r"found no solution: .*(time limit|walltime|CpuTime)"):
         solve_model(build_model(factory), solver, time_limit=1e-6)
 
 

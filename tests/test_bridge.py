@@ -9,6 +9,7 @@ from pyomo.core.expr.calculus.derivatives import differentiate
 from lotlead.model import build_model, evaluate
 from lotlead.solvers import SolverError, UnsupportedExpressionError, solve_model
 from lotlead.solvers.bridge.nlp import Nlp
+from lotlead.solvers.bridge.program import program_of
 
 
 def tangle():
@@ -34,9 +35,10 @@ def tangle():
 def test_values_and_derivatives_against_pyomo_and_finite_differences(which, cell):
     model = tangle() if which == "tangle" else build_model(cell)
     nlp, rng = Nlp(model), np.random.default_rng(0)
-    y, multipliers = nlp.start() * rng.uniform(1, 1.1, len(nlp.lower)), rng.normal(size=len(nlp.constraints))
-    nlp.load(y * nlp.scale)
-    first = nlp.function("first", ["x"], ["f", "g", "grad:f:x", "jac:g:x"])
+    program, everything = program_of(nlp), nlp.start() * np.where(nlp.free, rng.uniform(1, 1.1, len(nlp.lower)), 1)
+    y, multipliers = everything[nlp.free], rng.normal(size=len(nlp.constraints))
+    nlp.load(everything * nlp.scale)
+    first = program.function("first", ["x"], ["f", "g", "grad:f:x", "jac:g:x"])
     f, g, gradient, jacobian = (each.full() for each in first(y))
     assert f.item() / nlp.objective_scale == pytest.approx(pyo.value(nlp.objective))
     assert g.ravel() / nlp.row_scale == pytest.approx([pyo.value(row.body) for row in nlp.constraints])
@@ -48,7 +50,7 @@ def test_values_and_derivatives_against_pyomo_and_finite_differences(which, cell
 
     assert jacobian == pytest.approx(difference(lambda y: first(y)[1].full()), abs=1e-7)
     assert pytest.approx(difference(lambda y: first(y)[0].full()), abs=1e-7) == gradient.T
-    hessian = nlp.function("second", ["x", "lam:f", "lam:g"], ["triu:hess:gamma:x:x"])(y, 0.7, multipliers).full()
+    hessian = program.function("second", ["x", "lam:f", "lam:g"], ["triu:hess:gamma:x:x"])(y, 0.7, multipliers).full()
     slopes = difference(lambda y: 0.7 * first(y)[2].full().ravel() + multipliers @ first(y)[3].full())
     assert hessian == pytest.approx(np.triu(slopes), abs=1e-6)
 

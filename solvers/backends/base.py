@@ -12,7 +12,8 @@ from ...runtime.errors import InputError
 from ..bridge.nlp import Nlp
 
 Option = str | int | float | bool
-Stop = Literal["converged", "time_limit", "failed"]
+Stop = Literal["converged", "time_limit", "search_limit", "failed"]  # a search limit is one on nodes or solutions
+Cause = Literal["infeasible", "unbounded", "iteration_limit"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Outcome:
     point: Floats | None = None
     multipliers: Floats | None = None  # of the rows, in either sign
     iterations: int | None = None
+    cause: Cause | None = None  # of a failure, where the solver tells
 
 
 class Backend(ABC):

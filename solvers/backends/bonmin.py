@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..bridge.nlp import Nlp
+from ..bridge.program import Program
 from .base import Option, Request, Stop
 from .in_process import InProcess, Setting, Stats
 from .ipopt import IPOPT_OPTIONS
@@ -14,8 +14,8 @@ class Bonmin(InProcess):
     whole_lots = True
     gives_multipliers = False
 
-    def interface_options(self, nlp: Nlp) -> dict[str, Setting]:
-        return {**super().interface_options(nlp), "discrete": nlp.integer.tolist()}
+    def interface_options(self, program: Program) -> dict[str, Setting]:
+        return {**super().interface_options(program), "discrete": program.integer.tolist()}
 
     def settings(self, request: Request) -> dict[str, Option]:
         # Without the dive, a short search on 100 parts ends with no whole-lot plan at all.

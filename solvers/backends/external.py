@@ -115,6 +115,7 @@ class External(Backend):
                 return Outcome("time_limit" if condition == "maxTimeLimit" else "failed", message)
             nlp.model.solutions.load_from(results)
             multipliers = np.array([duals.get(row) for row in nlp.constraints], dtype=float) / nlp.row_scale
+            multipliers[~nlp.varying_rows] = 0.0
             return Outcome("converged", message, nlp.start(), multipliers)
 
     def _check_options(self, request: Request, log: str) -> None:
@@ -130,14 +131,17 @@ def _lent(nlp: Nlp, request: Request) -> Iterator[pyo.Suffix]:
     if own_duals is not None:
         model.del_component(own_duals)
     model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-    model.lotlead_scaled_objective = pyo.Objective(expr=nlp.objective_scale * nlp.objective.expr)
-    nlp.objective.deactivate()
+    model.lotlead_scaled_objective = pyo.Objective(expr=0.0)
+    if nlp.objective is not None:
+        model.lotlead_scaled_objective.expr = nlp.objective_scale * nlp.objective.expr
+        nlp.objective.deactivate()
     try:
         nlp.load(nlp.unscale(request.start))
         yield model.dual
     finally:
         nlp.load(values)
-        nlp.objective.activate()
+        if nlp.objective is not None:
+            nlp.objective.activate()
         model.solutions.clear()
         model.del_component("lotlead_scaled_objective")
         model.del_component("dual")

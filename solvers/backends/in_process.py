@@ -7,19 +7,30 @@ import re
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import TypedDict, cast
 
 import casadi as ca
+import numpy as np
 
-from ..bridge.derivatives import column
-from ..bridge.nlp import Nlp, numbers
-from .base import Backend, Option, Outcome, Request, Stop
+from ..bridge.derivatives import numbers
+from ..bridge.nlp import Nlp
+from ..bridge.program import Program, program_of
+from ..bridge.terms import column
+from .base import Backend, Cause, Option, Outcome, Request, Stop
 from .quiet import solver_log
 
 CASADI_FOLDER = Path(ca.__file__).parent
 Setting = Option | ca.Function | list[bool] | Mapping[str, "Setting"]
+_CAUSES: dict[str, Cause] = {
+    "maximum iterations": "iteration_limit",
+    "iteration limit": "iteration_limit",
+    "infeasible": "infeasible",
+    "diverging": "unbounded",
+    "unbounded": "unbounded",
+}
 
 
 class Stats(TypedDict):
@@ -64,19 +75,30 @@ class InProcess(Backend):
         found = notes.is_file() and re.search(r"^Version: *(\S+)", notes.read_text(), re.MULTILINE)
         return found[1] if found else f"from casadi {metadata.version('casadi')}"
 
-    def interface_options(self, nlp: Nlp) -> dict[str, Setting]:
+    def interface_options(self, program: Program) -> dict[str, Setting]:
         """Hands over the bridge's derivatives, so that CasADi does not derive its own."""
         return {
-            "grad_f": nlp.function("nlp_grad_f", ["x", "p"], ["f", "grad:f:x"]),
-            "jac_g": nlp.function("nlp_jac_g", ["x", "p"], ["g", "jac:g:x"]),
-            "hess_lag": nlp.function("nlp_hess_l", ["x", "p", "lam:f", "lam:g"], ["triu:hess:gamma:x:x"]),
+            "grad_f": program.function("nlp_grad_f", ["x", "p"], ["f", "grad:f:x"]),
+            "jac_g": program.function("nlp_jac_g", ["x", "p"], ["g", "jac:g:x"]),
+            "hess_lag": program.function("nlp_hess_l", ["x", "p", "lam:f", "lam:g"], ["triu:hess:gamma:x:x"]),
         }
 
     def solve(self, nlp: Nlp, request: Request) -> Outcome:
-        problem = {key: nlp.symbols[key] for key in ("x", "p", "f", "g")}
+        outcome = self.run(program_of(nlp), replace(request, start=request.start[nlp.free]))
+        if outcome.point is None:
+            return outcome
+        point, multipliers = request.start.copy(), np.zeros(len(nlp.constraints))
+        point[nlp.free] = outcome.point
+        multipliers[nlp.varying_rows] = np.nan if outcome.multipliers is None else outcome.multipliers
+        return replace(outcome, point=point, multipliers=multipliers)
+
+    def run(self, program: Program, request: Request) -> Outcome:
+        """`solve` for a program, whose variables and rows are those of the start and the outcome."""
+        problem = {key: program.symbols[key] for key in ("x", "p", "f", "g")}
         options = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
-        options = {**options, **self.interface_options(nlp), self.name: self.settings(request)}
-        limits = {"lbx": nlp.lower, "ubx": nlp.upper, "lbg": nlp.row_lower, "ubg": nlp.row_upper, "x0": request.start}
+        options = {**options, **self.interface_options(program), self.name: self.settings(request)}
+        limits = {"lbx": program.lower, "ubx": program.upper, "lbg": program.row_lower, "ubg": program.row_upper}
+        limits["x0"] = request.start
         solver = log = None
         try:
             with solver_log(request.tee) as log, _one_blas_thread():
@@ -92,9 +114,9 @@ class InProcess(Backend):
             raise self.bad_option(_explain(request, "it cannot be used with this build", log.getvalue()))
         message = stats["return_status"].replace("_", " ").lower()
         multipliers = numbers(result["lam_g"]) if self.gives_multipliers else None
-        return Outcome(
-            self.stop(stats, request), message, numbers(result["x"]), multipliers, stats["iter_count"] or None
-        )
+        stop = self.stop(stats, request)
+        causes: list[Cause] = [cause for words, cause in _CAUSES.items() if stop == "failed" and words in message]
+        return Outcome(stop, message, numbers(result["x"]), multipliers, stats["iter_count"] or None, *causes[:1])
 
 
 def _explain(request: Request, reason: str, log: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 from functools import cache
 
-from ..bridge.nlp import Nlp
+from ..bridge.program import Program
 from .base import Option, Request, Stop
 from .in_process import CASADI_FOLDER, InProcess, Setting, Stats
 
@@ -30,10 +30,10 @@ class Uno(InProcess):
         _library().uno_get_version(*map(ctypes.byref, parts))
         return ".".join(str(part.value) for part in parts)
 
-    def interface_options(self, nlp: Nlp) -> dict[str, Setting]:
+    def interface_options(self, program: Program) -> dict[str, Setting]:
         # This interface takes ready-made derivatives only through its cache.
-        jacobian = nlp.function("nlp_jac_g", ["x", "p"], ["jac:g:x"])
-        hessian = super().interface_options(nlp)["hess_lag"]
+        jacobian = program.function("nlp_jac_g", ["x", "p"], ["jac:g:x"])
+        hessian = super().interface_options(program)["hess_lag"]
         return {"cache": {"nlp_jac_g": jacobian, "nlp_hess_l": hessian}, "no_nlp_grad": False}
 
     def settings(self, request: Request) -> dict[str, Option]:

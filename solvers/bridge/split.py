@@ -6,182 +6,161 @@ many terms have it. The idea is that of ExaModels.jl.
 
 from __future__ import annotations
 
+from array import array
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import Any
 
-import pyomo.core as pyo
-from pyomo.common.numeric_types import native_numeric_types
-from pyomo.core.expr import (
-    DivisionExpression,
-    MonomialTermExpression,
-    NegationExpression,
-    PowExpression,
-    ProductExpression,
-    SumExpression,
-    UnaryFunctionExpression,
-)
+import numpy as np
+from pyomo.core.expr import Expr_ifExpression, MonomialTermExpression, identify_variables
 
-from ...runtime.errors import UnsupportedExpressionError
+from ...data.vectors import Floats, Ints
+from .nodes import FUNCTIONS, KINDS, NoDerivativesError, number
 
-# fmt: off
-FUNCTIONS = frozenset({
-    "exp", "log", "log10", "sqrt", "abs", "sin", "cos", "tan", "asin", "acos", "atan",
-    "sinh", "cosh", "tanh", "asinh", "acosh", "atanh",
-})
-# fmt: on
-_OPERATORS = (
-    (SumExpression, "sum"),
-    (ProductExpression, "product"),
-    (DivisionExpression, "division"),
-    (PowExpression, "pow"),
-    (NegationExpression, "negation"),
-)
-
-# The operation, its operands (earlier steps, or the slot of a "variable" or "constant"), and a "power"'s exponent.
+# The operation, its operands as earlier steps, and a "power"'s exponent. Leaves take their slots in order.
 Step = tuple[str, tuple[int, ...], float]
 Shape = tuple[Step, ...]
+_VARIABLE: Step = ("variable", (), 0)
+_CONSTANT: Step = ("constant", (), 0)
 
 
 @dataclass
 class Group:
     """The terms of one shape: their numbers, and their variables and constants laid end to end."""
 
-    terms: list[int] = field(default_factory=list)
-    variables: list[int] = field(default_factory=list)
+    terms: array[int] = field(default_factory=lambda: array("q"))
+    variables: array[int] = field(default_factory=lambda: array("q"))
+    constants: array[float] = field(default_factory=lambda: array("d"))
+
+
+class Entries:
+    """A sparse matrix, whose positions may repeat."""
+
+    def __init__(self) -> None:
+        self._rows, self._columns, self._weights = array("q"), array("q"), array("d")
+
+    def add(self, row: int, column: int, weight: float) -> None:
+        if weight:
+            self._rows.append(row)
+            self._columns.append(column)
+            self._weights.append(weight)
+
+    def arrays(self) -> tuple[Ints, Ints, Floats]:
+        return np.array(self._rows, dtype=np.intp), np.array(self._columns, dtype=np.intp), np.array(self._weights)
+
+
+@dataclass
+class Split:
+    """Row r is constants[r] + Σ linear entries × variable + Σ nonlinear entries × term.
+
+    Fixed variables stay variables, so that they get a dual and can be freed again. Only under an operation without
+    derivatives, such as floor, are they `frozen`: replaced by their value.
+    """
+
+    variables: list[Any] = field(default_factory=list)
+    positions: dict[int, int] = field(default_factory=dict)  # in `variables`, by id
     constants: list[float] = field(default_factory=list)
-
-
-def _number(constant: Any) -> float:
-    return constant if constant.__class__ is float else float(cast("float", pyo.value(constant)))
-
-
-class _Refused(Exception):
-    pass
-
-
-class _Kinds(dict[type, str]):
-    """What to do with a node, looked up by class because isinstance on every node is slow."""
-
-    def of(self, node: Any) -> str:
-        kind = self.get(node.__class__)
-        if kind is None:
-            kind = self[node.__class__] = self._classify(node)
-        return kind
-
-    @staticmethod
-    def _classify(node: Any) -> str:
-        if node.__class__ in native_numeric_types or not hasattr(node, "is_potentially_variable"):
-            return "constant"
-        if node.is_named_expression_type():
-            return "named"
-        if not node.is_potentially_variable():
-            return "constant"
-        if node.is_variable_type():
-            return "variable"
-        if isinstance(node, UnaryFunctionExpression):
-            return "function"
-        return next((name for base, name in _OPERATORS if isinstance(node, base)), "unsupported")
+    linear: Entries = field(default_factory=Entries)
+    nonlinear: Entries = field(default_factory=Entries)
+    groups: dict[Shape, Group] = field(default_factory=dict)
+    frozen: list[tuple[Any, float]] = field(default_factory=list)
 
 
 class Splitter:
-    """Row r is constants[r] + Σ linear entries × variable + Σ nonlinear entries × term.
-
-    Fixed variables stay variables, so that they get a dual too.
-    """
-
     def __init__(self) -> None:
-        self.variables: list[Any] = []
-        self.constants: list[float] = []
-        self.linear: list[tuple[int, int, float]] = []
-        self.nonlinear: list[tuple[int, int, float]] = []
-        self.groups: dict[Shape, Group] = {}
-        self.positions: dict[int, int] = {}  # in `variables`, by id
-        self._term_index: dict[int, int] = {}
+        self.split = Split()
+        self._term_numbers: dict[int, int] = {}
         self._alive: list[object] = []  # an id is unique only while its object lives
-        self._kind = _Kinds().of
+        # The term being recorded.
+        self._steps: list[Step] = []
+        self._variables: list[int] = []
+        self._constants: list[float] = []
+        self._step_of: dict[int, int] = {}
 
-    def add_row(self, component: Any, *weighted: tuple[Any, float]) -> None:
+    def add_row(self, *weighted: tuple[Any, float]) -> None:
+        """Adds the sum of expressions times their weights."""
         self._alive.append(weighted)
-        self.constants.append(0.0)
-        try:
-            self._collect(len(self.constants) - 1, list(weighted))
-        except _Refused as refusal:
-            raise UnsupportedExpressionError(
-                f"{component.name} uses {refusal}, which has no derivatives for an NLP solver. "
-                f"Supported: + - * / ** and {', '.join(sorted(FUNCTIONS))}."
-            ) from None
-        except RecursionError:
-            raise UnsupportedExpressionError(f"{component.name} is nested too deeply") from None
-
-    def _variable(self, variable: Any) -> int:
-        index = self.positions.setdefault(id(variable), len(self.variables))
-        if index == len(self.variables):
-            self.variables.append(variable)
-        return index
-
-    def _collect(self, row: int, pending: list[tuple[Any, float]]) -> None:
-        kind_of = self._kind
+        split, pending = self.split, list(weighted)
+        row, constant = len(split.constants), 0.0
         while pending:
             node, weight = pending.pop()
             if node.__class__ is MonomialTermExpression:
                 factor, node = node.args
-                weight *= _number(factor)
-            kind = kind_of(node)
+                weight *= number(factor)
+            kind = KINDS[node.__class__] or KINDS.learn(node)
             if kind == "variable":
-                self.linear.append((row, self._variable(node), weight))
+                split.linear.add(row, self._position(node), weight)
             elif kind == "constant":
-                self.constants[row] += weight * _number(node)
+                constant += weight * number(node)
             elif kind == "named":
                 pending.append((node.expr, weight))
             elif kind == "sum":
                 pending += [(argument, weight) for argument in node.args]
             elif kind == "negation":
                 pending.append((node.args[0], -weight))
-            elif kind == "product" and kind_of(node.args[0]) == "constant":
-                pending.append((node.args[1], weight * _number(node.args[0])))
-            elif kind in ("product", "division") and kind_of(node.args[1]) == "constant":
-                factor = _number(node.args[1])
+            elif kind == "product" and KINDS.is_constant(node.args[0]):
+                pending.append((node.args[1], weight * number(node.args[0])))
+            elif kind in ("product", "division") and KINDS.is_constant(node.args[1]):
+                factor = number(node.args[1])
                 pending.append((node.args[0], weight * factor if kind == "product" else weight / factor))
-            else:
-                self.nonlinear.append((row, self._term(node), weight))
+            elif kind == "unsupported" or (kind == "function" and node.getname() not in FUNCTIONS):
+                pending.append((self._freeze(node), weight))
+            elif weight:
+                split.nonlinear.add(row, self._term(node), weight)
+        split.constants.append(constant)
+
+    def _position(self, variable: Any) -> int:
+        variables = self.split.variables
+        position = self.split.positions.setdefault(id(variable), len(variables))
+        if position == len(variables):
+            variables.append(variable)
+        return position
+
+    def _freeze(self, node: Any) -> Any:
+        """What an operation without derivatives comes to, if fixed variables and parameters alone decide it."""
+        is_choice = isinstance(node, Expr_ifExpression)
+        decisive = node.args[0] if is_choice else node
+        variables = list(identify_variables(decisive))
+        if not all(variable.fixed for variable in variables):
+            raise NoDerivativesError(f"{node.getname()} ({type(node).__name__})")
+        self.split.frozen += [(variable, variable.value) for variable in variables]
+        return node.args[1 if number(decisive) else 2] if is_choice else number(node)
 
     def _term(self, node: Any) -> int:
-        number = self._term_index.get(id(node))
-        if number is None:
-            number = self._term_index[id(node)] = len(self._term_index)
-            steps: list[Step] = []
-            variables: list[int] = []
-            constants: list[float] = []
-            self._record(node, steps, variables, constants, {})
-            group = self.groups.get(shape := tuple(steps)) or self.groups.setdefault(shape, Group())
-            group.terms.append(number)
-            group.variables += variables
-            group.constants += constants
-        return number
+        term = self._term_numbers.get(id(node))
+        if term is None:
+            term = self._term_numbers[id(node)] = len(self._term_numbers)
+            self._steps, self._variables, self._constants, self._step_of = [], [], [], {}
+            self._record(node)
+            groups, shape = self.split.groups, tuple(self._steps)
+            group = groups.get(shape) or groups.setdefault(shape, Group())
+            group.terms.append(term)
+            group.variables.extend(self._variables)
+            group.constants.extend(self._constants)
+        return term
 
-    def _record(
-        self, node: Any, steps: list[Step], variables: list[int], constants: list[float], seen: dict[int, int]
-    ) -> int:
+    def _record(self, node: Any) -> int:
         """Appends the steps that compute `node`, each shared subexpression once. Returns the last one's number."""
-        kind = self._kind(node)
+        steps, kind = self._steps, KINDS[node.__class__] or KINDS.learn(node)
         if kind == "constant":
-            constants.append(_number(node))
-            steps.append(("constant", (len(constants) - 1,), 0))
+            self._constants.append(node if node.__class__ is float else number(node))
+            steps.append(_CONSTANT)
             return len(steps) - 1
-        if id(node) in seen:
-            return seen[id(node)]
-        if kind == "named":
-            return self._record(node.expr, steps, variables, constants, seen)
+        if (known := self._step_of.get(identity := id(node))) is not None:
+            return known
         if kind == "variable":
-            variables.append(self._variable(node))
-            step = ("variable", (len(variables) - 1,), 0)
-        elif kind == "pow" and self._kind(node.args[1]) == "constant":
-            step = ("power", (self._record(node.args[0], steps, variables, constants, seen),), _number(node.args[1]))
+            self._variables.append(self._position(node))
+            step = _VARIABLE
+        elif kind == "product" or kind == "division":  # the commonest, so spared the general case's loop
+            left, right = node.args
+            step = (kind, (self._record(left), self._record(right)), 0)
+        elif kind == "named":
+            return self._record(node.expr)
+        elif kind == "pow" and KINDS.is_constant(node.args[1]):
+            step = ("power", (self._record(node.args[0]),), number(node.args[1]))
         elif kind == "unsupported" or (kind == "function" and node.getname() not in FUNCTIONS):
-            raise _Refused(f"{node.getname()} ({type(node).__name__})")
+            return self._record(self._freeze(node))
         else:
-            arguments = [self._record(argument, steps, variables, constants, seen) for argument in node.args]
-            step = (node.getname() if kind == "function" else kind, tuple(arguments), 0)
+            step = (node.getname() if kind == "function" else kind, tuple(map(self._record, node.args)), 0)
+        self._step_of[identity] = last = len(steps)
         steps.append(step)
-        seen[id(node)] = len(steps) - 1
-        return len(steps) - 1
+        return last
