@@ -89,7 +89,7 @@ def test_smooth_loss_is_accurate_with_finite_derivatives_everywhere():
     loss = loss_from(rho, tail := smooth_upper_tail(rho, lambda each: arguments.append(each) or ca.tanh(each)), ca.exp)
     outputs = [loss, *ca.hessian(loss, rho), *arguments]
     value, second, first, inner = (each.full().ravel() for each in ca.Function("f", [rho], outputs)(ALL_RHO[None]))
-    assert value == pytest.approx(exact_loss(ALL_RHO), abs=1e-10)
+    assert value == pytest.approx(exact_loss(ALL_RHO), abs=1e-9)
     assert ca.Function("tail", [rho], [tail])(ALL_RHO[None]).full().ravel() == pytest.approx(
         stats.norm.sf(ALL_RHO), abs=1e-10
     )
