@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from . import options, output
+from .shops import load_shop
 
 
 @click.command()
@@ -29,16 +30,16 @@ def example(name: str, dest: Path, xlsx: bool) -> None:
 @options.encoding
 @options.as_json
 def check(shop_path: Path, encoding: str | None, as_json: bool) -> None:
-    """Read a shop, and list every problem and warning."""
-    from ..data import read_shop
+    """Read a shop, show how it was read, and list every problem and warning."""
     from ..data.findings import count
     from ..model.evaluation import evaluate
+    from ..reports.check_screen import check_fields, check_screen
 
-    shop = read_shop(shop_path, encoding=encoding)
-    baseline = evaluate(shop)
+    shop = load_shop(shop_path, encoding)
+    warnings = evaluate(shop).warnings
     if as_json:
-        counts = {"parts": len(shop.part_names), "stations": len(shop.station_names), "operations": len(shop.routings)}
-        output.show_json("check", counts=counts, warnings=baseline.warnings)
+        output.show_json("check", **check_fields(shop), warnings=warnings)
     else:
-        click.echo(f"{shop_path}: {shop}. No errors, {count(len(baseline.warnings), 'warning')}.")
-    output.warn(baseline.warnings)
+        output.show(check_screen(shop))
+        click.echo(f"\n{shop_path}: {shop}. No errors, {count(len(warnings), 'warning')}.")
+    output.warn(warnings)

@@ -50,6 +50,7 @@ class Column:
     whole: bool = False
     zero_is_empty: bool = False  # ERPs export 0 for a limit that nobody has set
     always_listed: bool = False  # the header is required, although some rows may be empty
+    fills_down: bool = False  # an empty cell repeats the one above
     advanced: bool = False  # left out of the template, and a header that only resembles it is never an error
 
     @property
@@ -68,6 +69,7 @@ class TableSchema:
     columns: tuple[Column, ...]
     synonyms: str = ""
     required: bool = True
+    holds_results: bool = False  # so that columns which are not read are no surprise
 
     @cached_property
     def by_name(self) -> dict[str, Column]:

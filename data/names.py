@@ -10,9 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .findings import Findings
-from .tables.clean import report_rows
-from .tables.table import Table
+from ..runtime.errors import Problem
+from .findings import Findings, listing
+from .tables.headers import FALLBACK
+from .tables.table import Table, report_rows
 from .vectors import Ints
 
 UNKNOWN = -1
@@ -74,6 +75,10 @@ class Names:
         """The position of each row's name, or UNKNOWN after reporting why."""
         names = table.names[self.kind]
         positions = np.array([self.find(name) for name in names], dtype=np.intp)
+        if 2 * (positions == UNKNOWN).sum() > len(names) and (doubt := self._wrong_column(table)):
+            findings.error(Problem(doubt, table.label, table.header_row, table.titles[self.kind]))
+            table.refused.add(self.kind)
+            return positions
         unknown: dict[str, list[int]] = {}
         for at in np.flatnonzero(positions == UNKNOWN).tolist():
             if names[at]:
@@ -81,6 +86,25 @@ class Names:
         for name, places in unknown.items():
             report_rows(table, places, self.kind, self.explain(name), findings)
         return positions
+
+    def _wrong_column(self, table: Table) -> str:
+        """Where most names are unknown, the header is more likely at fault than each of them."""
+        if self.kind not in table.headers or not self._exact:
+            return ""
+        known = {
+            each.title: sum(self.find(text) != UNKNOWN for text in each.sample) / len(each.sample)
+            for each in table.unread
+            if each.sample
+        }
+        better = [title for title, share in known.items() if share > 0.5]
+        if not better and table.headers[self.kind].rank < FALLBACK:
+            return ""
+        strangers = [repr(name) for name in dict.fromkeys(table.names[self.kind]) if self.find(name) == UNKNOWN]
+        remedy = f"'{better[0]}' holds such names: call it" if better else "Mend the names, or call the right column"
+        return (
+            f"'{table.titles[self.kind]}' was taken for the {self.kind}, but holds {listing(strangers, 3)}, "
+            f"which the {self.kind}s table does not have. {remedy} {self.kind}"
+        )
 
     def explain(self, name: str) -> str:
         """Why `find` failed."""
@@ -103,7 +127,7 @@ class Names:
         near = {name: skeletons[_skeleton(name)] for name in strangers if _skeleton(name) in skeletons}
         for name in [name for name in strangers if name and name not in near][:_MOST_SUGGESTIONS]:
             close = difflib.get_close_matches(_fold(name), self._folded, 1, _NEAR_MISS)
-            if like := self.numeric_twin(name) or (close and self._folded[close[0]][0]):
+            if like := self.numeric_twin(name) or (self._folded[close[0]][0] if close else None):
                 near[name] = like
         return near
 

@@ -24,12 +24,18 @@ DEFAULT_MAX_LOT_DAYS = 250.0
 # fmt: off
 PART = Column("part", Kind.NAME, "text", "The part's name or number.",
               synonyms=_numbered("part item material sku article"),
-              fallbacks=_numbered("product") + " partname itemname name")
+              fallbacks=_numbered("product") + " partname itemname name",
+              guesses=_numbered("artikel teil teile sach materialnummer référence articulo artículo producto produit")
+              + " artikelnummer teilenummer sachnummer stockcode codice productname rowlabels zeilenbeschriftungen")
 STATION = Column("station", Kind.NAME, "text", "The work station's name.",
                  synonyms=_numbered("station workstation workcenter workcentre resource") + " wc workctr",
-                 fallbacks=_numbered("machine") + " stationname workcentername name")
+                 fallbacks=_numbered("machine") + " stationname workcentername name",
+                 guesses="arbeitsplatz arbplatz maschine postedecharge postedetravail poste centrodetrabajo")
 _SETUP = Column("setup_hours", Kind.HOURS, "hours", "Setup time for one lot (s).", per="lot",
-                synonyms="setup setuptime changeover changeovertime")
+                synonyms="setup setuptime changeover changeovertime",
+                guesses="machinesetup machinesetuptime setupmachine setuptimemachine machinechangeover standardsetup "
+                        "standardsetuptime stdsetup stdsetuptime setupduration rüstzeit ruestzeit rüsten réglage "
+                        "tempsderéglage preparación tiempodepreparación")
 _OVERTIME_COST = Column("overtime_cost", Kind.MONEY, "money/hour", "Cost of an hour above capacity (g).",
                         synonyms="overtimerate", per="hour")
 _ADJUSTMENTS = Column("adjustments_per_day", Kind.NUMBER, "times/day",
@@ -71,13 +77,15 @@ PARTS = TableSchema("parts", "One row a part.", synonyms="items materials", colu
     Column("unit_cost", Kind.MONEY, "money/unit", "Value of a finished unit; gives `finished_holding_cost`.",
            "none", per="unit"),
     Column("min_lot", Kind.NUMBER, "units", "Smallest lot allowed.", "1",
-           synonyms="minlotsize minimumlot minimumlotsize"),
+           synonyms="minlotsize minimumlot minimumlotsize",
+           hints="moq minimumorderquantity minorderqty mindestlosgrösse"),
     Column("max_lot", Kind.NUMBER, "units", "Largest lot allowed. 0 means no limit.", "250 days of demand",
            synonyms="maxlotsize maximumlot maximumlotsize", strict=True, zero_is_empty=True),
     Column("lot_multiple", Kind.NUMBER, "units", "Lots are multiples of this.", "1",
            synonyms="lotsizemultiple ordermultiple roundingvalue", least=1, whole=True, zero_is_empty=True),
     Column("current_lot", Kind.NUMBER, "units", "The lot run today, for the baseline.", "4, moved inside the limits",
-           synonyms="currentlotsize"),
+           synonyms="currentlotsize",
+           hints="lot lotsize batchsize fixedlotsize standardlotsize orderquantity orderqty eoq losgrösse"),
     replace(_RAW_LEAD, default="the setting"),
     replace(_FINISHED_SERVICE, default="the setting"),
     replace(_FILL_RATE, default="the setting"),
@@ -121,18 +129,21 @@ STATIONS = TableSchema("stations", "One row a work station.", columns=(
               "none", synonyms="maxovertime maximumovertime overtimelimit overtimecap", per="day"),
 ), synonyms="workstations workcenters workcentres resources")
 
-ROUTINGS = TableSchema("routings", "One row for each visit of a part to a station.", columns=(
-    PART,
+ROUTINGS = TableSchema("routings", "One row for each operation of a part.", columns=(
+    replace(PART, meaning="The part's name or number. An empty cell repeats the one above.", fills_down=True),
     replace(STATION, default="empty only for an outside operation", always_listed=True),
     Column("run_hours", Kind.HOURS, "hours/unit", "Processing time for one unit (p).",
            "empty only for an outside operation", always_listed=True, per="unit",
-           synonyms="run runtime cycletime processtime processingtime unittime"),
+           synonyms="run runtime cycletime processtime processingtime unittime",
+           guesses="machinetime machinerun machineruntime operationtime standardrun stdrun stdruntime stückzeit "
+                   "stueckzeit bearbeitungszeit maschinenzeit tempsunitaire tempsdecycle tiempodeciclo"),
     replace(_SETUP, default="the station's"),
     Column("step", Kind.NUMBER, "number", "Orders the visits of one part.", "row order",
            synonyms=_numbered("step sequence seq") + " operationno operationnumber opno opseq",
            fallbacks="operation op"),
     Column("base_quantity", Kind.NUMBER, "units", "The number of units that the run time is for.", "1",
            synonyms="baseqty baseunits perqty perquantity perunits runbasis", fallbacks="per base basis",
+           guesses="basismenge", hints="batchsize batch lotsize cavities piecespercycle partspercycle",
            strict=True),
     replace(_SETUP_COST, default="the station's"),
     _advanced("yield", Kind.SHARE, "share", "The share of the units entering the operation that leave it good.", "100%",
@@ -142,6 +153,10 @@ ROUTINGS = TableSchema("routings", "One row for each visit of a part to a statio
     _advanced("move_days", Kind.DAYS, "days", "Transport, cooling or outside work after the operation.", "0",
               synonyms="move movetime transport transporttime transit transittime outside outsideprocessing",
               most=1e4),
+    _advanced("alternative", Kind.TEXT, "text", "Which of a part's routes the row is on. A part may have only one.",
+              "none", synonyms=_numbered("routing route alternative alternate") + " groupcounter grc routingversion "
+              "routeversion productionversion alternaterouting alternativerouting altrouting altroute "
+              "plangruppenzähler fertigungsversion"),
 ), synonyms="routes")
 
 SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a setting.", columns=(
@@ -186,6 +201,8 @@ SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a set
               "`cancel`"),
     _advanced("cancelled_status", Kind.TEXT, "list", "The statuses of order lines to leave out.",
               "words such as cancelled, void and rejected", synonyms="canceledstatus"),
+    _advanced("ignore", Kind.TEXT, "list", "Headers, sheets and files to leave unread without a warning.", "none",
+              synonyms="ignored ignorecolumns ignoredcolumns ignoresheets"),
 ))
 
 OVERTIME_TIERS = TableSchema("overtime_tiers", "Dearer rates for long overtime.", required=False, columns=(
@@ -198,10 +215,23 @@ OVERTIME_TIERS = TableSchema("overtime_tiers", "Dearer rates for long overtime."
 DEMAND = TableSchema("demand", "Order history, in place of `demand_mean` and `demand_std`.", required=False, columns=(
     replace(PART, default="empty only in a line to leave out", always_listed=True),
     Column("date", Kind.DATE, "date", "The day of the order, or the period of a total.",
-           "empty only in a line to leave out", always_listed=True, fallbacks="orderdate demanddate duedate day"),
+           "empty only in a line to leave out", always_listed=True,
+           guesses="orderdate demanddate duedate day requesteddate requesteddeliverydate requireddate needdate "
+                   "dateordered dateorder salesdate deliverydate delivdate shipdate shipmentdate shippingdate "
+                   "documentdate docdate invoicedate billingdate postingdate transactiondate createdon createdat "
+                   "datetime timestamp datum auftragsdatum bestelldatum lieferdatum liefertermin belegdatum "
+                   "buchungsdatum datedecommande datecommande datedelivraison fecha fechadepedido data "
+                   "weekstarting weekstart weekcommencing weekending weekend weekof periodstart periodend "
+                   "monthstart monthend yearweek yearmonth calendarweek calendarmonth week weekno wk kw woche "
+                   "semaine semana month monat mois mes period periode période periodo quarter quartal"),
     Column("quantity", Kind.NUMBER, "units", "Units ordered; negative for a return.",
            "empty only in a line to leave out", always_listed=True, synonyms="qty orderquantity orderqty",
-           fallbacks="demand units", least=-LARGEST),
+           fallbacks="demand units", least=-LARGEST,
+           guesses="orderedquantity orderedqty quantityordered qtyordered demandquantity demandqty salesquantity "
+                   "salesqty quantitysold qtysold unitssold productuomqty deliveryquantity deliveredquantity "
+                   "deliveredqty qtydelivered shippedquantity shippedqty quantityshipped qtyshipped invoicedquantity "
+                   "totalquantity totalqty menge auftragsmenge bestellmenge liefermenge bedarf quantité quantite qté "
+                   "qte cantidad quantità quantidade aantal"),
     _advanced("status", Kind.TEXT, "text", "The order's status. Cancelled lines are left out.", "none",
               synonyms="state orderstatus linestatus itemstatus orderstate documentstatus docstatus salesstatus "
                        "deliverystatus statuscode auftragsstatus positionsstatus statut état estado stato"),
@@ -214,7 +244,14 @@ DEMAND = TableSchema("demand", "Order history, in place of `demand_mean` and `de
                        "mengeneinheit me vme unité unidad"),
 ), synonyms="demandhistory")
 
-PART_PLAN = TableSchema("part_plan", "A lot size for each part.", synonyms="parts", columns=(
+COLUMNS = TableSchema("columns", "Says what your own headers mean.", required=False, columns=(
+    Column("table", Kind.NAME, "text", "The table that has the header.", synonyms="sheet file"),
+    Column("header", Kind.TEXT, "text", "The header as your file has it.", synonyms="yourheader heading"),
+    Column("column", Kind.NAME, "text", "The column that it means, or `ignore`.", synonyms="means readas"),
+    Column("unit", Kind.TEXT, "text", "Such as `min`, `h per 100`, `pcs/h` or `%`.", "the column's own"),
+))
+
+PART_PLAN = TableSchema("part_plan", "A lot size for each part.", synonyms="parts", holds_results=True, columns=(
     PART,
     Column("lot_size", Kind.NUMBER, "units", "The lot size (q).", "empty only for a part without demand"),
     Column("reorder_point", Kind.NUMBER, "units", "Stock, with lots in process, at which a lot is released.",
@@ -223,7 +260,8 @@ PART_PLAN = TableSchema("part_plan", "A lot size for each part.", synonyms="part
            synonyms="raworderuptolevel"),
 ))
 
-STATION_PLAN = TableSchema("station_plan", "A planned lead time for each station.", synonyms="stations", columns=(
+STATION_PLAN = TableSchema("station_plan", "A planned lead time for each station.", synonyms="stations",
+                           holds_results=True, columns=(
     STATION,
     Column("planned_lead_time_days", Kind.DAYS, "days", "The planned lead time (τ), at least 1/m.",
            "empty only for a station without work", synonyms="plannedleadtime", most=1e4),

@@ -12,6 +12,7 @@ from .display import html_summary
 from .findings import count
 from .history.record import History
 from .policy import Policy, policy_from
+from .tables.reading import Reading
 from .vectors import Flags, Floats, Ints
 
 
@@ -112,6 +113,7 @@ class Shop:
     part_names: tuple[str, ...]
     warnings: tuple[str, ...]
     history: History | None = field(default=None, kw_only=True)  # not public
+    reading: Reading = field(default=Reading(), kw_only=True)  # not public
     _tables: Mapping[str, pd.DataFrame] = field(kw_only=True)
 
     @property

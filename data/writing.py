@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Container
-from pathlib import Path
 
 import pandas as pd
 
 from ..runtime.errors import OutputError
 from ..runtime.staging import replace_file, replace_files, writing
 from .column import Column, Kind, TableSchema
-from .schema import SETTINGS, SHOP_TABLES
+from .schema import COLUMNS, SETTINGS, SHOP_TABLES
 from .shop import Shop
 from .tables.delimited import csv_bytes
+from .tables.load import expanded
 
 
 def write_shop(shop: Shop, path: str | os.PathLike[str], *, note: str = "") -> None:
@@ -21,7 +21,7 @@ def write_shop(shop: Shop, path: str | os.PathLike[str], *, note: str = "") -> N
 
     `note` is saved alongside. Nothing is overwritten: `path` must be new, or an empty folder.
     """
-    path = Path(path)
+    path = expanded(path)
     with writing(path):
         if path.exists() and not (path.is_dir() and not any(path.iterdir())):
             raise OutputError(f"{path} already exists; choose a new name, so that nothing is overwritten")
@@ -80,8 +80,8 @@ def _template(tables: dict[str, pd.DataFrame], note: str) -> bytes:
         filters=False,
     )
     lines = [("", "", "", "", note)] if note else []
-    for schema in SHOP_TABLES:
-        lines.append((schema.name, "", "", "" if schema.required else "may stay empty", schema.meaning))
+    for schema in (*SHOP_TABLES, COLUMNS):
+        lines.append((schema.name, "", "", "" if schema.required else "optional", schema.meaning))
         lines += [("", each.name, each.unit, requirement(each), each.meaning) for each in schema.columns]
     widths = {"sheet": 16, "column": 24, "unit": 16, "need": 46, "meaning": 75}
     guide = Sheet(

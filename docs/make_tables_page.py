@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from lotlead.data.schema import PART_PLAN, SCENARIOS, SETTINGS, SHOP_TABLES, STATION_PLAN
+from lotlead.data.schema import COLUMNS, PART_PLAN, SCENARIOS, SETTINGS, SHOP_TABLES, STATION_PLAN
 from lotlead.data.writing import requirement
 
 INTRODUCTION = """\
@@ -17,7 +17,7 @@ brackets are those of [the model](model.md). [Your own data](input.md) covers fi
 
 def page() -> str:
     lines = [INTRODUCTION]
-    for table in (*SHOP_TABLES, PART_PLAN, STATION_PLAN, SCENARIOS):
+    for table in (*SHOP_TABLES, COLUMNS, PART_PLAN, STATION_PLAN, SCENARIOS):
         lines += [f"## {table.name}\n", table.meaning + ("\n" if table.required else " The table is optional.\n")]
         lines += [f"| {'setting' if table is SETTINGS else 'column'} | unit | meaning | need |", "|---|---|---|---|"]
         lines += [f"| `{each.name}` | {each.unit} | {each.meaning} | {requirement(each)} |" for each in table.columns]

@@ -56,6 +56,8 @@ def save(draw, folder, name, rows):
         choose(",", ";", "\t"),
         choose(*[(".", g) for g in ("", ",", "'")], *[(",", g) for g in ("", ".", "\xa0")]),
     )
+    if (delimiter, group) == (",", "."):
+        group = ""  # in a comma-separated file, a lone 1.000 is one
     case, pad, tail = choose(str.lower, str.upper, str.title), choose("", " ", "\xa0"), choose([], [""], ["", ""])
     encoding, currency = choose("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"), choose("{}", "€{}", "{} EUR")
 
@@ -157,11 +159,7 @@ def test_a_doubtful_code_page_is_settled_by_a_unicode_file_or_by_the_user(tmp_pa
         {"routings": TABLES["routings"].replace("shaft", '="shaft"')},
         {"routings": TABLES["routings"].replace("shaft", ' "shaft" ')},
         {"routings": TABLES["routings"].replace("flange", "part,station,run_hours\nflange")},
-        {
-            "parts": with_column(
-                "parts", "Material,Description,Unit,Planner,Stock", 'steel,"two\nlines",pc,A,3', "iron,,pc,B,"
-            )
-        },
+        {"parts": with_column("parts", "Material,Description,Unit,Planner", 'steel,"two\nlines",pc,A', "iron,,pc,B")},
         {"overtime_tiers": "station,above_hours,overtime_cost\n"},
     ],
 )

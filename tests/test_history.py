@@ -230,6 +230,10 @@ def test_a_status_code_is_pointed_out():
     assert_steady(shop_with(lines, extra="status"), "C, X count as demand")
 
 
+def test_a_rejected_quantity_is_no_flag():
+    assert_steady(shop_with([(*line, at % 4) for at, line in enumerate(STEADY)], extra="Rejected"), "not read")
+
+
 def test_mixed_units():
     def with_units(*units):
         return shop_with([(*line, units[at % 3]) for at, line in enumerate(STEADY)], extra="UoM")

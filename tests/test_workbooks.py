@@ -5,6 +5,7 @@ import re
 import zipfile
 from xml.sax.saxutils import escape
 
+import numpy as np
 import openpyxl
 import pytest
 import xlsxwriter
@@ -13,6 +14,7 @@ from helpers import TABLES, problems_of, write_tables
 
 from lotlead.data import read_shop, write_shop
 from lotlead.data.schema import PARTS
+from lotlead.data.tables.books import opened
 
 
 class Error(str):
@@ -198,3 +200,91 @@ def test_an_oversized_xlsx_is_refused_before_it_is_parsed(small, tmp_path, membe
             target.writestr(name, source.read(name).replace(end, filler * 1_000_001 * (member in name) + end))
     (problem,) = problems_of(tmp_path / "shop.xlsx")
     assert re.search(f"more than the limit of .* {limit}", problem.message)
+
+
+def rewritten(source, target, change):
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)))
+    return target
+
+
+def strict(xml):
+    xml = xml.replace(b"schemas.openxmlformats.org/spreadsheetml/2006", b"purl.oclc.org/ooxml/spreadsheetml")
+    return xml.replace(b"schemas.openxmlformats.org/officeDocument/2006", b"purl.oclc.org/ooxml/officeDocument")
+
+
+def prefixed(xml):
+    if b"<worksheet" not in xml:
+        return xml
+    return re.sub(rb"<(/?)(?=[a-zA-Z]+[ />])", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x=")
+
+
+def rich(xml):
+    return xml.replace(b"<si><t>shaft</t>", b"<si><r><t>sh</t></r><r><t>_x0061_ft</t></r><rPh><t>no</t></rPh>")
+
+
+@pytest.mark.parametrize("change", [strict, prefixed, rich, lambda xml: re.sub(rb' r="[A-Z]?\d+"', b"", xml)])
+def test_other_ways_to_write_an_xlsx(tmp_path, change):
+    plain = with_formula(tmp_path / "plain.xlsx", 7)
+    assert read_shop(rewritten(plain, tmp_path / "shop.xlsx", change)) == read_shop(plain)
+
+
+def test_an_xlsx_with_entities_is_refused(tmp_path):
+    def declare(xml):
+        return xml.replace(b"<sst", b'<!DOCTYPE sst [<!ENTITY a "b">]><sst')
+
+    path = rewritten(with_formula(tmp_path / "plain.xlsx", 7), tmp_path / "shop.xlsx", declare)
+    assert "cannot be read as a workbook" in problems_of(path)[0].message
+
+
+@pytest.mark.parametrize("options", [{}, {"constant_memory": True}, {"date_1904": True}])
+def test_a_long_sheet_is_read_as_openpyxl_reads_it(tmp_path, options):
+    rng = np.random.default_rng(0)
+    with xlsxwriter.Workbook(tmp_path / "long.xlsx", options | {"default_date_format": "d/m/yy h:mm"}) as book:
+        sheet = book.add_worksheet("long")
+        for row in range(0, 1500, 2):
+            moment = dt.datetime(2025, 1, 1) + dt.timedelta(minutes=int(rng.integers(10**6)))
+            for column in sorted(rng.choice(30, 4, replace=False).tolist()):
+                sheet.write(row, column, [moment, rng.normal(), f"<é & {row}>"][rng.integers(3)])
+    reports = []
+    with opened(tmp_path / "long.xlsx", lambda *report: reports.append(report)) as book:
+        rows = book.grid("long", "long").rows
+    mine = {(number, at + 1): cell for number, row in rows for at, cell in enumerate(row) if cell is not None}
+    sheet = openpyxl.load_workbook(tmp_path / "long.xlsx")["long"]
+    assert mine == {(cell.row, cell.column): cell.value for row in sheet for cell in row if cell.value is not None}
+    assert ("reading long", 0, 750) in reports
+
+
+def test_hidden_rows_are_named(tmp_path):
+    book = openpyxl.Workbook()
+    old_book = xlwt.Workbook()
+    old_sheet = old_book.add_sheet("Sheet1")
+    for at, row in enumerate(sheets()["routings"]):
+        book.active.append(row)
+        for column, cell in enumerate(row):
+            old_sheet.write(at, column, cell)
+    book.create_sheet("Sheet2")
+    book.active.row_dimensions[3].hidden = old_sheet.row(2).hidden = True
+    for suffix, each in ("xlsx", book), ("xls", old_book):
+        each.save(write_tables(tmp_path / suffix, routings=None) / f"routings.{suffix}")
+        (warning,) = read_shop(tmp_path / suffix).warnings
+        assert "1 hidden or filtered row read like any other (row 3)" in warning
+
+
+def test_continuation_sheets_copies_and_other_sheets(saved):
+    def orders(first, units):
+        days = [dt.date(2025, 3, first + at) for at in range(5)]
+        return [["part", "date", "quantity"], *([part, day, units] for day in days for part in ("shaft", "flange"))]
+
+    tables = sheets() | {"demand": orders(3, 2.0), "demand (2)": orders(10, 4.0), "demand (3)": orders(3, 2.0)}
+    tables |= {"parts": [[row[0], *row[3:]] for row in tables["parts"]], "prices": [["x", 1.0]], "blank": []}
+    shop = read_shop(saved(tables))
+    assert shop.arrays.demand_mean.tolist() == [3, 3]
+    other, continued, copy = map(str.lower, shop.warnings)
+    assert ("sheet prices" in other, "blank" in other) == (True, False)
+    assert "(2): read as a continuation" in continued
+    assert "(3): is not read" in copy
+    tables["settings"].append(["ignore", "Prices; demand (2); demand (3)"])
+    quiet = read_shop(saved(tables))
+    assert (quiet.arrays.demand_mean.tolist(), quiet.warnings) == ([2, 2], ())

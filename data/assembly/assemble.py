@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ...runtime.workers import Progress, no_progress
 from ..findings import Findings, listing
-from ..schema import SHOP_TABLES, SMALLEST_LOT
+from ..schema import COLUMNS, SHOP_TABLES, SMALLEST_LOT
 from ..shop import Shop, ShopArrays
-from ..tables.clean import report_rows
-from ..tables.load import load_files, load_frames
-from ..tables.table import Table
+from ..tables.load import Tables, load_files, load_frames
+from ..tables.table import Table, report_rows
 from ..vectors import Floats
 from . import derived, limits, operations, routes
 from .demand import Demand, Orders, daily_demand
@@ -22,13 +22,15 @@ from .joined import Joined
 from .standard_tables import standard_tables
 
 
-def read_shop(path: str | os.PathLike[str], *, encoding: str | None = None) -> Shop:
+def read_shop(path: str | os.PathLike[str], *, encoding: str | None = None, progress: Progress | None = None) -> Shop:
     """Reads a folder of CSV files, or a workbook (.xlsx, .xls, .ods).
 
-    `encoding` names the code page of files that are not Unicode. Raises `InputError` with every problem found.
+    `encoding` names the code page of files that are not Unicode. `progress` is called now and then with what is being
+    read, how much of it is done, and out of how much. Raises `InputError` with every problem found.
     """
     findings = Findings()
-    return assemble(load_files(Path(path), SHOP_TABLES, findings, encoding), findings)
+    tables = load_files(Path(path), (*SHOP_TABLES, COLUMNS), findings, encoding, progress or no_progress)
+    return assemble(tables, findings)
 
 
 def shop_from_frames(
@@ -48,14 +50,15 @@ def shop_from_frames(
     return assemble(load_frames(named, SHOP_TABLES, findings), findings)
 
 
-def assemble(tables: Mapping[str, Table], findings: Findings, orders: Orders | None = None) -> Shop:
+def assemble(tables: Tables, findings: Findings, orders: Orders | None = None) -> Shop:
     """`orders` takes the place of a demand table."""
     joined = Joined(tables, findings)
     parts, stations, routings, settings = joined.parts, joined.stations, joined.routings, joined.settings
     demand = daily_demand(joined, orders, findings)
     active = demand.mean > 0
-    if "routings" in tables:
+    if "routings" in tables and "part" not in routings.refused:
         routes.check_routed(parts, joined.part_names, demand.mean, joined.visit_part, routings.label, findings)
+    routes.check_one_route(routings, joined.visit_part, joined.station_names, findings)
     operations.check_operations(joined, active, findings)
     by_part, lots = _part_values(parts, settings, demand, findings)
     by_station, lead_times = _station_values(stations, settings, findings)
@@ -90,7 +93,14 @@ def assemble(tables: Mapping[str, Table], findings: Findings, orders: Orders | N
         },
     )
     frames = standard_tables(joined, demand, run_hours)
-    return Shop(arrays, tuple(parts.names["part"]), tuple(findings.warnings), history=demand.history, _tables=frames)
+    return Shop(
+        arrays,
+        tuple(parts.names["part"]),
+        tuple(findings.warnings),
+        history=demand.history,
+        reading=tables.reading,
+        _tables=frames,
+    )
 
 
 def _part_values(

@@ -13,9 +13,8 @@ from ..history.lines import Lines, Rules
 from ..history.record import History
 from ..history.selection import select_lines
 from ..periods import PERIODS, Period
-from ..tables.clean import report_rows
 from ..tables.headers import squash
-from ..tables.table import Table
+from ..tables.table import Table, report_rows
 from ..vectors import Floats
 from .derived import require
 from .joined import Joined

@@ -9,8 +9,7 @@ import numpy as np
 
 from ...runtime.errors import Problem
 from ..findings import Findings
-from ..tables.clean import report_rows
-from ..tables.table import Table
+from ..tables.table import Table, report_rows
 from ..vectors import Flags, Floats
 from .limits import named
 

@@ -29,7 +29,7 @@ class Joined:
             for schema in (PARTS, STATIONS, ROUTINGS, SETTINGS)
         )
         self.part_names = Names("part", self.parts.names["part"])
-        station_names = Names("station", self.stations.names["station"])
+        self.station_names = Names("station", self.stations.names["station"])
         for table, kind in (self.parts, "part"), (self.stations, "station"):
             check_unique(table, kind, table.names[kind], findings)
             if not len(table) and table.schema.name in tables:
@@ -40,9 +40,9 @@ class Joined:
             return names.resolve(table, findings if f"{names.kind}s" in tables else _Silent())
 
         self.visit_part = resolve(self.routings, self.part_names)
-        self.visit_station = resolve(self.routings, station_names)
+        self.visit_station = resolve(self.routings, self.station_names)
         tiers, demand = tables.get("overtime_tiers"), tables.get("demand")
-        self.tiers = (tiers, resolve(tiers, station_names)) if tiers else None
+        self.tiers = (tiers, resolve(tiers, self.station_names)) if tiers else None
         self.demand = [table for table in (demand, *demand.continuations) if len(table)] if demand is not None else []
         # After a demand table that could not be read, the parts' empty demand is no second fault.
         self.has_history = bool(self.demand) or DEMAND.name in findings.unreadable

@@ -10,8 +10,7 @@ import pandas as pd
 from ..column import LARGEST
 from ..findings import Findings
 from ..names import UNKNOWN
-from ..tables.clean import report_rows
-from ..tables.table import Table
+from ..tables.table import Table, report_rows
 from ..vectors import Flags, Floats, Ints
 from .joined import Joined
 

@@ -9,13 +9,9 @@ import numpy as np
 from ..findings import Findings, count, listing
 from ..tables.headers import squash
 from ..tables.table import Table
-from ..tables.words import is_no, is_null, listed
+from ..tables.words import is_cancelled, is_no, is_null, listed
 from ..vectors import Flags, Ints
 
-_CANCELLED = re.compile(
-    r"\b(cancel|canc\b|cncl|cnl\b|cxl|void|reject|delete|storn|abgesagt|abgelehnt|gelöscht|annul|anul|geannul)", re.I
-)
-_NOT_QUITE = re.compile(r"\b(not|non|nicht|partial\w*|partly|teil\w*)\b", re.I)
 _ORDINARY = re.compile(
     r"open|close|ship|deliver|invoic|bill|complet|confirm|releas|done|fulfil|paid|book|posted|active|sale|ok\b"
     r"|offen|geliefert|erledigt|abgeschlossen|fakturiert|livr|factur|entregad",
@@ -46,7 +42,7 @@ def cancelled_lines(table: Table, among: Flags, own_words: str, findings: Findin
         if dead:
             said.append(f"left out {count(int(marked.sum()), 'cancelled line')} ('{title}' is {listing(dead)})")
         unclear = [text for text in seen if text and text not in dead and not _ORDINARY.search(text)]
-        if column == "status" and unclear and len(seen) > 1:
+        if column == "status" and unclear and len(seen) > 1 and squash(title) != "state":  # as often an address
             said.append(f"lines whose '{title}' is {listing(unclear, 8)} count as demand")
         if said:
             findings.warn(f"{table.label}: {'; '.join(said)}. {override}")
@@ -56,7 +52,7 @@ def cancelled_lines(table: Table, among: Flags, own_words: str, findings: Findin
 def _means_cancelled(status: str, own_words: str) -> bool:
     if own_words:
         return bool({word.casefold() for word in listed(own_words)}.intersection(listed(status.casefold())))
-    return any(_CANCELLED.search(each) and not _NOT_QUITE.search(each) for each in listed(status))
+    return any(map(is_cancelled, listed(status)))
 
 
 def check_units(table: Table, part: Ints, used: Flags, findings: Findings) -> None:

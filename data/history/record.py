@@ -25,7 +25,7 @@ class Counted:
     returns: int  # among the lines used
     left_out: tuple[tuple[str, int], ...]
 
-    def date(self, day: int | np.integer) -> dt.date:
+    def date(self, day: int) -> dt.date:
         """The date of a working day, counted from 0."""
         start = self.calendar.working_day(self.calendar.start_of(np.array([self.first_period])))
         return as_date(self.calendar.date_of(start + day)[0])
@@ -73,7 +73,7 @@ class History:
 
     def own_window(self, part: int) -> tuple[dt.date, dt.date]:
         totals = self.counted.totals
-        first, last = totals.edges[totals.first[part]], totals.edges[totals.last[part] + 1] - 1
+        first, last = int(totals.edges[totals.first[part]]), int(totals.edges[totals.last[part] + 1]) - 1
         return self.counted.date(first), self.counted.date(last)
 
     def daily_demand(self) -> Floats:

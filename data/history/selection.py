@@ -10,8 +10,7 @@ import numpy as np
 
 from ..findings import Findings, count, listing
 from ..names import UNKNOWN, Names
-from ..tables.clean import report_rows
-from ..tables.table import Table
+from ..tables.table import Table, report_rows
 from ..tables.words import is_total
 from ..vectors import Flags, Ints
 from .line_marks import cancelled_lines, check_units

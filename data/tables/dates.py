@@ -50,6 +50,16 @@ def _bare(cell: Cell) -> str:
     return text if text[:1].isdigit() else _WEEKDAY.sub("", text)
 
 
+def looks_like_date(cell: Cell) -> bool:
+    """Whether a header is meant as a day or a period, even if it turns out to be a faulty one."""
+    if isinstance(cell, dt.date):
+        return True
+    text = _bare(cell)
+    named = (found["month"] for form in _WITH_MONTH_NAME if (found := form.fullmatch(text)))
+    forms = _SERIAL, _YEAR_FIRST, _YEAR_FIRST_OTHERWISE, _YEAR_LAST
+    return bool(period_fields(text)) or any(form.fullmatch(text) for form in forms) or any(map(month_named, named))
+
+
 class DateReader:
     """Reads one column. The name of a period gives its first day, or with `period_ends` its last."""
 
@@ -58,7 +68,9 @@ class DateReader:
         self._month_first: str | None = None
         self._period_ends = period_ends
         self._numbered = WEEK if re.search(rf"\b(?:{WEEK_WORDS})\b|week|woche", title, re.IGNORECASE) else MONTH
-        self._bare = {cell: _bare(cell) for cell in set(cells) if cell is not None and not isinstance(cell, dt.date)}
+        self._bare: dict[Cell, str] = {
+            cell: _bare(cell) for cell in set(cells) if cell is not None and not isinstance(cell, dt.date)
+        }
         self._dates: dict[str, dt.date] = {}
         self.period: Period | None = None  # what the cells read so far name
         first_and_second: set[tuple[int, int]] = set()

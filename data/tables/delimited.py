@@ -6,13 +6,16 @@ import csv
 import io
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice
 
 from ...runtime.errors import InputError, Problem
+from ...runtime.workers import Progress
 from ..column import TableSchema
 from .grid import BLANKS, MOST_COLUMNS, Cell, Grid, Row, check_size, gather
-from .headers import HEADER_SEARCH_ROWS, header_score
+from .headers import HEADER_SEARCH_ROWS, header_score, match_header
 
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=([^\r\n"])"?[ ,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
@@ -21,10 +24,11 @@ _FORMULA_START = re.compile(r"'*[=+\-@]")
 _WIDEST_EXCEL_ROW = 16_384
 
 
-def read_delimited(label: str, text: str, schema: TableSchema) -> Grid:
+def read_delimited(label: str, text: str, schema: TableSchema, progress: Progress) -> Grid:
     if "\0" in text:
         raise InputError(Problem("is not a text file; save it as 'CSV UTF-8'", label))
-    check_size(label, max(text.count("\n"), text.count("\r")))
+    lines = max(text.count("\n"), text.count("\r"))
+    check_size(label, lines)
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if declared := _SEP_LINE.match(text):
         # Excel hides this line, so it has no row number.
@@ -37,16 +41,20 @@ def read_delimited(label: str, text: str, schema: TableSchema) -> Grid:
         if '" ' in text and _padded(text, delimiter)
         else text
     )
-    return Grid(label, gather(label, _rows(label, text, delimiter)), delimiter, point_is_decimal=delimiter == ",")
+    rows = gather(label, _rows(label, text, delimiter), lines, progress)
+    return Grid(label, rows, delimiter, point_is_decimal=delimiter == ",")
 
 
 def _reader(lines: Iterable[str], delimiter: str, strict: bool) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _fit(head: str, delimiter: str, schema: TableSchema) -> int:
-    rows = islice(filter(any, _reader(io.StringIO(head, newline=""), delimiter, False)), HEADER_SEARCH_ROWS)
-    return max((header_score(row[:MOST_COLUMNS], schema) for row in rows), default=0)
+def _fit(head: str, delimiter: str, schema: TableSchema) -> tuple[int, int]:
+    """How many headers are known; where none is, as all are the planner's own, how many rows are split alike."""
+    rows = list(islice(filter(any, _reader(io.StringIO(head, newline=""), delimiter, False)), HEADER_SEARCH_ROWS))
+    score = max((header_score(row[:MOST_COLUMNS], partial(match_header, schema=schema)) for row in rows), default=0)
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return score, 0 if score else max(widths.values(), default=0)
 
 
 def _padded(text: str, delimiter: str) -> bool:

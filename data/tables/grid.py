@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ...runtime.errors import InputError, Problem
+from ...runtime.workers import Progress, no_progress
 
 MOST_FILE_BYTES = 100 * 2**20
 MOST_UNPACKED_BYTES = 400 * 2**20
@@ -15,6 +16,7 @@ MOST_ROWS = 1_000_000
 MOST_COLUMNS = 1_000
 MOST_CELLS = 10_000_000
 MOST_TEXTS = 1_000_000
+ROWS_BETWEEN_REPORTS = 5_000
 
 BLANKS = " \t\r\n\f\v\xa0\u2002\u2003\u2007\u2009\u200a\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 
@@ -56,6 +58,7 @@ class Grid:
     rows: list[Row]
     delimiter: str | None = None
     point_is_decimal: bool = False  # how to read 1.250 when no other number tells
+    hidden_rows: frozenset[int] = frozenset()
 
 
 def error_cell(code: object) -> Unreadable:
@@ -85,11 +88,13 @@ def check_size(label: str, rows: int, columns: int = 0, cells: int = 0) -> None:
             raise too_large(label, f"has more than the limit of {most:,} {unit}")
 
 
-def gather(label: str, rows: Iterable[Row]) -> list[Row]:
+def gather(label: str, rows: Iterable[Row], total: int = 0, progress: Progress = no_progress) -> list[Row]:
     """Drops blank rows, and stops as soon as a limit is passed."""
     kept: list[Row] = []
     cells = 0
-    for number, row in rows:
+    for done, (number, row) in enumerate(rows):
+        if not done % ROWS_BETWEEN_REPORTS:
+            progress(f"reading {label}", done, max(total, done))
         if row.count(None) == len(row):
             continue
         if len(row) > MOST_COLUMNS and row[MOST_COLUMNS:].count(None) == len(row) - MOST_COLUMNS:

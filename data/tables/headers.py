@@ -5,22 +5,23 @@ from __future__ import annotations
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from ..column import Column, Kind, TableSchema
 
 HEADER_SEARCH_ROWS = 50
+CHOSEN, OWN_NAME, SYNONYM, FALLBACK, GUESS = -1, 0, 1, 2, 3  # how sure a match is; later guesses rank higher still
 CURRENCY_CODES = "usd|eur|gbp|chf|jpy|cny|rmb|inr|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|brl|mxn|zar|krw|sgd|try"
 
 _HOURS_IN = {
-    **dict.fromkeys(("hours", "hour", "hrs", "hr", "h"), 1.0),
-    **dict.fromkeys(("minutes", "minute", "mins", "min"), 1 / 60),
-    **dict.fromkeys(("seconds", "second", "secs", "sec", "s"), 1 / 3600),
+    **dict.fromkeys(("hours", "hour", "hrs", "hr", "h", "stunden", "heures", "horas"), 1.0),
+    **dict.fromkeys(("minutes", "minute", "mins", "min", "minuten", "minutos"), 1 / 60),
+    **dict.fromkeys(("seconds", "second", "secs", "sec", "s", "sekunden", "sek"), 1 / 3600),
 }
 _TIME = "|".join(_HOURS_IN)
-_THINGS = "units|unit|pieces|piece|pcs|pc|parts|part|items|item|each|ea|qty"
+_THINGS = "units|unit|pieces|piece|pcs|pc|parts|part|items|item|each|ea|qty|stück|stk"
 _PER = {
     "unit": _THINGS,
     "day": "(?:working|work)?(?:day|d)",
@@ -30,6 +31,9 @@ _PER = {
 }
 _BASE = re.compile(rf"per(?P<base>[1-9]\d*|hundred|thousand)(?:{_THINGS})?")
 _RATE = re.compile(rf"(?:run|production|output)?(?:rate)?(?:in)?(?:{_THINGS})per(?P<unit>{_TIME})")
+_TIME_FIRST = re.compile(rf"(?:days?|d|weeks?|wk|{_TIME})(?:per.*)?")
+# In a header, "std" is more often a standard than a German hour.
+_ONLY_AS_UNITS = {"std": "h", "stunde": "h", "hur": "h", "tag": "day", "tage": "day", "st": "pcs"}
 _OTHER_UNIT = re.compile(rf"(?:in|per)?(?:calendar)?(?:days?|weeks?|wks?|months?|years?|m|ms|{_TIME})(?:per.*)?")
 
 
@@ -43,7 +47,7 @@ class Header:
     base_quantity: float = 1.0
     has_unit: bool = True
     surely_percent: bool = False  # other cells show that 0.5 under "Scrap %" is half a percent
-    rank: int = 1  # 0 the column's own name, 1 a synonym, 2 a fallback
+    rank: int = SYNONYM
 
 
 def _words(text: str) -> list[str]:
@@ -64,9 +68,9 @@ def _match(text: str, column: Column) -> Header | None:
     words = _words(text)
     key = "".join(words)
     if key == squash(column.name):
-        return Header(column, rank=0)
+        return Header(column, rank=OWN_NAME)
     if key in column.fallbacks.split():
-        return Header(column, rank=2)
+        return Header(column, rank=FALLBACK)
     if column.name == "run_hours" and (rate := _RATE.fullmatch(key)):
         return Header(column, _HOURS_IN[rate["unit"]], is_rate=True)
     # "Minutes per piece" needs no stem.
@@ -74,6 +78,9 @@ def _match(text: str, column: Column) -> Header | None:
     for stem in [*_stems(column), *bare]:
         if key.startswith(stem) and (header := _with_unit(column, stem, key[len(stem) :], words)):
             return header
+    for place, stem in enumerate(column.guesses.split()):
+        if key.startswith(stem) and (header := _with_unit(column, stem, key[len(stem) :], words)):
+            return replace(header, rank=GUESS + place)
     return None
 
 
@@ -100,8 +107,27 @@ def _with_unit(column: Column, stem: str, rest: str, words: list[str]) -> Header
     return Header(column) if re.fullmatch(f"(?:(?:in)?(?:{unit}))?{per}", rest) and rest != "in" else None
 
 
+@lru_cache(maxsize=4096)
+def in_unit(column: Column, unit: str) -> Header | None:
+    """The column in a unit that is given apart from its header, such as "MIN", "h per 100" or "pcs/h"."""
+    words = [_ONLY_AS_UNITS.get(word, word) for word in _words(unit)]
+    key = "".join(words)
+    if column.name == "run_hours" and (rate := _RATE.fullmatch(key)):
+        return Header(column, _HOURS_IN[rate["unit"]], is_rate=True)
+    header = Header(column) if key == squash(column.unit) else _with_unit(column, "", key, words)
+    return header if header and header.has_unit else None
+
+
 def is_time_unit(cell: object) -> bool:
-    return isinstance(cell, str) and cell.casefold() in _HOURS_IN
+    if not isinstance(cell, str) or len(cell) > 30:
+        return False
+    words = [_ONLY_AS_UNITS.get(word, word) for word in _words(cell)]
+    return bool(words and (_TIME_FIRST.fullmatch("".join(words)) or _RATE.fullmatch("".join(words))))
+
+
+def names_short_time(title: str) -> bool:
+    """Whether a header speaks of minutes or seconds."""
+    return any(_HOURS_IN.get(word, 1.0) != 1 for word in _words(title))
 
 
 def match_header(text: str, schema: TableSchema) -> Header | None:
@@ -109,10 +135,16 @@ def match_header(text: str, schema: TableSchema) -> Header | None:
     return min(filter(None, matches), key=lambda header: header.rank, default=None)
 
 
-def header_score(row: Sequence[object], schema: TableSchema) -> int:
-    """How many of the table's columns a row names."""
-    headers = (match_header(cell, schema) for cell in row if isinstance(cell, str) and cell)
+def header_score(row: Sequence[object], match: Callable[[str], Header | None]) -> int:
+    """How many of a table's columns a row names."""
+    headers = (match(cell) for cell in row if isinstance(cell, str) and cell)
     return len({header.column.name for header in headers if header})
+
+
+def hinted_column(text: str, columns: Iterable[Column]) -> Column | None:
+    """The column that a header often means, but too seldom to read it so."""
+    key = re.sub(f"(?:in)?(?:{_THINGS}|percent)$", "", squash(text))
+    return next((column for column in columns if {key, squash(text)} & set(column.hints.split())), None)
 
 
 def nearest_column(text: str, columns: Iterable[Column]) -> tuple[Column, bool] | None:

@@ -2,40 +2,104 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 
+from ...runtime.workers import Progress, no_progress
 from ..column import TableSchema
 from ..findings import Findings
+from ..schema import COLUMNS, DEMAND, SETTINGS
+from .choices import Choices, read_choices
 from .clean import clean_table
 from .frames import frame_grid
 from .grid import Grid
-from .sources import read_grids
+from .layout import header_scores
+from .reading import Reading, account_of, unread_sheets, unread_warning
+from .sources import Sources
 from .table import Table
+from .table_names import is_sequel
+
+NamedGrids = list[tuple[str, Grid]]
+_WHAT_TO_DO = " If it matters, rename it, or map its header in a columns table. If not, name it in the setting ignore."
+
+
+class Tables(dict[str, Table]):
+    """Clean tables by name, with the account of how they were read."""
+
+    reading = Reading()
+
+
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """With ~ as the home folder. Unlike Path.expanduser, this leaves a name such as ~$shop.xlsx alone."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
 def load_files(
-    path: Path, schemas: Sequence[TableSchema], findings: Findings, encoding: str | None = None
-) -> dict[str, Table]:
-    return _clean(read_grids(path, schemas, findings, encoding), schemas, findings)
+    path: Path,
+    schemas: Sequence[TableSchema],
+    findings: Findings,
+    encoding: str | None = None,
+    progress: Progress = no_progress,
+) -> Tables:
+    sources = Sources(expanded(path), schemas, findings, encoding, progress)
+    return _clean(sources.grids, sources.unread, schemas, findings, progress)
 
 
 def load_frames(
     frames: Mapping[str, pd.DataFrame | None], schemas: Sequence[TableSchema], findings: Findings
-) -> dict[str, Table]:
+) -> Tables:
     required = {schema.name for schema in schemas if schema.required}
     grids = {
-        name: frame_grid(f"{name} table", frame)
+        name: [(name, frame_grid(f"{name} table", frame))]
         for name, frame in frames.items()
         if name in required or (frame is not None and len(frame))
     }
-    return _clean(grids, schemas, findings)
+    return _clean(grids, {}, schemas, findings, no_progress)
 
 
-def _clean(grids: Mapping[str, Grid], schemas: Sequence[TableSchema], findings: Findings) -> dict[str, Table]:
-    tables = {
-        schema.name: clean_table(grids[schema.name], schema, findings) for schema in schemas if schema.name in grids
-    }
-    return {name: table for name, table in tables.items() if table is not None}
+def _clean(
+    grids: Mapping[str, NamedGrids],
+    spare: Mapping[str, str],
+    schemas: Sequence[TableSchema],
+    findings: Findings,
+    progress: Progress,
+) -> Tables:
+    tables, spare, choices = Tables(), dict(spare), Choices()
+    every: list[Table] = []
+    # These two say how to read the others.
+    for schema in sorted(schemas, key=lambda schema: (schema is not COLUMNS, schema is not SETTINGS)):
+        found = grids.get(schema.name, [])
+        wanted = _wanted(found, schema, tables, choices)
+        spare |= {grid.label: name for name, grid in found if grid.rows and not any(grid is each for each in wanted)}
+        cleaned = [clean_table(grid, schema, choices, findings, progress) for grid in wanted]
+        if not (cleaned := [table for table in cleaned if table is not None]):
+            continue
+        every += cleaned
+        table = tables[schema.name] = cleaned[0]
+        table.continuations = cleaned[1:]
+        if schema is COLUMNS:
+            choices = read_choices(table, findings)
+        elif schema is SETTINGS:
+            choices = choices.ignoring(table.text("ignore"))
+    choices.warn_of_absent_headers(tables, findings)
+    every.sort(key=lambda table: schemas.index(table.schema))
+    sheets = unread_sheets(spare)
+    if warning := unread_warning(every, sheets, choices):
+        findings.warn(warning + (_WHAT_TO_DO if SETTINGS in schemas else ""))
+    tables.reading = Reading(tuple(map(account_of, every)), tuple(sheets))
+    return tables
+
+
+def _wanted(found: NamedGrids, schema: TableSchema, earlier: Tables, choices: Choices) -> list[Grid]:
+    """Leaves out what only has the name of an optional table, or what the planner has set aside."""
+    if schema is COLUMNS:
+        return [grid for _, grid in found if max(header_scores(grid, schema, choices), default=0) >= 2]
+    if schema is not DEMAND:
+        return [grid for _, grid in found]
+    if "parts" in earlier and earlier["parts"].given("demand_mean").all():
+        found = [(name, grid) for name, grid in found if not is_sequel(name)]  # an archive
+    kept = [grid for name, grid in found if not choices.ignores(name)]
+    return [grid for grid in kept if any(header_scores(grid, schema, choices))] or kept[:1]

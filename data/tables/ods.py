@@ -16,11 +16,14 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import iterparse
 
 from ...runtime.errors import InputError
+from ...runtime.workers import Progress
 from .grid import (
     MOST_COLUMNS,
     NO_SAVED_VALUE,
+    ROWS_BETWEEN_REPORTS,
     Cell,
     Duration,
+    Grid,
     Padded,
     Percent,
     Row,
@@ -38,37 +41,46 @@ _ISO_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)
 
 
 class OdsBook:
-    def __init__(self, path: Path) -> None:
-        self._sheets: dict[str, list[Row]] = {}
+    def __init__(self, path: Path, progress: Progress) -> None:
+        self._sheets: dict[str, tuple[list[Row], frozenset[int]]] = {}
+        hidden: set[int] = set()
         merged: list[tuple[int, int, int]] = []
         rows: list[Row] = []
         number = cells = 0
-        for element in _elements(path):
+        for element in _elements(path, progress):
             if element.tag == _TABLE + "table":
                 fill_merged(rows, merged)
-                self._sheets[element.get(_TABLE + "name", "")] = rows
-                rows, merged, number = [], [], 0
+                self._sheets[element.get(_TABLE + "name", "")] = rows, frozenset(hidden)
+                rows, merged, hidden, number = [], [], set(), 0
                 continue
             repeats = int(element.get(_TABLE + "number-rows-repeated", 1))
             if row := _row(element, number + 1, merged, path.name):
                 cells += len(row) * repeats
                 check_size(path.name, number + repeats, cells=cells)
                 rows.extend((number + copy + 1, list(row)) for copy in range(repeats))
+                if element.get(_TABLE + "visibility") in ("collapse", "filter"):
+                    hidden.update(range(number + 1, number + repeats + 1))
             number += repeats
         self.sheet_names = list(self._sheets)
 
     def close(self) -> None:
         self._sheets.clear()
 
-    def rows(self, name: str, label: str) -> list[Row]:
-        return self._sheets[name]
+    def is_empty(self, name: str) -> bool:
+        return not self._sheets[name][0]
+
+    def grid(self, name: str, label: str) -> Grid:
+        rows, hidden = self._sheets[name]
+        return Grid(label, rows, hidden_rows=hidden)
 
 
-def _elements(path: Path) -> Iterator[Element]:
+def _elements(path: Path, progress: Progress) -> Iterator[Element]:
     """Rows and tables as they end, each dropped after use."""
     with zipfile.ZipFile(path) as archive, archive.open("content.xml") as content:
-        held = 0
-        for _, element in iterparse(content):
+        held, kilobytes = 0, archive.getinfo("content.xml").file_size // 1024
+        for done, (_, element) in enumerate(iterparse(content)):
+            if not done % ROWS_BETWEEN_REPORTS:
+                progress(f"reading {path.name}", content.tell() // 1024, kilobytes)
             held += 1
             if element.tag in (_TABLE + "table-row", _TABLE + "table"):
                 yield element

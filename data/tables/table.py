@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from ...runtime.errors import Problem
 from ..column import TableSchema
+from ..findings import Findings, count, listing
 from ..periods import Period
 from ..vectors import Flags, Floats
 from .headers import Header
+
+
+class Unread(NamedTuple):
+    title: str
+    has_figures: bool  # numbers or flags
+    advice: str
+    sample: tuple[str, ...]
 
 
 @dataclass
@@ -29,6 +39,9 @@ class Table:
     setting_rows: dict[str, int] = field(default_factory=dict)
     header_row: int | None = None
     refused: set[str] = field(default_factory=set)  # columns whose header was already reported
+    unread: list[Unread] = field(default_factory=list)
+    unit_titles: dict[str, str] = field(default_factory=dict)  # for a time, the header of its unit column
+    unpivoted: dict[str, list[str]] = field(default_factory=dict)  # for a column made from many, each row's header
     named_period: Period | None = None  # where dates were written as names such as 2025-03
     continuations: list[Table] = field(default_factory=list)  # further sheets or files of the same table
 
@@ -50,4 +63,15 @@ class Table:
     def problem(self, index: int | np.integer, column: str, message: str) -> Problem:
         if column in self.setting_rows:
             return Problem(f"{column}: {message}", self.label, self.setting_rows[column], "value")
-        return Problem(message, self.label, self.rows[index], self.titles.get(column, column))
+        title = self.unpivoted[column][index] if column in self.unpivoted else self.titles.get(column, column)
+        return Problem(message, self.label, self.rows[index], title)
+
+
+def report_rows(table: Table, places: Sequence[int], column: str, message: str, findings: Findings) -> None:
+    """One line a row, until so many rows share a fault that the rest would only bury the other faults."""
+    for at in places[:10]:
+        findings.error(table.problem(at, column, message))
+    if rest := [table.rows[at] for at in places[11:]]:
+        message += f" (likewise {count(len(rest), 'more row')}: {listing(rest, 8)})"
+    for at in places[10:11]:
+        findings.error(table.problem(at, column, message))

@@ -9,6 +9,11 @@ _TOTAL = re.compile(
     r"( (general|général|qty|quantity|\d{4}))?:?",
     re.IGNORECASE,
 )
+_CANCELLED = re.compile(
+    r"\b(cancel|canc\b|cncl|cnl\b|cxl|void|reject|delete|storn|abgesagt|abgelehnt|gelöscht|annul|anul|geannul)", re.I
+)
+_NOT_QUITE = re.compile(r"\b(not|non|nicht|partial\w*|partly|teil\w*)\b", re.IGNORECASE)
+_RETIRED = re.compile("obsolete|inactive|discontinued|deleted|expired|blocked|archived|inaktiv|gesperrt", re.IGNORECASE)
 _NOTHING = frozenset(["null", "(null)", "<null>", "\\n", "none", "n/a", "na", "<na>"])
 _NO = frozenset(["0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso", "nee", "-"])
 _YES = frozenset(["1", "yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "verdadero"])
@@ -16,6 +21,14 @@ _YES = frozenset(["1", "yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "
 
 def is_total(text: str) -> bool:
     return bool(_TOTAL.fullmatch(text))
+
+
+def is_cancelled(status: str) -> bool:
+    return bool(_CANCELLED.search(status)) and not _NOT_QUITE.search(status)
+
+
+def is_retired(status: str) -> bool:
+    return bool(_RETIRED.fullmatch(status))
 
 
 def is_null(text: str) -> bool:
@@ -28,7 +41,7 @@ def is_no(text: str) -> bool:
 
 
 def is_flag(text: str) -> bool:
-    return text.casefold() in _YES or text.casefold() in _NO
+    return text != "-" and (text.casefold() in _YES or text.casefold() in _NO)
 
 
 def listed(text: str) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import xlrd
 
-from .grid import Cell, Duration, Row, error_cell, fill_merged, gather, number_cell, text_cell
+from .grid import Cell, Duration, Grid, error_cell, fill_merged, gather, number_cell, text_cell
 
 
 class XlsBook:
@@ -26,11 +26,16 @@ class XlsBook:
     def close(self) -> None:
         self._book.release_resources()
 
-    def rows(self, name: str, label: str) -> list[Row]:
+    def is_empty(self, name: str) -> bool:
+        sheet = self._book.sheet_by_name(name)
+        return all(value == "" for at in range(sheet.nrows) for value in sheet.row_values(at))
+
+    def grid(self, name: str, label: str) -> Grid:
         sheet = self._book.sheet_by_name(name)
         rows = gather(label, ((at + 1, [self._cell(cell) for cell in sheet.row(at)]) for at in range(sheet.nrows)))
         fill_merged(rows, ((top + 1, below, left) for top, below, left, _ in sheet.merged_cells))
-        return rows
+        hidden = frozenset(at + 1 for at, row in sheet.rowinfo_map.items() if row.hidden)
+        return Grid(label, rows, hidden_rows=hidden)
 
     def _cell(self, cell: Any) -> Cell:
         if cell.ctype == xlrd.XL_CELL_TEXT:

@@ -1,142 +1,134 @@
-"""Reads .xlsx workbooks."""
+"""Reads .xlsx workbooks, both the usual and the strict kind.
+
+openpyxl takes several times as long, and needs a second pass for formulas. The fast libraries turn error cells into
+empty ones and drop number formats, which would be silent misreads.
+"""
 
 from __future__ import annotations
 
-import datetime as dt
+import posixpath
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import Any
+from xml.etree.ElementTree import Element
 
-import openpyxl
-from openpyxl.utils import column_index_from_string
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
-from .grid import (
-    MOST_TEXTS,
-    NO_SAVED_VALUE,
-    Cell,
-    Duration,
-    Row,
-    check_size,
-    error_cell,
-    fill_merged,
-    gather,
-    number_cell,
-    text_cell,
-    too_large,
-)
+from ...runtime.workers import Progress
+from .grid import MOST_TEXTS, Grid, Row, check_size, fill_merged, gather, too_large
+from .xlsx_cells import CellReader, column_index, plain_text
+from .xml_records import local_name, records
 
-_CHUNK_BYTES = 2**22  # far longer than any real row
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-_MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
-_EXCEL_DAY_ZERO = dt.datetime(1899, 12, 31)
+_SCAN_BYTES = 2**22  # far longer than any real row
+_MERGE = re.compile(r"([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")
+_TRUE = ("1", "true")
 
 
 class XlsxBook:
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        _check_shared_texts(path)
-        self._book = self._open(saved_values=True)
-        self.sheet_names: list[str] = [sheet.title for sheet in self._book.worksheets]
+    def __init__(self, path: Path, progress: Progress) -> None:
+        self._progress = progress
+        self._archive = zipfile.ZipFile(path)
+        try:
+            self._open(path.name)
+        except BaseException:
+            self.close()
+            raise
 
-    def _open(self, saved_values: bool) -> Any:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions that we do not read
-            return openpyxl.load_workbook(self._path, read_only=True, data_only=saved_values, keep_links=False)
+    def _open(self, label: str) -> None:
+        self._members = {name.lower().replace("\\", "/"): name for name in self._archive.namelist()}
+        main = next(part for kind, part in self._links("").values() if kind == "officeDocument")
+        links = self._links(main)
+        parts = {kind: part for kind, part in links.values() if part in self._members}
+        book = {local_name(element.tag): element for element in self._records(main, 1)}
+        self._sheets: dict[str, str] = {}
+        for sheet in book["sheets"]:
+            kind, part = links[next(value for key, value in sheet.items() if key.endswith("}id"))]
+            if kind == "worksheet" and part in self._members:
+                self._sheets[sheet.attrib["name"]] = part
+        self.sheet_names = list(self._sheets)
+        namespace = book["sheets"].tag.removesuffix("sheets")
+        self._row_tag, self._merge_tag = namespace + "row", namespace + "mergeCell"
+        self._cells = CellReader(
+            namespace,
+            self._shared_texts(parts["sharedStrings"], namespace, label) if "sharedStrings" in parts else [],
+            self._formats(parts["styles"]) if "styles" in parts else [],
+            MAC_EPOCH if book.get("workbookPr", Element("")).get("date1904") in _TRUE else WINDOWS_EPOCH,
+            stale=book.get("calcPr", Element("")).get("fullCalcOnLoad") in _TRUE,
+        )
 
     def close(self) -> None:
-        self._book.close()
+        self._archive.close()
 
-    def rows(self, name: str, label: str) -> list[Row]:
-        sheet = self._book[name]
-        has_formulas, merged = _scan(sheet, label)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            formulas = self._formula_cells(name) if has_formulas else set()
-            placeholders = bool(formulas) and self._never_calculated()
-            rows = gather(
-                label,
-                (
-                    (number, [_cell(cell, (number, at) in formulas, placeholders) for at, cell in enumerate(row)])
-                    for number, row in _numbered(sheet, label)
-                ),
-            )
+    def is_empty(self, name: str) -> bool:
+        rows = (element for element in self._records(self._sheets[name], 2) if element.tag == self._row_tag)
+        return not any(cell is not None for row in rows for cell in self._cells.row(row))
+
+    def grid(self, name: str, label: str) -> Grid:
+        hidden: set[int] = set()
+        merged: list[tuple[int, int, int]] = []
+        total = self._count_rows(self._sheets[name], label)
+        rows = gather(label, self._rows(self._sheets[name], label, hidden, merged), total, self._progress)
         fill_merged(rows, merged)
+        return Grid(label, rows, hidden_rows=frozenset(hidden))
+
+    def _rows(self, part: str, label: str, hidden: set[int], merged: list[tuple[int, int, int]]) -> Iterator[Row]:
+        number = cells = 0
+        for element in self._records(part, 2):
+            if element.tag == self._row_tag:
+                number = int(float(element.get("r", number + 1)))
+                row = self._cells.row(element)
+                cells += len(row)
+                if number > 2**20 or cells > 2**25:  # even blank ones take time
+                    check_size(label, number, cells=cells)
+                if element.get("hidden") in _TRUE:
+                    hidden.add(number)
+                yield number, row
+            elif element.tag == self._merge_tag and (span := _MERGE.fullmatch(element.get("ref", ""))):
+                merged.append((int(span[2]), int(span[3]), column_index(span[1])))
+
+    def _records(self, part: str, depth: int) -> Iterator[Element]:
+        with self._archive.open(self._members[part]) as source:
+            yield from records(source, depth)
+
+    def _chunks(self, part: str) -> Iterator[bytes]:
+        with self._archive.open(self._members[part]) as source:
+            yield from iter(partial(source.read, _SCAN_BYTES), b"")
+
+    def _links(self, part: str) -> dict[str, tuple[str, str]]:
+        """The kind and the place of everything that a part of the archive refers to, by id."""
+        folder, name = posixpath.split(part)
+        return {
+            link.attrib["Id"]: (
+                posixpath.basename(link.attrib["Type"]),
+                posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/").lower(),
+            )
+            for link in self._records(posixpath.join(folder, "_rels", f"{name}.rels"), 1)
+        }
+
+    def _count_rows(self, part: str, label: str) -> int:
+        """A quick pass over the raw XML refuses too large a sheet before it is parsed."""
+        rows = cells = 0
+        for chunk in self._chunks(part):
+            ended, filled = chunk.count(b"</row>"), chunk.count(b"</c>") + chunk.count(b"<c/>")
+            rows, cells = rows + ended + chunk.count(b"</x:row>"), cells + filled
+            check_size(label, rows, 0 if ended or len(chunk) < _SCAN_BYTES else filled, cells)
         return rows
 
-    def _formula_cells(self, name: str) -> set[tuple[int, int]]:
-        with closing(self._open(saved_values=False)) as book:
-            return {
-                (number, at)
-                for number, row in _numbered(book[name], name)
-                for at, cell in enumerate(row)
-                if cell.data_type == "f"
-            }
+    def _shared_texts(self, part: str, namespace: str, label: str) -> list[str | None]:
+        if sum(chunk.count(b"si>") for chunk in self._chunks(part)) // 2 > MOST_TEXTS:
+            raise too_large(label, f"has more than the limit of {MOST_TEXTS:,} different texts")
+        self._progress(f"opening {label}", 0, 1)
+        return [plain_text(element, namespace) for element in self._records(part, 1)]
 
-    def _never_calculated(self) -> bool:
-        """Programs that cannot calculate save 0 for every formula, and ask Excel to calculate on opening."""
-        with zipfile.ZipFile(self._path) as archive:
-            name = "xl/workbook.xml"
-            return name in archive.namelist() and bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(name)))
-
-
-def _check_shared_texts(path: Path) -> None:
-    """openpyxl loads all of them before it reads any sheet."""
-    with zipfile.ZipFile(path) as archive:
-        for name in archive.namelist():
-            if "sharedstrings" in name.lower():
-                with archive.open(name) as source:
-                    texts = sum(chunk.count(b"si>") for chunk in iter(partial(source.read, _CHUNK_BYTES), b"")) // 2
-                if texts > MOST_TEXTS:
-                    raise too_large(path.name, f"has more than the limit of {MOST_TEXTS:,} different texts")
-
-
-def _scan(sheet: Any, label: str) -> tuple[bool, list[tuple[int, int, int]]]:
-    """One quick pass over the raw XML, for its size and for what openpyxl's streaming reader leaves out."""
-    has_formulas, rows, cells, tail = False, 0, 0, b""
-    merged: set[tuple[int, int, int]] = set()
-    with sheet._get_source() as source:
-        while chunk := source.read(_CHUNK_BYTES):
-            ended, filled = chunk.count(b"</row>"), chunk.count(b"</c>") + chunk.count(b"<c/>")
-            rows, cells = rows + ended, cells + filled
-            check_size(label, rows, 0 if ended or len(chunk) < _CHUNK_BYTES else filled, cells)
-            window, tail = tail + chunk, chunk[-64:]
-            has_formulas = has_formulas or bool(_FORMULA.search(window))
-            for column, first, last in _MERGE.findall(window):
-                merged.add((int(first), int(last), column_index_from_string(column.decode()) - 1))
-    return has_formulas, sorted(merged)
-
-
-def _numbered(sheet: Any, label: str) -> Iterator[tuple[int, Any]]:
-    sheet.reset_dimensions()  # some exports state too small a range, which would drop rows
-    cells = 0
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        cells += len(row)
-        if number > 2**20 or cells > 2**25:  # even blank ones take time
-            check_size(label, number, cells=cells)
-        yield number, row
-
-
-def _cell(cell: Any, is_formula: bool, placeholders: bool) -> Cell:
-    value = cell.value
-    if is_formula and ((value is None and cell.data_type != "str") or (placeholders and value == 0)):
-        return NO_SAVED_VALUE
-    if value is None:
-        return None
-    if cell.data_type == "e":
-        return error_cell(value)
-    if isinstance(value, str):
-        return text_cell(value)
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float):
-        return number_cell(value, cell.number_format)
-    if isinstance(value, dt.time):
-        value = dt.datetime.combine(_EXCEL_DAY_ZERO, value) - _EXCEL_DAY_ZERO
-    elif isinstance(value, dt.datetime) and value < dt.datetime(1900, 3, 1):  # 25:30 in a clock format
-        value = value - _EXCEL_DAY_ZERO
-    return Duration(value.total_seconds() / 3600) if isinstance(value, dt.timedelta) else value
+    def _formats(self, part: str) -> list[str]:
+        """The number format of each cell style."""
+        codes, used = dict(BUILTIN_FORMATS), []
+        for section in self._records(part, 1):
+            if local_name(section.tag) == "numFmts":
+                codes |= {int(each.attrib["numFmtId"]): each.get("formatCode", "") for each in section}
+            elif local_name(section.tag) == "cellXfs":
+                used = [int(style.get("numFmtId", 0)) for style in section]
+        return [codes.get(number, "General") for number in used]

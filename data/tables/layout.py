@@ -1,0 +1,109 @@
+"""Finds a table's header among the rows of a grid, and the rows of data under it."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from functools import partial
+
+from ...runtime.errors import Problem
+from ..column import TableSchema
+from ..findings import Findings, count, listing
+from .choices import Choices
+from .grid import Cell, Grid, Row
+from .headers import HEADER_SEARCH_ROWS, header_score
+
+_RULE = re.compile(r"[-=_+|: ]*[-=_─]{3}[-=_─+|: ]*")
+
+
+@dataclass(frozen=True)
+class Layout:
+    label: str
+    header_row: int
+    header: list[Cell]
+    body: list[Row]
+    unpivoted: dict[str, list[str]] = field(default_factory=dict)  # for a column made from many: each row's header
+
+    @property
+    def titles(self) -> dict[int, str]:
+        return {at: cell for at, cell in enumerate(self.header) if isinstance(cell, str)}
+
+    def cells(self, at: int) -> list[Cell]:
+        return [row[at] if at < len(row) else None for _, row in self.body]
+
+    def problem(self, at: int, message: str) -> Problem:
+        return Problem(message, self.label, self.header_row, " ".join(str(self.header[at]).split())[:80])
+
+
+def header_scores(grid: Grid, schema: TableSchema, choices: Choices) -> list[int]:
+    return [header_score(row, partial(choices.match, schema=schema)) for _, row in grid.rows[:HEADER_SEARCH_ROWS]]
+
+
+def find_layout(grid: Grid, schema: TableSchema, choices: Choices, findings: Findings) -> Layout | None:
+    scores = header_scores(grid, schema, choices)
+    if not any(scores):
+        required = ", ".join(column.name for column in schema.columns if column.needs_header)
+        if grid.rows or schema.required:
+            fault = "has no header row" if grid.rows else "is empty"
+            findings.error(Problem(f"{fault}; it needs the columns {required}", grid.label))
+            findings.unreadable.add(schema.name)
+        else:
+            findings.warn(Problem(f"is empty, so the shop has no {schema.name} table", grid.label))
+        return None
+    start = scores.index(max(scores))
+    header_row, header = grid.rows[start]
+    framed = grid.delimiter == "|" and header[0] is None
+    # Paged reports repeat their header.
+    body = [each for each in grid.rows[start + 1 :] if each[1] != header and not _is_decoration(each[1], framed)]
+    if hidden := [number for number, _ in body if number in grid.hidden_rows]:
+        findings.warn(
+            f"{grid.label}: {count(len(hidden), 'hidden or filtered row')} read like any other (row "
+            f"{listing(hidden, 8)}). Delete what should not count, or show all rows."
+        )
+    return Layout(grid.label, header_row, header, body)
+
+
+def _is_decoration(row: list[Cell], framed: bool) -> bool:
+    """A dashed rule, or a page title outside the bars that frame a printed list."""
+    if framed and len(row) == 1:
+        return True
+    rule = False
+    for cell in row:
+        if cell is not None:
+            if not isinstance(cell, str) or cell[0] not in "-=_+|:─" or not (cell == "--" or _RULE.fullmatch(cell)):
+                return False
+            rule = True
+    return rule
+
+
+def check_stray_cells(layout: Layout, delimiter: str | None, used: set[int], findings: Findings) -> None:
+    """In text, a cell past the header means a separator inside a value has shifted the row."""
+    header, body = layout.header, layout.body
+    width = max(at for at, cell in enumerate(header) if cell is not None) + 1
+    lengths = {len(row) for _, row in body}
+    first = min(used, default=0)
+    untitled = [at for at in range(first, width) if header[at] is None]
+    if delimiter is None:
+        untitled += range(width, max(lengths, default=0))
+    for number, row in body if untitled else ():
+        if any(
+            at < len(row) and row[at] is not None and (at < width or not isinstance(row[at], str)) for at in untitled
+        ):
+            findings.warn(Problem("a column without a header is not read", layout.label, number))
+            break
+    usual = max(len(header), min(lengths, default=0)) if len(body) > 1 else len(header)
+    for number, row in body if delimiter and max(lengths, default=0) > width else ():
+        beyond = any(cell is not None for cell in row[width:])
+        # "1,5" splits in two, and pushes an empty last cell past the header.
+        split = len(row) > usual and delimiter == "," and len(header) > 2 and _could_be_split_number(row[first + 1 :])
+        if beyond or split:
+            message = (
+                f"has more cells than the header has columns; put a value that contains {delimiter!r} "
+                "in quotation marks, or give the extra column a header"
+            )
+            findings.error(Problem(message, layout.label, number))
+
+
+def _could_be_split_number(cells: list[Cell]) -> bool:
+    text = ",".join(cell if isinstance(cell, str) else "" for cell in cells)
+    return bool(re.search(r"(?:^|,)[0-9]+,[0-9]+(?:\.[0-9]+)?(?:,|$)", text))
