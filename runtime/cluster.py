@@ -46,7 +46,7 @@ class DaskPool:
     @contextmanager
     def _connected(self) -> Iterator[None]:
         """Dask tells of a lost scheduler in many ways, depending on when it notices."""
-        from distributed.comm import CommClosedError
+        from distributed.comm.core import CommClosedError
 
         try:
             yield

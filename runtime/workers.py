@@ -46,7 +46,7 @@ class LocalPool:
     def __init__(self, jobs: int) -> None:
         from loky import ProcessPoolExecutor
 
-        self._executor = ProcessPoolExecutor(jobs, env=_ONE_THREAD, initializer=_ignore_interrupts)
+        self._executor = ProcessPoolExecutor(jobs, env=_ONE_THREAD, initializer=_prepare_worker)
 
     def submit(self, function: Callable[[Any], Any], task: Any) -> Future:
         from loky import BrokenProcessPool
@@ -72,8 +72,13 @@ class LocalPool:
             self._executor.shutdown(wait=True, kill_workers=True)
 
 
-def _ignore_interrupts() -> None:
+def _prepare_worker() -> None:
+    import multiprocessing
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Importing Pyomo makes a lock. Under any other start method it has a name, and killing the worker would leak it.
+    if "fork" in multiprocessing.get_all_start_methods():
+        multiprocessing.set_start_method("fork", force=True)
 
 
 @contextmanager

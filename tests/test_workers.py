@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager, suppress
 
@@ -91,6 +92,12 @@ def test_local_workers_get_one_blas_thread():
     assert list(in_order(os.getenv, ["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"], local_pool(2, 2))) == ["1", "1"]
 
 
+def test_stopping_local_workers_leaks_nothing():
+    command = [*COMMAND, "simulate", ROOT / "data/examples/small", "--days", "5", "--jobs", "2"]
+    complaints = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    assert [line for line in complaints if not line.startswith("Warning: ")] == []
+
+
 def test_dask_gives_identical_results(scheduler, small):
     table = sweep("parts", "*", "demand_mean", [0.8, 1.2], scale=True)
     assert compare(small, table, scheduler=scheduler).to_dict() == compare(small, table).to_dict()
@@ -167,6 +174,20 @@ def test_ctrl_c_stops_and_leaves_no_workers(arguments, tmp_path):
             break
         time.sleep(0.1)
     assert not any(map(is_alive, children))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
+def test_ctrl_c_ends_an_endless_simulation(small):
+    def interrupt_soon(_, done, __):
+        if not done:
+            threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            simulate(small, days=10**12, progress=interrupt_soon)
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def wait_for_text(file, process):
