@@ -88,11 +88,11 @@ def stock_targets_of(shop: Shop, policy: Policy | None) -> tuple[Floats, Floats]
     for column in _STOCK_TARGETS:
         given = getattr(policy, column) or {}
         frame = pd.DataFrame({"part": list(given), column: list(given.values())}, dtype=object)
-        values = pd.Series(np.nan, index=list(shop.part_names))
+        values = np.full(len(shop.part_names), np.nan)
         if given and (table := load_frames({"part_plan": frame}, (PART_PLAN,), findings).get("part_plan")):
             position = Names("part", shop.part_names).resolve(table, findings)
-            values.iloc[position[position != UNKNOWN]] = table[column][position != UNKNOWN]
-        targets.append(values[list(arrays.parts)].to_numpy())
+            values[position[position != UNKNOWN]] = table[column][position != UNKNOWN]
+        targets.append(values[pd.Index(shop.part_names).isin(arrays.parts)])
     findings.raise_errors()
     return targets[0], targets[1]
 

@@ -7,7 +7,9 @@ import sys
 import numpy as np
 import pytest
 import reference
+from helpers import CASES
 from plain_simulator import PlainShop, one_station, with_arrays
+from test_layout import modules_after
 
 from lotlead.analysis import simulate
 from lotlead.analysis.simulation import replication
@@ -122,6 +124,10 @@ def test_a_delay_only_delays(delay, release):
     days, hours = ("lead_time_days", "simulated"), ("production_std_hours", "simulated")
     assert delayed.parts[days].item() - plain.parts[days].item() == pytest.approx(3, abs=0.003)
     assert delayed.stations[hours].item() == pytest.approx(plain.stations[hours].item(), rel=0.01)
+
+
+def test_solve_does_not_load_the_compiler():
+    assert "numba" not in modules_after("solve", str(CASES / "two_parts"))
 
 
 def test_it_runs_where_compiled_code_cannot_be_kept(tmp_path):

@@ -7,13 +7,16 @@ floor.py describes the records that they work on.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 from numba import njit
 
 from ...data.vectors import Floats, Ints
-from .floor import NONE, Records
+from .floor import NONE
 
+# NumPy's types cannot say that Numba reads a record's fields as attributes.
+Record: TypeAlias = Any
+Records: TypeAlias = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # With τ = 1/m a queue runs out exactly at the next adjustment. Rounding must not decide which of them comes first,
@@ -35,7 +38,7 @@ def _helper(function: Function) -> Function:
 
 
 @_helper
-def _schedule(calendar: Records, counts: Any, time: float, lot: int) -> None:
+def _schedule(calendar: Records, counts: Record, time: float, lot: int) -> None:
     """The calendar is a binary heap. Numba's heapq needs a list, which is slow to pass in and cannot be pickled."""
     at = counts.events
     counts.events += 1
@@ -46,7 +49,7 @@ def _schedule(calendar: Records, counts: Any, time: float, lot: int) -> None:
 
 
 @_helper
-def _drop_first(calendar: Records, counts: Any) -> None:
+def _drop_first(calendar: Records, counts: Record) -> None:
     counts.events -= 1
     last, at, child = counts.events, 0, 1
     while child < last:
@@ -59,7 +62,7 @@ def _drop_first(calendar: Records, counts: Any) -> None:
 
 
 @_helper
-def _set_speed(station: Any, now: float, calendar: Records, counts: Any) -> None:
+def _set_speed(station: Record, now: float, calendar: Records, counts: Record) -> None:
     """A finish goes on the calendar only if it comes before the next adjustment, so no event is ever cancelled."""
     station.since = now
     station.speed = max(station.rate, station.least_speed)
@@ -69,26 +72,28 @@ def _set_speed(station: Any, now: float, calendar: Records, counts: Any) -> None
 
 
 @_helper
-def _start(station: Any, visit: Any, now: float, calendar: Records, counts: Any) -> None:
+def _start(station: Record, visit: Record, now: float, calendar: Records, counts: Record) -> None:
     station.started, station.left, station.least_speed = now, visit.hours, visit.least_speed
     _set_speed(station, now, calendar, counts)
 
 
 @_helper
-def _book(station: Any, hours: float) -> None:
+def _book(station: Record, hours: float) -> None:
     station.left -= hours
     station.backlog -= hours
     station.produced += hours
 
 
 @_helper
-def _settle(station: Any, now: float) -> None:
+def _settle(station: Record, now: float) -> None:
     _book(station, min(station.speed * (now - station.since), station.left))
     station.since = now
 
 
 @_helper
-def _join(station: Any, visit: Any, lots: Records, number: int, now: float, calendar: Records, counts: Any) -> None:
+def _join(
+    station: Record, visit: Record, lots: Records, number: int, now: float, calendar: Records, counts: Record
+) -> None:
     lot = lots[number]
     lot.came, lot.behind, lot.queued = now, NONE, True
     station.arrived += visit.hours
@@ -102,7 +107,7 @@ def _join(station: Any, visit: Any, lots: Records, number: int, now: float, cale
 
 
 @_helper
-def _leave(station: Any, visit: Any, lot: Any, now: float) -> float:
+def _leave(station: Record, visit: Record, lot: Record, now: float) -> float:
     """Returns when the lot reaches its next stop. It stays as long as one machine needs, without holding up others."""
     leaves = max(now, station.started + visit.machine_days)
     _book(station, station.left)
@@ -141,9 +146,7 @@ def run_routes(
                 lot = lots[number]
                 counts.free = lot.behind
                 lot.part, lot.released, lot.visit, lot.queued = part, day, route.first_visit, False
-                if lot.visit == NONE:
-                    _schedule(calendar, counts, day + route.days_before, number)
-                elif route.days_before > 0:
+                if route.days_before > 0:
                     _schedule(calendar, counts, day + route.days_before - 2 * _MOMENT_DAYS, number)
                 else:
                     visit = visits[lot.visit]

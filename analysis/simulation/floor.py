@@ -65,9 +65,7 @@ def records_of(kind: np.dtype, size: int, **columns: np.ndarray | float) -> Reco
 
 
 def first_visits(shop: ShopArrays) -> Ints:
-    """By part; NONE for one that is made wholly outside."""
-    visits = np.bincount(shop.visit_part, minlength=len(shop.parts))
-    return np.where(visits > 0, visits.cumsum() - visits, NONE)
+    return np.searchsorted(shop.visit_part, np.arange(len(shop.parts)))
 
 
 class RoutedFloor:

@@ -17,8 +17,7 @@ _LARGER_LOTS = "Give it a larger lot (min_lot, or current_lot for the baseline),
 
 
 def visits_per_day(shop: ShopArrays, trial: Trial) -> Floats:
-    """By part. One that is made wholly outside counts as one visit."""
-    return shop.demand_mean / trial.lots * np.maximum(np.bincount(shop.visit_part, minlength=len(shop.parts)), 1)
+    return shop.demand_mean / trial.lots * np.bincount(shop.visit_part, minlength=len(shop.parts))
 
 
 def check_size(shop: ShopArrays, trial: Trial) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from ...data.vectors import Floats
 from .replication import Sums, Tally
@@ -56,8 +57,7 @@ class Outcome:
 
     def mean_service(self) -> dict[str, float]:
         """Each measure of service, averaged over the parts for which it could be measured."""
-        means = {name: self.parts[name].mean for name in SERVICE}
-        return {name: float(_ratio(np.nansum(each), np.isfinite(each).sum())) for name, each in means.items()}
+        return {name: float(pd.Series(self.parts[name].mean).mean()) for name in SERVICE}
 
 
 def saving(before: Outcome, after: Outcome) -> Estimate:

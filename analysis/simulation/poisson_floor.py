@@ -6,7 +6,7 @@ import numpy as np
 
 from ...data.shop import ShopArrays
 from ...data.vectors import Ints
-from .floor import FINISHED, NONE, Flow, first_visits, records_of
+from .floor import FINISHED, Flow, Records, first_visits, records_of
 from .trial import Trial, planned_days, visit_hours
 
 
@@ -34,11 +34,10 @@ class PoissonFloor:
         arrived = np.array([shop.sum_by_station(hours) for hours in lots * self._hours])
         produced, hour_days = np.zeros(arrived.shape), np.zeros(len(shop.stations))
         work_off(arrived, shop.adjustments_per_day.astype(int), self._share, self._backlog, produced, hour_days)
-        started, inside = releases.copy(), self._first_visit != NONE
-        started[:, inside] = lots[:, self._first_visit[inside]]
+        started = lots[:, self._first_visit]
         return Flow(started, self._finish(first_day, releases), arrived, produced, hour_days, produced.sum(axis=0))
 
-    def _finish(self, first_day: int, releases: Ints) -> np.ndarray:
+    def _finish(self, first_day: int, releases: Ints) -> Records:
         row, part = np.divmod(np.repeat(np.arange(releases.size), releases.ravel()), releases.shape[1])
         time = first_day + row + self._lead_times[part]
         released = records_of(FINISHED, len(part), part=part, released=first_day + row, day=np.floor(time), time=time)

@@ -40,23 +40,24 @@ def raw_service(simulation: Simulation, parts: Any, shop: ShopArrays) -> list[st
 
 
 def finished_service(simulation: Simulation, parts: Any) -> list[str]:
+    """A sentence for the parts whose target is a cycle service level, and one for those with a fill rate."""
     by_cycle = parts["cycle_service", "model"].notna()
-    measures = {"cycle_service": "Cycle service", "fill_rate": "fill rate"}
-    groups = [(parts[by_cycle], *measures.items()), (parts[~by_cycle], *reversed(measures.items()))]
-    lines = []
-    for group, (target, label), (other, other_label) in groups:
-        service, whose = group[target], "" if len(group) == len(parts) else " where it is the target,"
-        if service["simulated"].notna().any():
-            lots = group["lots_per_day", "simulated"] * _independent_days(simulation)
-            measured = service.dropna(subset="simulated")
-            lines.append(
-                f"{label.capitalize()}{whose and ','}{whose} averages {measured['simulated'].mean():.1%} against a "
-                f"target of {measured['model'].mean():.1%}, and {other_label.lower()} "
-                f"{group[other, 'simulated'].mean():.1%}." + _shortfalls(service, lots, "lots", _cause(simulation))
-            )
-        elif len(group):
-            lines.append(f"{label.capitalize()} could not be measured for {named(group.index)}; run more days.")
-    return lines
+    groups = (parts[by_cycle], "cycle_service", "fill_rate"), (parts[~by_cycle], "fill_rate", "cycle_service")
+    return [_against_target(simulation, *group, len(group[0]) == len(parts)) for group in groups if len(group[0])]
+
+
+def _against_target(simulation: Simulation, parts: Any, target: str, other: str, is_all: bool) -> str:
+    label, measured = target.replace("_", " ").capitalize(), parts[target].dropna(subset="simulated")
+    if measured.empty:
+        return f"{label} could not be measured for {named(parts.index)}; run more days."
+    # Lots released on one day run short together, so a few large bursts are few tries however many lots they hold.
+    rate, variance = parts["lots_per_day", "simulated"], parts["lots_per_day_variance", "simulated"]
+    tries = _independent_days(simulation) * rate**2 / (rate**2 + variance)
+    return (
+        f"{label}{'' if is_all else ', where it is the target,'} averages {measured['simulated'].mean():.1%} against a "
+        f"target of {measured['model'].mean():.1%}, and {other.replace('_', ' ')} "
+        f"{parts[other, 'simulated'].mean():.1%}." + _shortfalls(parts[target], tries, "lots", _cause(simulation))
+    )
 
 
 def _independent_days(simulation: Simulation) -> int:

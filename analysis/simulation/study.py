@@ -130,7 +130,7 @@ def _history(shop: Shop, release: str, days: int | None, warnings: list[str]) ->
     if days and days > len(history):
         warnings.append(f"The history has only {count(len(history), 'working day')}, so no more were simulated.")
     history = history[-days:] if days else history
-    if missing := _parts_where(shop, np.isnan(history).all(axis=0)):
+    if missing := _parts_where(shop, np.isfinite(history).sum(axis=0) == 0):
         warnings.append(f"There is no history to replay for {missing}. Demand is drawn, and service left blank.")
     return history
 

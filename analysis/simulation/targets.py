@@ -22,9 +22,11 @@ from .replication import Tally
 from .runner import Runner
 from .trial import Experiment, Trial, planned_days
 
-# A risk counted from 20 independent shortages is uncertain by 1/√20, a fifth of itself. The formula errs by about as
+# A risk counted from 10 independent shortages is uncertain by 1/√10, a third of itself. The formula errs by about as
 # much, so at that count the two weigh the same.
-_SHORTAGES_TO_MATCH_THE_FORMULA = 20
+_SHORTAGES_TO_MATCH_THE_FORMULA = 10
+# Reorder points are uncertain by about a point of service, and a raw level may miss by as much to save a whole lot.
+_RAW_NEAR_MISS = 0.01
 _BISECTION_ERROR = 1e-6
 
 
@@ -51,20 +53,25 @@ def allowed_risks(shop: ShopArrays) -> tuple[Floats, float]:
 
 
 def _raw_levels(experiment: Experiment, lots: Floats) -> Floats:
-    """Raw stock does not depend on the floor, so its formula needs no run. Less than a whole lot serves nothing."""
+    """Raw stock does not depend on the floor, so its formula needs no run.
+
+    Less than a whole lot serves nothing, so service moves in steps. Always rounding up would overshoot the target.
+    """
     shop, none = experiment.shop, np.zeros(len(lots))
-    level = least_level(raw_risk(experiment, lots), allowed_risks(shop)[1], none, none + 1)
-    return np.abs(np.ceil(level - _BISECTION_ERROR)) * lots * shop.start_factor
+    risk, allowed = raw_risk(experiment, lots), allowed_risks(shop)[1]
+    enough = np.floor(least_level(risk, allowed, none, none + 1) + 1 - _BISECTION_ERROR)
+    one_less = np.maximum(enough - 1, 0)
+    near_miss = risk(one_less) - allowed < np.minimum(allowed - risk(enough), _RAW_NEAR_MISS)
+    return np.where(near_miss, one_less, enough) * lots * shop.start_factor
 
 
 def _reorder_points(experiment: Experiment, trial: Trial, tallies: Sequence[Tally]) -> Floats:
     """A mean of the run's own quantile and the formula's, weighted by how many shortages the run could show."""
     shop, lots, allowed = experiment.shop, trial.lots, allowed_risks(experiment.shop)[0]
     sums = {name: each.sum(axis=0) for name, each in stacked([tally.by_part for tally in tallies]).items()}
-    # One more lot, on time, stands in where the run finished none.
-    planned, received = np.floor(planned_days(shop, trial)), sums["received"] + 1
-    days = (sums["demands_waited"] + planned) / received
-    variance = np.maximum((sums["demands_waited_squared"] + planned**2) / received - days**2, 0)
+    received = np.maximum(sums["received"], 1)
+    days = np.where(sums["received"] > 0, sums["demands_waited"] / received, np.floor(planned_days(shop, trial)))
+    variance = np.maximum(sums["demands_waited_squared"] / received - days**2, 0)
     by_formula = least_level(finished_risk(experiment, lots, days, variance), allowed, -lots, lots + shop.demand_mean)
 
     observed = _observed(next(tally.needs for tally in tallies if tally.needs), shop, lots, allowed)

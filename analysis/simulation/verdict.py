@@ -76,8 +76,8 @@ def _against_baseline(simulation: Simulation) -> list[str]:
     if not np.isnan(gaps).any():
         unequal = max(gaps) > _EQUAL_SERVICE and simulation.stock_targets != "service"
         lines.append(
-            f"Its cycle service is {ours['cycle_service']:.1%} against {theirs['cycle_service']:.1%}, and that of its "
-            f"raw stock {ours['raw_cycle_service']:.1%} against {theirs['raw_cycle_service']:.1%}."
+            f"Its cycle service is {ours['cycle_service']:.1%} against the baseline's {theirs['cycle_service']:.1%}, "
+            f"and that of its raw stock {ours['raw_cycle_service']:.1%} against {theirs['raw_cycle_service']:.1%}."
             + (" To compare the two at the same service, use --stock-targets service." if unequal else "")
         )
     return lines
