@@ -34,7 +34,8 @@ def _cached(function: Function) -> Function:
 
 def _helper(function: Function) -> Function:
     """Never called from Python, so the wrappers for that need not be compiled."""
-    return cast(Function, njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # missing from Numba's stubs
+    return cast(Function, njit(error_model="numpy", **options)(function))
 
 
 @_helper
