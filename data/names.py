@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -22,7 +23,7 @@ _NEAR_MISS = 0.8  # one wrong character in five
 
 
 def _fold(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _skeleton(name: str) -> str:

@@ -156,6 +156,7 @@ def test_a_doubtful_code_page_is_settled_by_a_unicode_file_or_by_the_user(tmp_pa
     "tables",
     [
         {"routings": TABLES["routings"].replace("shaft", " SHAFT\xa0")},
+        {"routings": TABLES["routings"].replace("shaft", "ｓｈａｆｔ")},
         {"routings": TABLES["routings"].replace("shaft", '="shaft"')},
         {"routings": TABLES["routings"].replace("shaft", ' "shaft" ')},
         {"routings": TABLES["routings"].replace("flange", "part,station,run_hours\nflange")},
@@ -175,3 +176,11 @@ def test_a_non_breaking_space_inside_a_name_is_a_space(tmp_path):
         "routings": TABLES["routings"].replace("shaft", "a b"),
     }
     assert read_shop(write_tables(tmp_path, **tables)).part_names[0] == "a b"
+
+
+def test_a_stray_windows_character_does_not_spoil_a_utf8_file(tmp_path):
+    parts, routings = (TABLES[table].replace("shaft", "Gehäuse") for table in ("parts", "routings"))
+    routings = routings.replace("flange", "flangé").encode().replace("é".encode(), "é".encode("cp1252"))
+    shop = read_shop(write_tables(tmp_path, parts=parts.replace("flange", "flangé"), routings=routings))
+    assert shop.part_names == ("Gehäuse", "flangé")
+    assert shop.warnings[0].startswith("routings.csv, row 4: is UTF-8 but for")

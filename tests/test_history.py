@@ -98,6 +98,11 @@ def test_the_period_can_be_set():
         shop_with(totals("M", str), demand_period="day")
 
 
+def test_two_months_are_enough():
+    lines = totals("M", lambda span: span.start_time)[:4]
+    assert_steady(shop_with(lines), "monthly")
+
+
 def test_equal_monthly_totals_are_steady():
     shop = shop_with(
         [(part, f"2025-0{month}", units) for month in range(1, 7) for part, units in (("A", 430), ("B", 215))]
@@ -173,7 +178,15 @@ def test_slow_movers_are_not_taken_for_launches_or_totals():
     assert shop.arrays.demand_mean.sum() == pytest.approx(6 * len(lines) / 120)
 
 
-@pytest.mark.parametrize("dates", [["2025-09-16"], ["2015-03-03", "2026-01-05", "2052-01-05"], ["9999-12-31"]])
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ["2025-09-16"],
+        ["2015-03-03", "2026-01-05", "2052-01-05"],
+        ["9999-12-31"],
+        ["2025-07-01", "2025-07-20", "2025-08-11"],
+    ],
+)
 def test_stray_dates(dates):
     shop = shop_with(STEADY + [("A", date, 20) for date in dates])
     assert_steady(shop, dates[0], "row 242", "history_end")

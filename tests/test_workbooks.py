@@ -288,3 +288,13 @@ def test_continuation_sheets_copies_and_other_sheets(saved):
     tables["settings"].append(["ignore", "Prices; demand (2); demand (3)"])
     quiet = read_shop(saved(tables))
     assert (quiet.arrays.demand_mean.tolist(), quiet.warnings) == ([2, 2], ())
+
+
+def test_a_table_among_other_sheets_of_its_own_workbook(tmp_path):
+    folder, routings = write_tables(tmp_path / "shop", routings=None), sheets()["routings"]
+    save_xlsx(folder / "routings.xlsx", {"cover": [["Export of 1 March"]], "data": routings})
+    shop = read_shop(folder)
+    assert shop == read_shop(write_tables(tmp_path / "csv"))
+    assert "all of routings.xlsx, sheet Cover" in shop.warnings[0]
+    save_xlsx(folder / "routings.xlsx", {"old": routings, "new": routings})
+    assert "name the right sheet" in problems_of(folder)[0].message

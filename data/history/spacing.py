@@ -27,25 +27,27 @@ _SAME_WEEKDAY = 0.75  # holidays move the other weekly dates
 _STRAY_SHARE = 0.05  # of the lines, at either end
 _STRAY_SILENCE_DAYS = 28  # longer than a works holiday
 _STRAY_GAP_RATIO = 3
+_THIN_SHARE = 0.1  # of the usual lines a day: no slack season is that quiet
 _FEWEST_LINES, _FEWEST_DATES = 10, 4  # to tell what gap is usual
 
 _LEAST_SILENCE_WORKING_DAYS = 20
 _SILENCE_RATIO = 2  # real orders come in bursts, so a silence must also be long by the part's own standard
-_FALSE_ALARMS = 0.005  # the share of histories in which chance alone may make some slow mover look new
+_FALSE_ALARMS = 0.001  # the share of histories in which chance alone may make some slow mover look new
 _UNBROKEN_TOTALS = 5  # a year has too few months for any pattern to be that rare, so a run of them is enough
 
 
 def find_period(dates: Ints) -> Period:
     """The period of which the lines are totals, or DAY for order lines."""
     dates = np.unique(dates)
+    month = month_number(dates)
+    since_start, until_end = dates - month_start(month), month_start(month + 1) - dates
     if len(dates) < _FEWEST_TOTALS:
-        return DAY
+        on_edges = (since_start == 0).all() or (until_end == 1).all()
+        return MONTH if on_edges and np.ptp(month) == 1 else DAY
     gaps = np.diff(dates)
     for period in (TWO_WEEKS, FOUR_WEEKS):
         if np.median(gaps) == np.gcd.reduce(gaps) == period.rough_days:
             return period
-    month = month_number(dates)
-    since_start, until_end = dates - month_start(month), month_start(month + 1) - dates
     if (np.diff(month) > 0).all():
         same_day = np.ptp(since_start) == 0 or np.ptp(until_end) == 0
         if same_day or (since_start < 7).all() or (until_end <= 7).all():
@@ -75,10 +77,19 @@ def main_span(dates: Ints) -> tuple[int, int]:
     core = np.unique(ordered[outer:-outer])
     if len(dates) < _FEWEST_LINES or len(core) < _FEWEST_DATES:
         return first, last
-    distinct = np.unique(ordered)
-    far = np.diff(distinct) > max(_STRAY_SILENCE_DAYS, _STRAY_GAP_RATIO * np.diff(core).max())
-    starts, ends = distinct[1:][far], distinct[:-1][far]
-    return int(starts[starts <= core[0]].max(initial=first)), int(ends[ends >= core[-1]].min(initial=last))
+    far = max(_STRAY_SILENCE_DAYS, _STRAY_GAP_RATIO * int(np.diff(core).max()))
+    thin = _THIN_SHARE * (len(dates) - 2 * outer) / int(np.ptp(core) + 1)
+    return -_end(-ordered[ordered <= core[0]], far, thin), _end(ordered[ordered >= core[-1]], far, thin)
+
+
+def _end(outer_dates: Ints, far: int, thin: float) -> int:
+    """The last date before a silence of over `far` days, or before as long a tail of under `thin` lines a day."""
+    dates, lines = np.unique(outer_dates, return_counts=True)
+    if len(silences := np.flatnonzero(np.diff(dates) > far)):
+        dates, lines = dates[: silences[0] + 1], lines[: silences[0] + 1]
+    days_left, lines_left = dates[-1] - dates, lines.sum() - np.cumsum(lines)
+    cut = int(np.argmax(thin * days_left - lines_left))
+    return int(dates[cut] if days_left[cut] > far else dates[-1])
 
 
 def starts_late(busy: Ints, days_per_period: float, parts: int) -> bool:

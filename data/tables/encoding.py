@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 from collections.abc import Mapping
+from itertools import islice
 
 from ...runtime.errors import Problem
 from ..findings import Findings
@@ -21,6 +22,7 @@ _WORD = r"[^\x00-@\[-`{-\x7f\xa0]+"
 # Read as Western text, other code pages give runs of accents, or symbols inside words.
 _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[^\W\d_][¡-¬¯±¶-¹»-¿ˆ˜†‡‰‹›ƒ][^\W\d_]|[a-z][³¹¿¯¥ƒ]|[ƒ‚„][À-ÿ¡-¿]")
 _SAMPLE_BYTES = 200_000
+_STRAY_BYTE, _MOST_STRAY_BYTES = re.compile("[\udc80-\udcff]"), 20
 
 
 def decode_all(files: Mapping[str, bytes], encoding: str | None, findings: Findings) -> dict[str, str]:
@@ -34,6 +36,8 @@ def decode_all(files: Mapping[str, bytes], encoding: str | None, findings: Findi
         except UnicodeDecodeError:
             if marked:
                 findings.error(Problem(f"is damaged: it starts as {marked} text but does not go on so", label))
+            elif not encoding and (mended := _with_stray_bytes(label, raw, findings)):
+                texts[label] = mended
             else:
                 legacy[label] = raw
     if not legacy:
@@ -53,6 +57,17 @@ def decode_all(files: Mapping[str, bytes], encoding: str | None, findings: Findi
             "If that is wrong, save as 'CSV UTF-8' or pass --encoding."
         )
     return texts
+
+
+def _with_stray_bytes(label: str, raw: bytes, findings: Findings) -> str | None:
+    """UTF-8 into which a few Windows characters were pasted. Read as a code page, all its accents would be spoilt."""
+    text = raw.decode("utf-8", "surrogateescape")
+    strays = list(islice(_STRAY_BYTE.finditer(text), _MOST_STRAY_BYTES + 1))
+    if len(strays) > _MOST_STRAY_BYTES or len(re.findall("[À-ÿ]", text[:_SAMPLE_BYTES])) <= len(strays):
+        return None
+    message = "is UTF-8 but for a few characters, which are read as Windows code page cp1252; save it as 'CSV UTF-8'"
+    findings.warn(Problem(message, label, text.count("\n", 0, strays[0].start()) + 1))
+    return _STRAY_BYTE.sub(lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text)
 
 
 def _marked_encoding(raw: bytes) -> str | None:

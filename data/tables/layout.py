@@ -13,7 +13,7 @@ from .choices import Choices
 from .grid import Cell, Grid, Row
 from .headers import HEADER_SEARCH_ROWS, header_score
 
-_RULE = re.compile(r"[-=_+|: ]*[-=_─]{3}[-=_─+|: ]*")
+_RULE = re.compile(r"[+|: ]*[-=_─]{3}[-=_─+|: ]*")
 
 
 @dataclass(frozen=True)
@@ -23,13 +23,16 @@ class Layout:
     header: list[Cell]
     body: list[Row]
     unpivoted: dict[str, list[str]] = field(default_factory=dict)  # for a column made from many: each row's header
+    _columns: dict[int, list[Cell]] = field(default_factory=dict, init=False)
 
     @property
     def titles(self) -> dict[int, str]:
         return {at: cell for at, cell in enumerate(self.header) if isinstance(cell, str)}
 
     def cells(self, at: int) -> list[Cell]:
-        return [row[at] if at < len(row) else None for _, row in self.body]
+        if at not in self._columns:
+            self._columns[at] = [row[at] if at < len(row) else None for _, row in self.body]
+        return self._columns[at]
 
     def problem(self, at: int, message: str) -> Problem:
         return Problem(message, self.label, self.header_row, " ".join(str(self.header[at]).split())[:80])

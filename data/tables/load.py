@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import gc
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
 
+from ...runtime.errors import Problem
 from ...runtime.workers import Progress, no_progress
 from ..column import TableSchema
 from ..findings import Findings
@@ -44,8 +47,23 @@ def load_files(
     encoding: str | None = None,
     progress: Progress = no_progress,
 ) -> Tables:
-    sources = Sources(expanded(path), schemas, findings, encoding, progress)
-    return _clean(sources.grids, sources.unread, schemas, findings, progress)
+    with _without_garbage_collection():
+        sources = Sources(expanded(path), schemas, findings, encoding, progress)
+        tables = _clean(sources.grids, sources.unread, schemas, findings, progress)
+        sources.grids.clear()  # before the collector wakes up and searches them
+    return tables
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Rows hold no cycles, and searching them for some again and again would double the time of a long read."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def load_frames(
@@ -72,7 +90,7 @@ def _clean(
     # These two say how to read the others.
     for schema in sorted(schemas, key=lambda schema: (schema is not COLUMNS, schema is not SETTINGS)):
         found = grids.get(schema.name, [])
-        wanted = _wanted(found, schema, tables, choices)
+        wanted = _wanted(found, schema, tables, choices, findings)
         spare |= {grid.label: name for name, grid in found if grid.rows and not any(grid is each for each in wanted)}
         cleaned = [clean_table(grid, schema, choices, findings, progress) for grid in wanted]
         if not (cleaned := [table for table in cleaned if table is not None]):
@@ -93,13 +111,27 @@ def _clean(
     return tables
 
 
-def _wanted(found: NamedGrids, schema: TableSchema, earlier: Tables, choices: Choices) -> list[Grid]:
+def _wanted(
+    found: NamedGrids, schema: TableSchema, earlier: Tables, choices: Choices, findings: Findings
+) -> list[Grid]:
     """Leaves out what only has the name of an optional table, or what the planner has set aside."""
     if schema is COLUMNS:
         return [grid for _, grid in found if max(header_scores(grid, schema, choices), default=0) >= 2]
     if schema is not DEMAND:
-        return [grid for _, grid in found]
+        return _best_sheet([grid for _, grid in found], schema, choices, findings)
     if "parts" in earlier and earlier["parts"].given("demand_mean").all():
         found = [(name, grid) for name, grid in found if not is_sequel(name)]  # an archive
     kept = [grid for name, grid in found if not choices.ignores(name)]
     return [grid for grid in kept if any(header_scores(grid, schema, choices))] or kept[:1]
+
+
+def _best_sheet(grids: list[Grid], schema: TableSchema, choices: Choices, findings: Findings) -> list[Grid]:
+    """A workbook that is named for a table may have a cover sheet, or notes."""
+    if len(grids) < 2:
+        return grids
+    scores = [max(header_scores(grid, schema, choices), default=0) for grid in grids]
+    first, *rivals = (grid for grid, score in zip(grids, scores, strict=True) if score == max(scores))
+    if rivals and max(scores):
+        message = f"could be the {schema.name} table, but so could {first.label}; name the right sheet {schema.name}"
+        findings.error(Problem(message, rivals[0].label))
+    return [first]

@@ -10,7 +10,7 @@ from ...runtime.errors import InputError, Problem
 from ...runtime.workers import Progress
 from ..column import TableSchema
 from ..findings import Findings, TooManyProblems
-from ..schema import DEMAND, SHOP_TABLES, layout_of
+from ..schema import SHOP_TABLES, layout_of
 from .books import WORKBOOK_SUFFIXES, Book, is_workbook, opened
 from .delimited import read_delimited
 from .encoding import decode_all
@@ -107,7 +107,7 @@ class Sources:
         if len(schemas) == 1 and not choose(names, schemas, label, "sheet", Findings()):
             # The file's name has told which table it is.
             filled = [name for name in names if not book.is_empty(name)] or book.sheet_names[:1]
-            if len(filled) == 1 or schemas[0] is DEMAND:
+            if len(filled) == 1 or self._is_shop:
                 return {schemas[0]: filled}
         return choose(names, schemas, label, "sheet", self._findings)
 

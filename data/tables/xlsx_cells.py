@@ -37,10 +37,12 @@ class CellReader:
     ) -> None:
         """`stale`: a program that cannot calculate has saved 0 for every formula."""
         self._namespace, self._texts, self._formats, self._epoch, self._stale = namespace, texts, formats, epoch, stale
+        self._tags = namespace + "c", namespace + "v", namespace + "f"
         self._number = lru_cache(2**16)(self._read_number)
 
     def row(self, element: Element) -> list[Cell]:
-        value_tag, formula_tag, cell_tag = (self._namespace + name for name in "vfc")
+        cell_tag, value_tag, formula_tag = self._tags
+        has_formulas = next(element.iter(formula_tag), None) is not None
         row: list[Cell] = []
         for cell in element.findall(cell_tag):
             kind, stored = cell.get("t", "n"), cell.findtext(value_tag)
@@ -50,7 +52,7 @@ class CellReader:
                 value = self._number(stored, cell.get("s"))
             else:
                 value = self._other(cell, kind, stored)
-            if kind != "str" and kind != "inlineStr" and cell.find(formula_tag) is not None:
+            if has_formulas and kind not in ("str", "inlineStr") and cell.find(formula_tag) is not None:
                 is_placeholder = not stored or (self._stale and kind == "n" and float(stored) == 0)
                 value = NO_SAVED_VALUE if is_placeholder else value
             place = cell.get("r")

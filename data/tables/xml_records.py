@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from typing import IO
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
-_CHUNK_BYTES = 2**14  # few elements are alive at a time, which keeps the garbage collector idle
+_CHUNK_BYTES = 2**15
 _LONGEST_RECORD_BYTES = 2**24
 
 
 def records(source: IO[bytes], depth: int) -> Iterator[Element]:
     """The elements `depth` levels under the root, each dropped after use. Raises ValueError on a hostile file.
 
-    `iterparse` would hand every cell and every value to Python, and takes twice as long.
+    `iterparse` would hand every cell and every value to Python, one event at a time.
     """
     builder = TreeBuilder()
     document = builder.start("document", {})  # gives a hold on the tree while it grows
