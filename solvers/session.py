@@ -9,7 +9,7 @@ import numpy as np
 
 from ..data.vectors import Floats
 from ..runtime.deadline import Deadline
-from .backends.base import Backend, Option, Outcome, Request
+from .backends.base import OUT_OF_TIME, Backend, Option, Outcome, Request
 from .bridge.kkt import SOUND_RESIDUAL, Point, analyse
 from .bridge.nlp import Nlp
 
@@ -24,13 +24,6 @@ class _Run:
     values: Floats  # where it ended, or else where it began
     nlp: Nlp  # scaled there
     point: Point | None
-
-    @property
-    def is_final(self) -> bool:
-        """Whether another run would be needless, or would overstep a limit."""
-        if self.outcome.stop not in ("converged", "failed") or self.outcome.cause in ("iteration_limit", "unbounded"):
-            return True
-        return self.point is not None and self.point.residual <= SOUND_RESIDUAL
 
 
 @dataclass(frozen=True)
@@ -52,31 +45,28 @@ class Session:
             if (nlp.ruler.broken_rows(start) & ~nlp.varying_rows).any():
                 return Outcome("failed", "infeasible: fixed values break a constraint", cause="infeasible"), None
             runs = [self._run(nlp, start, warm)]
-            while len(runs) < _MOST_RUNS and not (last := runs[-1]).is_final and not self.deadline.passed:
-                rescaled = last.nlp
-                if last.point is None and rescaled.sizes.ratio_to(nlp.sizes) < _OTHER_SCALE:
-                    rescaled = nlp.scaled_at(last.values, trust_small=True)  # a row may turn on a tiny variable
-                if rescaled.sizes.ratio_to(nlp.sizes) < _OTHER_SCALE:
-                    break
+            while not self.deadline.passed and (rescaled := _scales_for_another_run(nlp, runs)):
                 nlp = rescaled
-                runs.append(self._run(nlp, last.values, warm=False))
+                runs.append(self._run(nlp, runs[-1].values, warm=False))
         best = next((run for run in reversed(runs) if run.point), runs[-1])
         if runs[-1].outcome.cause == "unbounded":
             best = runs[-1]
         return replace(best.outcome, iterations=sum(run.outcome.iterations or 0 for run in runs) or None), best.point
 
     def _run(self, nlp: Nlp, start: Floats, warm: bool) -> _Run:
-        if nlp.free.any():
+        if not nlp.free.any():
+            outcome = Outcome("converged", "every variable is fixed", start / nlp.scale)
+        elif self.deadline.passed:
+            outcome = OUT_OF_TIME
+        else:
             request = Request(start / nlp.scale, self.options, self.deadline.seconds_left, self.tee, warm)
             outcome = self.backend.solve(nlp, request)
-        else:
-            outcome = Outcome("converged", "every variable is fixed", start / nlp.scale)
         if outcome.stop == "failed" and self.deadline.passed:
-            outcome = replace(outcome, stop="time_limit", cause=None, message="stopped at the time limit")
+            outcome = replace(outcome, stop="time_limit", cause=None, message=OUT_OF_TIME.message)
         if outcome.point is None or not np.isfinite(outcome.point).all():
             return _Run(_doubted(outcome, "it gave no point"), start, nlp.scaled_at(start), None)
         given = nlp.unscale(np.clip(outcome.point, nlp.lower, nlp.upper))
-        values = np.where(nlp.integer, given.round(), given)
+        values = np.where(nlp.integer, given.round(), given) + 0.0  # never -0.0
         there = nlp.scaled_at(values)
         if outcome.stop == "failed" or (outcome.stop != "converged" and not nlp.integer.any()):
             return _Run(outcome, values, there, None)
@@ -84,6 +74,19 @@ class Session:
             return _Run(_doubted(outcome, fault), values, there, None)
         duals = None if outcome.multipliers is None else outcome.multipliers * nlp.row_scale / nlp.objective_scale
         return _Run(outcome, values, there, analyse(there, values, duals))
+
+
+def _scales_for_another_run(used: Nlp, runs: list[_Run]) -> Nlp | None:
+    """None if another run would be needless, would repeat the last, or would overstep a limit."""
+    last, causes = runs[-1], [run.outcome.cause for run in runs]
+    at_a_limit = last.outcome.stop not in ("converged", "failed") or causes[-1] == "iteration_limit"
+    settled = causes[-1] == "unbounded" or causes.count("infeasible") > 1
+    if at_a_limit or settled or len(runs) == _MOST_RUNS or (last.point and last.point.residual <= SOUND_RESIDUAL):
+        return None
+    candidates = [last.nlp]
+    if last.point is None:  # a row may turn on a variable that really is tiny
+        candidates.append(used.scaled_at(last.values, trust_small=True))
+    return next((each for each in candidates if each.sizes.ratio_to(used.sizes) >= _OTHER_SCALE), None)
 
 
 def _fault(nlp: Nlp, given: Floats, rounded: Floats) -> str | None:

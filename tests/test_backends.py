@@ -13,6 +13,9 @@ from helpers import CASES, expected
 from lotlead.data import InputError, read_shop
 from lotlead.model import build_model
 from lotlead.solvers import SolverError, list_solvers, optimize, solve_model
+from lotlead.solvers.backends import find_backend
+from lotlead.solvers.backends.base import Request
+from lotlead.solvers.bridge.nlp import Nlp
 
 ONE_ITERATION = {
     "ipopt": "max_iter",
@@ -90,9 +93,12 @@ def test_tee_goes_to_standard_error(solver, small, capfd):
 
 
 @pytest.mark.parametrize("solver", ["ipopt", "uno", "scipy", "pounce"])
-def test_the_time_limit_reaches_the_solver(solver, factory):
-    with pytest.raises(SolverError, match=r"found no solution: .*(time limit|walltime|CpuTime)"):
-        solve_model(build_model(factory), solver, time_limit=1e-6)
+def test_the_solver_itself_stops_at_the_time_limit_and_says_so(solver, factory):
+    nlp = Nlp(build_model(factory))
+    outcome = find_backend(solver).solve(nlp, Request(nlp.start(), {}, seconds=1e-6, tee=False, warm=False))
+    assert outcome.stop == "time_limit"
+    with pytest.raises(SolverError, match=r"found no solution: stopped at the time limit$"):
+        solve_model(nlp.model, solver, time_limit=1e-6)
 
 
 def test_bonmin_confirms_rounding(cell):
@@ -142,7 +148,7 @@ def test_the_routes_to_an_ipopt_executable_with_pounce_standing_in(
 
 @posix_only
 def test_a_program_that_is_no_solver(tmp_path, small):
-    with pytest.raises(SolverError, match="smooth nonlinear"):
+    with pytest.raises(SolverError, match=r"could not run this model.*Its output ends: other 1\.0"):
         optimize(small, str(script(tmp_path / "other", "echo other 1.0; exit 1")))
 
 

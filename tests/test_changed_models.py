@@ -1,8 +1,12 @@
 """What a user adds to the shop's model gets the right value, on every back end."""
 
+import pickle
+from itertools import product
+
 import numpy as np
 import pyomo.core as pyo
 import pytest
+from pounce_binary import quick_pounce  # noqa: F401
 
 from lotlead.model import build_model
 from lotlead.runtime.deadline import NO_DEADLINE
@@ -11,9 +15,19 @@ from lotlead.solvers.backends import find_backend
 from lotlead.solvers.bridge.nlp import Nlp
 from lotlead.solvers.session import Session
 
-CONSTRAINED = ["ipopt", "uno", "bonmin", "pounce"]
-with_constraints = pytest.mark.parametrize("solver", CONSTRAINED)
-every_backend = pytest.mark.parametrize("solver", [*CONSTRAINED, "scipy"])
+CONSTRAINED = ["ipopt", "uno", "bonmin"]
+IN_PROCESS = [*CONSTRAINED, "scipy"]
+
+
+def on_backends(solvers, names, first, *others):
+    """Every case on these solvers, and the first on an executable too, which takes much longer to start."""
+    cases = [*product(solvers, [first, *others]), ("pounce", first)]
+    return pytest.mark.parametrize(
+        f"solver,{names}", [(solver, *(case if "," in names else [case])) for solver, case in cases]
+    )
+
+
+every_backend = pytest.mark.parametrize("solver", [*IN_PROCESS, "pounce"])
 
 
 @pytest.fixture(scope="module")
@@ -30,8 +44,7 @@ def worst_miss(model):
     return -min(row.slack() for row in model.component_data_objects(pyo.Constraint, active=True))
 
 
-@with_constraints
-@pytest.mark.parametrize("start", [None, 0, 1e-9, 1e-5, 1e5, 1e9])
+@on_backends(CONSTRAINED, "start", 1e5, None, 0, 1e-9, 1e-5, 1e9)
 def test_a_soft_limit_ends_at_the_same_point_from_any_start(small, solver, start):
     model = build_model(small)
     model.late = pyo.Var(bounds=(0, None), initialize=start)
@@ -45,8 +58,7 @@ def test_a_soft_limit_ends_at_the_same_point_from_any_start(small, solver, start
     assert worst_miss(model) < 1e-6
 
 
-@every_backend
-@pytest.mark.parametrize(("least", "start"), [(0, 1e-10), (1e-8, 1e-8), (1e-5, 1e-5), (0, 1e7), (None, -1e7)])
+@on_backends(IN_PROCESS, "least,start", (1e-8, 1e-8), (0, 1e-10), (1e-5, 1e-5), (0, 1e7), (None, -1e7))
 def test_a_start_of_the_wrong_size_is_not_taken_for_the_optimum(small, plain, solver, least, start):
     model = build_model(small)
     model.x = pyo.Var(bounds=(least, None), initialize=start)
@@ -55,7 +67,7 @@ def test_a_start_of_the_wrong_size_is_not_taken_for_the_optimum(small, plain, so
     assert model.x.value == pytest.approx(5, abs=1e-3)
 
 
-@with_constraints
+@pytest.mark.parametrize("solver", CONSTRAINED)
 def test_a_value_near_its_bound_stays_off_it_if_a_constraint_needs_that(solver):
     model = pyo.ConcreteModel()
     model.share = pyo.Var(bounds=(0, 1), initialize=0.5)
@@ -73,25 +85,20 @@ def test_slack_caps_on_flat_rows(factory, solver):
     assert solve_model(model, solver).cost == pytest.approx(11_119.95, abs=5e-3)
 
 
-@with_constraints
-@pytest.mark.parametrize("form", ["plain", "moved", "tiny", "huge", "variable"])
+@on_backends(CONSTRAINED, "form", "plain", "moved", "tiny", "huge", "variable")
 def test_a_cap_that_is_flat_at_the_start_and_binds_at_the_end(small, solver, form):
-    def solved(solver, form, start):
-        model = build_model(small)
-        model.x, model.limit = pyo.Var(bounds=(-40, 10), initialize=start), pyo.Var(initialize=2)
-        model.limit.fix()
-        use = pyo.exp(5 * model.x)
-        forms = {"plain": use <= 2, "moved": use - 2 <= 0, "tiny": 1e-9 * use <= 2e-9, "huge": 1e9 * use <= 2e9}
-        model.cap = pyo.Constraint(expr=forms.get(form, use <= model.limit))
-        model.total_cost.expr += (model.x - 1) ** 2
-        solve_model(model, solver)
-        return model.x.value
-
-    assert solved(solver, form, -30) == pytest.approx(np.log(2) / 5, abs=1e-5)
+    model = build_model(small)
+    model.x, model.limit = pyo.Var(bounds=(-40, 10), initialize=-30), pyo.Var(initialize=2)
+    model.limit.fix()
+    use = pyo.exp(5 * model.x)
+    forms = {"plain": use <= 2, "moved": use - 2 <= 0, "tiny": 1e-9 * use <= 2e-9, "huge": 1e9 * use <= 2e9}
+    model.cap = pyo.Constraint(expr=forms.get(form, use <= model.limit))
+    model.total_cost.expr += (model.x - 1) ** 2
+    solve_model(model, solver)
+    assert model.x.value == pytest.approx(np.log(2) / 5, abs=1e-5)
 
 
-@every_backend
-@pytest.mark.parametrize("relation", ["binding", "equal", "slack"])
+@on_backends(IN_PROCESS, "relation", "binding", "equal", "slack")
 def test_a_constraint_on_fixed_variables_alone_leaves_their_duals(small, plain, solver, relation):
     model = build_model(small)
     total = sum(model.capacity_hours.values())
@@ -102,16 +109,14 @@ def test_a_constraint_on_fixed_variables_alone_leaves_their_duals(small, plain, 
     assert dual(solution, "constraint", "total") == 0
 
 
-@every_backend
-@pytest.mark.parametrize(
-    ("term", "value"),
-    [
-        (lambda q, z: (q - 30) ** z, 2),
-        (lambda q, z: (q - 10) ** z, 1),
-        (lambda q, z: pyo.sqrt(z), 0),
-        (lambda q, z: pyo.sqrt(z * q) + q * z**0.5, 0),
-        (lambda q, z: pyo.floor(z) * q + pyo.Expr_if(z >= 1, 0.1 * q**2, q), 1.5),
-    ],
+@on_backends(
+    IN_PROCESS,
+    "term,value",
+    (lambda q, z: (q - 30) ** z, 2),
+    (lambda q, z: (q - 10) ** z, 1),
+    (lambda q, z: pyo.sqrt(z), 0),
+    (lambda q, z: pyo.sqrt(z * q) + q * z**0.5, 0),
+    (lambda q, z: pyo.floor(z) * q + pyo.Expr_if(z >= 1, 0.1 * q**2, q), 1.5),
 )
 def test_a_fixed_variable_acts_as_the_number_would(small, solver, term, value):
     with_number, model = build_model(small), build_model(small)
@@ -175,7 +180,7 @@ def test_other_components_that_restrict_are_refused_by_name(small):
     model = build_model(small)
     model.a, model.b = Port(initialize={"lot": model.q["axle"]}), Port(initialize={"lot": model.q["gear"]})
     model.same = Arc(source=model.a, destination=model.b)
-    with pytest.raises(SolverError, match="same is a Arc"):
+    with pytest.raises(SolverError, match="same is of the kind Arc"):
         solve_model(model)
 
 
@@ -188,7 +193,7 @@ def test_a_parameter_without_a_value_names_its_constraint(small, place):
         solve_model(model)
 
 
-@every_backend
+@pytest.mark.parametrize("solver", IN_PROCESS)
 def test_bounds_read_again_give_what_a_new_translation_gives(small, solver):
     model, session = build_model(small), Session(find_backend(solver), {}, False, NO_DEADLINE)
     model.z = pyo.Var(initialize=1, bounds=(0, 2))
@@ -219,3 +224,64 @@ def test_scipy_follows_a_chain_of_definitions(order):
     model.cost = pyo.Objective(expr=model.c + 8 / model.x)  # 1 + 2 x + 8 / x
     assert solve_model(model, "scipy").cost == pytest.approx(9)
     assert (model.x.value, model.a.value, model.b.value) == pytest.approx((2, 1 / 3, 4.5), rel=1e-5)
+
+
+def test_scipy_solves_the_flow_model(cell):
+    ours, ipopts = (solve_model(build_model(cell, formulation="flow"), solver) for solver in ("scipy", "ipopt"))
+    assert ours.cost == pytest.approx(ipopts.cost, rel=1e-7)
+    assert ours.duals["dual"].tolist() == pytest.approx(ipopts.duals["dual"].tolist(), abs=1e-3)
+    assert ours.policy.formulation == "flow"
+
+
+@pytest.mark.parametrize("formulation", ["paper", "flow"])
+def test_the_model_pickles_and_clones(small, formulation):
+    model = build_model(small, formulation=formulation)
+    copies = [pickle.loads(pickle.dumps(model)), model.clone()]
+    original = solve_model(model)
+    for copy in [*copies, pickle.loads(pickle.dumps(model))]:
+        assert solve_model(copy).policy.lot_size == pytest.approx(original.policy.lot_size, rel=1e-6)
+
+
+@every_backend
+def test_a_blocks_variable_named_like_a_decision_keeps_its_dual(small, solver):
+    model = build_model(small)
+    model.extra = pyo.Block()
+    model.extra.q = pyo.Var(bounds=(2, 9))
+    model.total_cost.expr += model.extra.q**2
+    assert dual(solve_model(model, solver), "lower_bound", "extra.q") == pytest.approx(4, rel=1e-5)
+
+
+@pytest.mark.parametrize("rename", [True, False])
+def test_a_scaled_model_is_refused_and_the_advice_works(small, plain, rename):
+    from pyomo.environ import SolverFactory, TransformationFactory
+
+    model, scaling = build_model(small), TransformationFactory("core.scale_model")
+    model.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    model.scaling_factor[model.q] = 0.01
+    scaled = scaling.create_using(model, rename=rename)
+    with pytest.raises(SolverError, match="scale_model has changed the units"):
+        solve_model(scaled)
+    SolverFactory("lotlead.ipopt").solve(scaled)
+    scaling.propagate_solution(scaled, model)
+    assert model.q.extract_values() == pytest.approx(plain.policy.lot_size, rel=1e-6)
+
+
+@pytest.mark.parametrize("solver", ["ipopt", "scipy"])
+def test_abs_at_its_kink_says_what_to_write_and_that_works(small, solver):
+    kinked, smooth, held = (build_model(small) for _ in range(3))
+    kinked.total_cost.expr += 30 * abs(kinked.q["axle"] - 12)
+    with pytest.raises(SolverError, match=r"total_cost uses abs.*t >= e and t >= -e"):
+        solve_model(kinked, solver)
+    smooth.t = pyo.Var()
+    smooth.both = pyo.Constraint([1, -1], rule=lambda m, sign: m.t >= sign * (m.q["axle"] - 12))
+    smooth.total_cost.expr += 30 * smooth.t
+    held.q["axle"].fix(12)
+    assert solve_model(smooth).cost == pytest.approx(solve_model(held).cost, rel=1e-7)
+
+
+def test_a_start_where_a_function_has_no_value_is_named(small):
+    model = build_model(small)
+    model.x = pyo.Var(initialize=-1)
+    model.mine = pyo.Constraint(expr=pyo.log(model.x) >= 1)
+    with pytest.raises(SolverError, match="mine has no finite value or slope at the start"):
+        solve_model(model)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 
 import pandas as pd
+from pyomo.opt import SolverFactory
 
 from ...runtime.errors import SolverError
 from .base import Backend
@@ -34,7 +35,7 @@ def find_backend(name: str) -> Backend:
     listed = _listed()
     backend = listed.get(name.lower()) or External(name)
     if not backend.available():
-        near = [] if backend.name in listed else difflib.get_close_matches(name, listed, 1)
+        near = [] if backend.name in listed or name in SolverFactory else difflib.get_close_matches(name, listed, 1)
         advice = f"did you mean {near[0]}?" if near else f"{backend.remedy}."
         raise SolverError(f"solver '{name}' is not available; {advice} `lotlead solvers` lists the ones that are.")
     return backend

@@ -37,11 +37,19 @@ class Outcome:
     cause: Cause | None = None  # of a failure, where the solver tells
 
 
+OUT_OF_TIME = Outcome("time_limit", "stopped at the time limit")
+
+
 class Backend(ABC):
     name: str
     summary: str
     remedy: str = "reinstall lotlead"
     whole_lots: bool = False  # solves for integer variables itself
+
+    @property
+    def takes_integers(self) -> bool:
+        """Whether it may be given integer variables. That it kept them whole is checked afterwards."""
+        return self.whole_lots
 
     @abstractmethod
     def available(self) -> bool: ...

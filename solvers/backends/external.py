@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 import re
 import shutil
@@ -16,12 +15,12 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.common.log import LoggingIntercept
 
-from ...runtime.errors import SolverError
+from ...runtime.errors import LotleadError, SolverError
 from ..bridge.nlp import Nlp
-from .base import Backend, Option, Outcome, Request
+from .base import OUT_OF_TIME, Backend, Cause, Option, Outcome, Request
 from .ipopt import IPOPT_OPTIONS
+from .keywords import keywords_for
 from .quiet import solver_log
 
 _OPTION_TROUBLE = re.compile(
@@ -29,18 +28,14 @@ _OPTION_TROUBLE = re.compile(
     r"|option.*(?:invalid|not a valid)).*$",
     re.IGNORECASE | re.MULTILINE,
 )
-
-
-@contextmanager
-def _pyomo_silenced() -> Iterator[None]:
-    with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
-        yield
+_CAUSES: dict[str, Cause] = {"infeasible": "infeasible", "unbounded": "unbounded", "maxIterations": "iteration_limit"}
+_LONGEST_QUOTE = 300  # characters of a solver's own words in an error
 
 
 class External(Backend):
     def __init__(self, name: str, summary: str = "through Pyomo's SolverFactory", remedy: str = "") -> None:
         self.name, self.summary = name, summary
-        self.remedy = remedy or "put its executable on PATH, or give its path"
+        self.remedy = remedy or "install it, put its executable on PATH, or give its path"
 
     def _target(self) -> tuple[str, Path | None]:
         """The name to ask Pyomo for, and the executable if Pyomo would not find it."""
@@ -59,7 +54,7 @@ class External(Backend):
         from pyomo.environ import SolverFactory
 
         name, executable = self._target()
-        with _pyomo_silenced():
+        with solver_log(tee=False):
             if executable is None:
                 return SolverFactory(name)
             solver = SolverFactory(name, executable=str(executable))
@@ -74,49 +69,72 @@ class External(Backend):
         if executable := self._target()[1]:  # Pyomo would also insist that it prints a version
             return executable.is_file() and os.access(executable, os.X_OK)
         try:
-            with solver_log(tee=False), _pyomo_silenced():
+            with solver_log(tee=False):
                 return bool(self._solver.available(exception_flag=False))
         except Exception:  # plugins raise what they like when their library is missing
             return False
 
     def version(self) -> str:
         version = None
-        with _pyomo_silenced(), suppress(IndexError):  # what Pyomo raises when -v prints nothing
+        with (
+            solver_log(tee=False),
+            suppress(IndexError, AttributeError),
+        ):  # -v printed nothing, or there is no such method
             version = self._solver.version()
         return ".".join(map(str, version[:3])) if version else "unknown"
 
+    @property
+    def _is_like_ipopt(self) -> bool:
+        return bool(re.search("ipopt|pounce|idaes", Path(self.name).name.lower()))
+
+    @property
+    def takes_integers(self) -> bool:
+        return not self._is_like_ipopt
+
     def _options(self, request: Request) -> dict[str, Option]:
-        if not re.search("ipopt|pounce|idaes", Path(self.name).name.lower()):
+        if not self._is_like_ipopt:
             return dict(request.options)
         # Pyomo's own time limit only kills the process, a second late. Ipopt 3.13 has no wall-clock limit.
         limit = {"max_cpu_time": request.seconds} if request.seconds else {}
         return {**IPOPT_OPTIONS, **limit, **request.options}
 
     def solve(self, nlp: Nlp, request: Request) -> Outcome:
-        options, log, results = self._options(request), None, None
-        limit = {"timelimit": request.seconds} if request.seconds else {}
-        with _lent(nlp, request) as duals:
+        keywords = keywords_for(self._solver, self._options(request), request.seconds, request.tee)
+        with _lent(nlp, request) as duals, solver_log(request.tee) as log:
             try:
-                with solver_log(request.tee) as log, _pyomo_silenced():
-                    results = self._solver.solve(nlp.model, options=options, tee=True, load_solutions=False, **limit)
+                results = self._solver.solve(nlp.model, **keywords)
             except subprocess.TimeoutExpired:
-                return Outcome("time_limit", "stopped at the time limit")
-            except Exception as error:  # as above
-                self._check_options(request, log.getvalue() if log else "")
-                raise SolverError(
-                    f"solver {self.name} could not run this model; it must take smooth nonlinear problems, "
-                    f"and --tee shows its output. Pyomo says: {' '.join(str(error).split())[:300]}"
-                ) from None
-            self._check_options(request, log.getvalue())
+                return OUT_OF_TIME
+            except Exception as error:  # plugins raise what they like
+                raise self._complaint(request, error, log.getvalue()) from None
+            self._check_options(request, self._own_log())
             condition = str(results.solver.termination_condition)
             message = " ".join(str(results.solver.message).replace("\\x3a", ":").split())
             message = condition if message in ("None", "<undefined>", "") else message
+            # An AMPL solver has one code for all its limits.
+            if condition == "maxTimeLimit" or (condition == "maxIterations" and "time" in message.lower()):
+                return Outcome("time_limit", message)
             if condition not in ("optimal", "locallyOptimal", "globallyOptimal"):
-                return Outcome("time_limit" if condition == "maxTimeLimit" else "failed", message)
-            nlp.model.solutions.load_from(results)
+                return Outcome("failed", message, cause=_CAUSES.get(condition))
+            if "load_solutions" in keywords:
+                nlp.model.solutions.load_from(results)
             multipliers = np.array([duals.get(row) for row in nlp.constraints], dtype=float) / nlp.row_scale
-            multipliers[~nlp.varying_rows] = 0.0
-            return Outcome("converged", message, nlp.start(), multipliers)
+            return Outcome("converged", message, nlp.start(), np.where(nlp.varying_rows, multipliers, 0.0))
+
+    def _own_log(self) -> str:
+        """What an executable printed in its last run."""
+        return str(getattr(self._solver, "_log", None) or "")
+
+    def _complaint(self, request: Request, error: Exception, log: str) -> LotleadError:
+        self._check_options(request, f"{self._own_log()}\n{log}")
+        reason = " ".join(str(error).split())[:_LONGEST_QUOTE]
+        if any(f"'{name}'" in reason for name in request.options):
+            return self.bad_option(reason)
+        last_words = " ".join(self._own_log().split())[-_LONGEST_QUOTE:]
+        return SolverError(
+            f"solver {self.name} could not run this model: {type(error).__name__}: {reason}"
+            + (f". Its output ends: {last_words}" if last_words else "")
+        )
 
     def _check_options(self, request: Request, log: str) -> None:
         if request.options and (trouble := _OPTION_TROUBLE.search(log)):
@@ -126,22 +144,28 @@ class External(Backend):
 @contextmanager
 def _lent(nlp: Nlp, request: Request) -> Iterator[pyo.Suffix]:
     """The model at the start, with a scaled objective and a suffix for duals. All is undone afterwards."""
-    model, values = nlp.model, [variable.value for variable in nlp.variables]
+    model = nlp.model
+    variables = [*model.component_data_objects(pyo.Var), *nlp.variables]
+    values = [variable.value for variable in variables]
+    # The user's suffixes would receive the scaled objective's multipliers.
+    hidden = [each for each in model.component_objects(pyo.Suffix, active=True) if each.import_enabled()]
+    hidden += [] if nlp.objective is None else [nlp.objective]
     own_duals = model.component("dual")
     if own_duals is not None:
         model.del_component(own_duals)
     model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-    model.lotlead_scaled_objective = pyo.Objective(expr=0.0)
-    if nlp.objective is not None:
-        model.lotlead_scaled_objective.expr = nlp.objective_scale * nlp.objective.expr
-        nlp.objective.deactivate()
+    scaled = 0.0 if nlp.objective is None else nlp.objective_scale * nlp.objective.expr
+    model.lotlead_scaled_objective = pyo.Objective(expr=scaled)
     try:
+        for component in hidden:
+            component.deactivate()
         nlp.load(nlp.unscale(request.start))
         yield model.dual
     finally:
-        nlp.load(values)
-        if nlp.objective is not None:
-            nlp.objective.activate()
+        for variable, value in zip(variables, values, strict=True):
+            variable.set_value(value, skip_validation=True)
+        for component in hidden:
+            component.activate()
         model.solutions.clear()
         model.del_component("lotlead_scaled_objective")
         model.del_component("dual")

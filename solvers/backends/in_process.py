@@ -19,7 +19,8 @@ from ..bridge.derivatives import numbers
 from ..bridge.nlp import Nlp
 from ..bridge.program import Program, program_of
 from ..bridge.terms import column
-from .base import Backend, Cause, Option, Outcome, Request, Stop
+from .apart import Answer
+from .base import OUT_OF_TIME, Backend, Cause, Option, Outcome, Request, Stop
 from .quiet import solver_log
 
 CASADI_FOLDER = Path(ca.__file__).parent
@@ -36,6 +37,7 @@ _CAUSES: dict[str, Cause] = {
 class Stats(TypedDict):
     success: bool
     return_status: str
+    unified_return_status: str
     iter_count: int
 
 
@@ -66,6 +68,9 @@ class InProcess(Backend):
     @abstractmethod
     def stop(self, stats: Stats, request: Request) -> Stop: ...
 
+    def message(self, stats: Stats, request: Request) -> str:
+        return stats["return_status"].replace("_", " ").lower()
+
     def available(self) -> bool:
         with solver_log(tee=False):
             return bool(ca.has_nlpsol(self.name))
@@ -82,6 +87,9 @@ class InProcess(Backend):
             "jac_g": program.function("nlp_jac_g", ["x", "p"], ["g", "jac:g:x"]),
             "hess_lag": program.function("nlp_hess_l", ["x", "p", "lam:f", "lam:g"], ["triu:hess:gamma:x:x"]),
         }
+
+    def call(self, solver: ca.Function, inputs: dict[str, ca.DM], program: Program, request: Request) -> Answer:
+        return solver.call(inputs), dict(solver.stats())
 
     def solve(self, nlp: Nlp, request: Request) -> Outcome:
         outcome = self.run(program_of(nlp), replace(request, start=request.start[nlp.free]))
@@ -103,16 +111,19 @@ class InProcess(Backend):
         try:
             with solver_log(request.tee) as log, _one_blas_thread():
                 solver = ca.nlpsol("solver", self.name, problem, options)
-                result = solver.call({key: column(values) for key, values in limits.items()})
+                inputs = {key: column(values) for key, values in limits.items()}
+                result, statistics = self.call(solver, inputs, program, request)
+        except TimeoutError:
+            return OUT_OF_TIME
         except RuntimeError as error:
             reason = re.sub(r"^\S+:\d+: ", "", str(error).strip().splitlines()[-1])
             if request.options and (solver is None or "option" in reason.lower() or "type mismatch" in reason):
                 raise self.bad_option(_explain(request, reason, log.getvalue() if log else "")) from None
             return Outcome("failed", reason)
-        stats = cast("Stats", solver.stats())
+        stats = cast("Stats", statistics)
         if stats["return_status"] == "Invalid_Option":
             raise self.bad_option(_explain(request, "it cannot be used with this build", log.getvalue()))
-        message = stats["return_status"].replace("_", " ").lower()
+        message = self.message(stats, request)
         multipliers = numbers(result["lam_g"]) if self.gives_multipliers else None
         stop = self.stop(stats, request)
         causes: list[Cause] = [cause for words, cause in _CAUSES.items() if stop == "failed" and words in message]

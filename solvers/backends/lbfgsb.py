@@ -11,13 +11,13 @@ from ...data.vectors import Floats
 from ...runtime.deadline import Deadline
 from ...runtime.errors import SolverError
 from ..bridge.nlp import Nlp
-from .base import Backend, Outcome, Request
+from .base import OUT_OF_TIME, Backend, Outcome, Request
 from .elimination import Elimination
 
 _DEFAULTS = {"maxiter": 20_000, "maxfun": 50_000, "maxcor": 30, "maxls": 40, "ftol": 1e-15, "gtol": 1e-7}
-_STATIONARY = 1e-4  # near the optimum, rounding noise ends its line search before gtol is met
+_STATIONARY = 1e-3  # near the optimum, rounding noise ends its line search before gtol is met
 _ROUNDING = 1e-9  # by which a defined variable may pass a bound that it only touches
-_OUT_OF_ITERATIONS, _LINE_SEARCH_ENDED = 1, 2  # SciPy's statuses
+_OUT_OF_ITERATIONS = 1  # SciPy's status
 
 
 class Lbfgsb(Backend):
@@ -61,11 +61,15 @@ class Lbfgsb(Backend):
         )
         point = reduced.complete(result.x)
         left = np.abs(np.clip(result.x - result.jac, lower, upper) - result.x).max()
-        converged = result.success or (result.status == _LINE_SEARCH_ENDED and left <= _STATIONARY)
         message = str(result.message).lower()
-        if not converged:
-            cause = "iteration_limit" if result.status == _OUT_OF_ITERATIONS else None
-            return Outcome("failed", message, point, None, result.nit, cause)
+        if deadline.passed and not result.success:
+            return OUT_OF_TIME
+        if result.status == _OUT_OF_ITERATIONS:
+            return Outcome("failed", message, point, None, result.nit, "iteration_limit")
+        # It also reports success where it merely stalls, as at a kink.
+        as_asked = result.success and request.options.keys() & {"ftol", "gtol"}
+        if not (left <= _STATIONARY or as_asked):
+            return Outcome("failed", f"stalled short of an optimum ({message.strip(': ')})", point, None, result.nit)
         _check_what_was_left_out(nlp, point)
         return Outcome("converged", message, point, reduced.multipliers(nlp.jacobian(point)), result.nit)
 

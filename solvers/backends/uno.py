@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import ctypes
+import sys
 from functools import cache
 
+import casadi as ca
+
 from ..bridge.program import Program
-from .base import Option, Request, Stop
+from .apart import Answer
+from .base import OUT_OF_TIME, Option, Request, Stop
 from .in_process import CASADI_FOLDER, InProcess, Setting, Stats
 
 _TYPES = {0: (int, "a whole number"), 1: (float, "a number"), 2: (bool, "true or false"), 3: (str, "text")}
+_MOST_ITERATIONS = 2_000
 _YES_NO = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -19,6 +24,12 @@ def _library() -> ctypes.CDLL:
     library = ctypes.CDLL(str(files[0]))
     library.uno_create_solver.restype = ctypes.c_void_p
     return library
+
+
+@ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_int32, ctypes.c_void_p)
+def _print(text: int, length: int, _: int | None) -> int:
+    sys.stdout.write(ctypes.string_at(text, length).decode(errors="replace"))
+    return length
 
 
 class Uno(InProcess):
@@ -36,8 +47,17 @@ class Uno(InProcess):
         hessian = super().interface_options(program)["hess_lag"]
         return {"cache": {"nlp_jac_g": jacobian, "nlp_hess_l": hessian}, "no_nlp_grad": False}
 
+    def call(self, solver: ca.Function, inputs: dict[str, ca.DM], program: Program, request: Request) -> Answer:
+        # Uno would print past Python, straight to the standard output that all threads share.
+        _library().uno_set_logger_stream_callback(_print, None)
+        try:
+            return super().call(solver, inputs, program, request)
+        finally:
+            _library().uno_reset_logger_stream()
+
     def settings(self, request: Request) -> dict[str, Option]:
-        own: dict[str, Option] = {"preset": "ipopt", "logger": "INFO" if request.tee else "SILENT"}
+        own: dict[str, Option] = {"preset": "ipopt", "max_iterations": _MOST_ITERATIONS}
+        own["logger"] = "INFO" if request.tee else "SILENT"
         if request.seconds:
             own["time_limit"] = request.seconds
         return own | {name: self._checked(name, value) for name, value in request.options.items()}
@@ -61,4 +81,13 @@ class Uno(InProcess):
         return value
 
     def stop(self, stats: Stats, request: Request) -> Stop:
-        return "converged" if stats["success"] and "feasible KKT" in stats["return_status"] else "failed"
+        if stats["success"] and "feasible KKT" in stats["return_status"]:
+            return "converged"
+        return "time_limit" if request.seconds and self.message(stats, request) == OUT_OF_TIME.message else "failed"
+
+    def message(self, stats: Stats, request: Request) -> str:
+        """CasADi passes on that Uno reached a limit, but not which."""
+        if stats["unified_return_status"] != "SOLVER_RET_LIMITED":
+            return super().message(stats, request)
+        ran_out = stats["iter_count"] >= int(request.options.get("max_iterations", _MOST_ITERATIONS))
+        return "stopped at the iteration limit" if ran_out else OUT_OF_TIME.message

@@ -97,8 +97,8 @@ def evaluated(function: ca.Function, *arguments: Floats) -> Floats:
     result, inputs = np.zeros(function.nnz_out(0)), [np.ascontiguousarray(each, dtype=float) for each in arguments]
     buffer, run = function.buffer()
     for at, argument in enumerate(inputs):
-        buffer.set_arg(at, argument.data)
-    buffer.set_res(0, result.data)
+        buffer.set_arg(at, argument.data)  # pyright: ignore[reportCallIssue]
+    buffer.set_res(0, result.data)  # pyright: ignore[reportCallIssue]
     run()
     return result
 

@@ -101,11 +101,18 @@ class _Conditions:
 
     def least_squares(self) -> Floats:
         """The multipliers of the binding rows that best cancel the gradient along the variables off their bounds."""
+        inside = (np.minimum(self._above, self._below) > _ON) & self._continuous
+        multipliers = self._cancelling(inside)
+        # A variable that would leave its bound must be held there by a row, as a lot is by its whole multiples.
+        slopes = self._nlp.slopes(self._jacobian, multipliers)
+        leaving = (np.where(slopes > 0, self._above, self._below) > _ON) & (slopes != 0) & self._continuous & ~inside
+        return self._cancelling(inside | leaving) if leaving.any() else multipliers
+
+    def _cancelling(self, inside: Flags) -> Floats:
         from scipy import sparse  # slow to import, and Ipopt seldom needs it
         from scipy.sparse.linalg import lsqr
 
         nlp, pattern = self._nlp, self._nlp.jacobian_pattern
-        inside = (np.minimum(self._above, self._below) > _ON) & self._continuous
         binding = (np.minimum(self._g - nlp.row_lower, nlp.row_upper - self._g) <= _ON) & nlp.varying_rows
         counted = inside[pattern.columns] & np.r_[binding, True][pattern.rows] & np.isfinite(self._jacobian)
         if not counted.any() or not binding.any():

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...data.vectors import Floats
+from ...data.vectors import Floats, Ints
 from ...model.concrete import Model
 from .bounds import Bounds, read_bounds
 from .derivatives import Pattern, Rows, evaluated
@@ -86,7 +86,15 @@ class Nlp:
         """The gradient of f less the rows times their multipliers. An infinite slope times 0 counts as 0."""
         pattern = self.jacobian_pattern
         weights = np.r_[-multipliers, objective_weight][pattern.rows]
-        return np.bincount(pattern.columns, np.where(weights == 0, 0.0, jacobian) * weights, pattern.width)
+        contributions = np.where(weights == 0, 0.0, jacobian) * weights
+        return np.bincount(pattern.columns, contributions, pattern.width).astype(float)
+
+    def rows_using(self, operation: str) -> Ints:
+        """The rows, with the objective as the last, in which a function such as "abs" occurs."""
+        split = self._translation.split
+        groups = [group for shape, group in split.groups.items() if any(step[0] == operation for step in shape)]
+        rows, terms, _ = split.nonlinear.arrays()
+        return np.unique(rows[np.isin(terms, [term for group in groups for term in group.terms])])
 
     def values(self) -> Floats:
         """The model's present values, inside their bounds, with 1 where there is none."""

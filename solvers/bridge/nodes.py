@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any, cast
+from typing import Any
 
 import pyomo.core as pyo
 from pyomo.common.numeric_types import native_numeric_types
@@ -37,7 +37,10 @@ class NoDerivativesError(Exception):
 
 
 def number(constant: Any) -> float:
-    return constant if constant.__class__ is float else float(cast("float", pyo.value(constant)))
+    value: Any = constant if constant.__class__ is float else pyo.value(constant, exception=False)  # else Pyomo logs
+    if value is None or value != value:
+        raise ValueError(f"{constant} has no value")
+    return float(value)
 
 
 def _classify(node: Any) -> str:

@@ -77,15 +77,15 @@ def batches(split: Split, literals: Floats, x: ca.MX) -> Iterator[Batch]:
 def _batch(shape: Shape, literals: Floats, terms: Ints, variables: Ints, constants: Floats, x: ca.MX) -> Batch:
     (count, width), depth = variables.shape, constants.shape[1]
     own_variables, own_constants = ca.SX.sym("variables", width), ca.SX.sym("constants", depth)
-    symbols = [*own_variables.nonzeros(), *own_constants.nonzeros()]
-    inputs = [symbol if value == _SYMBOLIC else value for symbol, value in zip(symbols, literals.tolist(), strict=True)]
-    formula = _formula(shape, list(map(ca.SX, inputs[:width])), list(map(ca.SX, inputs[width:])))
+    symbols = [own_variables[slot] for slot in range(width)] + [own_constants[slot] for slot in range(depth)]
+    inputs = [symbols[at] if value == _SYMBOLIC else ca.SX(value) for at, value in enumerate(literals.tolist())]
+    formula = _formula(shape, inputs[:width], inputs[width:])
     hessian, gradient = ca.hessian(formula, own_variables)
     gradient, triangle = ca.densify(gradient), ca.triu(hessian)
     exists = np.array([not gradient[slot].is_zero() for slot in range(width)], dtype=bool)
     if literal_slots := np.flatnonzero(literals[:width] != _SYMBOLIC).tolist():
         # A fixed variable's slope is its dual, so it comes from the formula that still holds the variable.
-        general = _formula(shape, list(map(ca.SX, symbols[:width])), list(map(ca.SX, inputs[width:])))
+        general = _formula(shape, symbols[:width], inputs[width:])
         gradient[literal_slots] = ca.gradient(general, own_variables)[literal_slots]
     all_variables = ca.reshape(x[variables.ravel().tolist()], width, count) if width else ca.MX(0, count)
     all_constants = ca.MX(ca.reshape(column(constants.ravel()), depth, count))

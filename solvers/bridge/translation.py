@@ -35,7 +35,7 @@ class Translation:
 
 
 def translate(model: Model) -> Translation:
-    _check_components(model)
+    check_components(model)
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) > 1:
         names = ", ".join(each.name for each in objectives[:5])
@@ -66,15 +66,17 @@ def translate(model: Model) -> Translation:
     return Translation(splitter.split, objective, constraints, row_lower, row_upper)
 
 
-def _check_components(model: Model) -> None:
-    if not isinstance(model, BlockData) or not model.parent_component().is_constructed():
+def check_components(model: Model) -> None:
+    if not isinstance(model, BlockData) or not model.is_constructed():
         raise SolverError(f"expected a ConcreteModel, or an AbstractModel's instance, not {type(model).__name__}")
     for component in model.component_objects(active=True):
         kind = component.ctype.__name__
         restricts = isinstance(component, ActiveComponent) and component.ctype not in _UNDERSTOOD
         # Pyomo's transformations deactivate what they have replaced, and make a DerivativeVar a plain Var.
         if kind == "DerivativeVar" or (restricts and _has_active_member(component)):
-            raise SolverError(f"{component.name} is a {kind}, which no NLP solver takes; transform the model first")
+            raise SolverError(
+                f"{component.name} is of the kind {kind}, which no NLP solver takes; transform the model first"
+            )
 
 
 def _has_active_member(component: Any) -> bool:
