@@ -19,7 +19,7 @@ from lotlead.solvers.backends import find_backend
 from lotlead.solvers.proof.relaxation import relax
 from lotlead.solvers.search.descent import Descent
 from lotlead.solvers.search.integer_search import search_integers
-from lotlead.solvers.search.rounding import nearest_lots
+from lotlead.solvers.search.penalty import Penalty
 from lotlead.solvers.session import Session
 
 BONMIN_SECONDS = 60
@@ -134,12 +134,14 @@ def floor(shop: ShopArrays) -> float:
 
 
 def _continuous(shop: ShopArrays) -> State:
-    relaxed = relax(Assembly(shop))
-    return Descent(Assembly(shop)).run(relaxed.lots, relaxed.planned_lead_time_days)
+    relaxed, no_penalty = relax(assembly := Assembly(shop))
+    return Descent(assembly).run(relaxed.decisions, assembly.in_use, no_penalty)
 
 
 def _rounded_cost(shop: ShopArrays, lots: np.ndarray, days: np.ndarray) -> float:
-    return Descent(Assembly(shop)).run(nearest_lots(shop, lots), days, hold_lots=True).total
+    assembly = Assembly(shop)
+    rounded = assembly.at(assembly.nearest_allowed(np.concatenate([lots, days])))
+    return Descent(assembly).run(rounded.decisions, ~assembly.is_lot, Penalty.soft(assembly.caps, rounded)).total
 
 
 def nearest(shop: ShopArrays) -> float:

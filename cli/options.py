@@ -34,6 +34,9 @@ model = click.option(
     type=click.Choice(["paper", "flow"]),
     help="The formulation. Default: that of a saved --policy, else paper.",
 )
+max_changes = click.option(
+    "--max-changes", type=click.IntRange(min=0), metavar="N", help="Alter at most N of today's lots and lead times."
+)
 jobs = click.option(
     "--jobs", type=POSITIVE, default=1, metavar="N", help="Processes to use (1). The result is the same."
 )

@@ -11,12 +11,25 @@ import click
 from . import options, output
 from .policies import load_policy
 
-_KINDS = ("min_lot", "max_lot", "min_lead_time", "max_lead_time", "capacity", "setup", "lead_time")
+_KINDS = (
+    "min_lot",
+    "max_lot",
+    "min_lead_time",
+    "max_lead_time",
+    "capacity",
+    "setup",
+    "lead_time",
+    "max_overtime_hours",
+    "max_total_overtime_hours",
+    "max_total_lead_time_days",
+    "max_stock_value",
+)
 
 
 @click.command()
 @options.shop
 @options.model
+@options.max_changes
 @options.solving
 @options.out
 @options.as_json

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..data.shop import ShopArrays
-from ..data.vectors import Floats, Ints
+from ..data.vectors import Flags, Floats, Ints
 from . import equations as eq
 from .algebra import NUMBERS, Algebra, Rows, Vector
+from .caps import Caps
 from .columns import columns_at
 from .formulations import Choice, find_formulation
 from .formulations.base import Named, Stock, Visits
@@ -32,7 +33,7 @@ class Stations:
         rank = np.arange(len(station)) - np.searchsorted(station, station)
         tiers = np.zeros((2, rank.max() + 1, len(shop.stations)))
         tiers[:, rank, station] = shop.tier_above_hours[order], shop.tier_rate_increase[order]
-        return cls(shop, 1.0 * (shop.sum_by_station(shop.run_hours + shop.setup_hours) > 0), *tiers)
+        return cls(shop, (shop.sum_by_station(shop.run_hours + shop.setup_hours) > 0).astype(float), *tiers)
 
     def at(self, index: Ints) -> Stations:
         tiers = self.tier_above_hours[:, index], self.tier_rate_increase[:, index]
@@ -40,13 +41,37 @@ class Stations:
 
 
 class Assembly:
-    """A shop under a formulation."""
+    """A shop under a formulation. A vector of *decisions* holds the lots, and then the planned lead times."""
 
     def __init__(self, shop: ShopArrays, formulation: Choice | None = None) -> None:
         self.shop, self.formulation, self.stations = shop, find_formulation(formulation)(shop), Stations.of(shop)
         self._visitors = columns_at(shop, shop.visit_part), columns_at(shop, shop.visit_station)
         is_first = np.diff(shop.visit_part, prepend=-1) > 0
         self._days_outside = shop.move_days + is_first * shop.days_before_first_visit[shop.visit_part]
+        self.caps = Caps(shop, self.stations.works > 0)
+
+        # A station that no part visits has its shortest lead time.
+        longest = np.where(shop.visited, shop.max_lead_time_days, shop.min_lead_time_days)
+        self.limits = np.append(shop.min_lot, shop.min_lead_time_days), np.append(shop.max_lot, longest)
+        self.steps = np.append(shop.lot_multiple, np.full(len(longest), shop.lead_time_step_days))  # 0: any value
+        self.is_lot = np.arange(len(self.steps)) < len(shop.parts)
+        self.in_use = np.append(np.full(len(shop.parts), True), shop.visited)
+        self.baseline = np.concatenate(shop.baseline())
+
+    def split(self, decisions: Vector) -> tuple[Vector, Vector]:
+        return decisions[: len(self.shop.parts)], decisions[len(self.shop.parts) :]
+
+    def nearest_allowed(self, decisions: Floats) -> Floats:
+        stepped = self.steps > 0
+        multiples = np.round(decisions / np.where(stepped, self.steps, 1)) * self.steps
+        # Three steps of 0.1 are 0.3 to a planner.
+        return np.clip(np.where(stepped, multiples.round(12), decisions), *self.limits)
+
+    def allows(self, decisions: Floats) -> Flags:
+        return np.isclose(decisions, self.nearest_allowed(decisions), rtol=1e-12, atol=0) | ~self.in_use
+
+    def at(self, decisions: Floats) -> State:
+        return self.state(*self.split(decisions))
 
     def state(
         self,
@@ -73,12 +98,6 @@ class Assembly:
         )
         stations = self.station_figures(algebra, self.stations, days, smoothing, by_station, capacity_hours)
         return State(lots, days, self.part_figures(algebra, shop, lots, by_part), stations, terms)
-
-    def inside_limits(self, lots: Floats, days: Floats) -> tuple[Floats, Floats]:
-        """A station that no part visits gets its shortest lead time."""
-        shop = self.shop
-        longest = np.where(shop.visited, shop.max_lead_time_days, shop.min_lead_time_days)
-        return np.clip(lots, shop.min_lot, shop.max_lot), np.clip(days, shop.min_lead_time_days, longest)
 
     def smoothing(self, days: Vector) -> Vector:
         return eq.smoothing_factor(days, self.shop.adjustments_per_day)
@@ -115,7 +134,7 @@ class Assembly:
             **({"setup": part.setup_cost * part.demand_mean / lots} if self.shop.setup_cost.any() else {}),
             **self.formulation.more_part_costs(algebra, part, lots, sums),
         }
-        return PartFigures(sums, costs, raw, finished)
+        return PartFigures(sums, costs, raw, finished, part)
 
     def station_figures(
         self,

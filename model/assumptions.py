@@ -11,12 +11,14 @@ from ..data.shop import ShopArrays
 from ..data.vectors import Flags, Floats
 from . import equations as eq
 from .assembly import Assembly
+from .caps import cap_label
 from .formulations.paper import Paper
 from .state import State
 
 _FEW_LOTS_PER_DAY = 5
 _LUMPY_VARIATION = 0.5  # a normal with this deviation over its mean is negative 2% of the time
 _SUSPECT_OVERLOAD = 5
+_SOLVER_TOLERANCE = 1e-6
 # Daily overtime is doubted when it is more than both a whole weekend's hours and half a shift.
 _WEEKEND_SHARE, _HALF_A_SHIFT_HOURS = 2 / 5, 4
 
@@ -78,16 +80,18 @@ def _normal_warnings(shop: ShopArrays, state: State) -> list[str]:
     return warnings
 
 
-def limit_warnings(shop: ShopArrays, lots: Floats, days: Floats, what: str) -> list[str]:
+def limit_warnings(assembly: Assembly, state: State, what: str) -> list[str]:
     """Says so when a policy breaks the limits, because it may then cost less than the best plan within them."""
-    odd_lots = (lots < shop.min_lot) | (lots > shop.max_lot) | (lots % shop.lot_multiple != 0)
-    odd_days = ((days < shop.min_lead_time_days) | (days > shop.max_lead_time_days)) & shop.visited
+    shop, (odd_lots, odd_days) = assembly.shop, assembly.split(~assembly.allows(state.decisions))
     broken = [
         f"the {limits} of {_worst_first(noun, names, flagged, np.zeros(len(names)))}"
         for limits, noun, names, flagged in (
             ("lot limits or multiples", "part", shop.parts, odd_lots),
-            ("lead time limits", "station", shop.stations, odd_days),
+            (f"lead time limits{' or steps' if shop.lead_time_step_days else ''}", "station", shop.stations, odd_days),
         )
         if flagged.any()
     ]
+    if over := np.flatnonzero(assembly.caps.usage(state) > assembly.caps.limits * (1 + _SOLVER_TOLERANCE)).tolist():
+        labels = [cap_label(cap.name, name) for cap in assembly.caps.each for name in cap.names]
+        broken.append(f"{count(len(over), 'cap')} ({listing([labels[at] for at in over], 3)})")
     return [f"{what} is outside {' and '.join(broken)}. It is costed as given."] if broken else []

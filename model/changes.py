@@ -6,7 +6,9 @@ that visit it. So the figures are worked out once for each *pair* of a part and 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -51,6 +53,13 @@ class SingleChanges:
         pairs, self._pair_of_visit = np.unique(keys, return_inverse=True)
         self._part, self._station = np.divmod(pairs, len(shop.stations))
         self._parts, self._stations = columns_at(shop, self._part), assembly.stations.at(self._station)
+
+    def to(self, state: State, decisions: Floats, measure: Callable[[Moves], Floats] = attrgetter("cost")) -> Floats:
+        """What giving each decision alone its entry of `decisions` would add to the cost."""
+        lots, days = self._assembly.split(decisions)
+        by_part = measure(self.of_lots(state, lots)) if (lots != state.lots).any() else 0 * lots
+        moves_days = (days != state.planned_lead_time_days).any()
+        return np.concatenate([by_part, measure(self.of_lead_times(state, days)) if moves_days else 0 * days])
 
     def of_lots(self, state: State, lots: Floats) -> Moves:
         """Each part alone gets its entry of `lots`."""

@@ -17,6 +17,7 @@ from ..data.shop import Shop
 from ..data.vectors import Floats, Ints
 from .algebra import Algebra, Rows, Vector
 from .assembly import Assembly
+from .caps import WHOLE_SHOP
 from .formulations import Choice, find_formulation
 from .normal import loss_from, smooth_upper_tail
 from .state import State
@@ -38,11 +39,13 @@ def build_model(
     `lot_multiple`, for a solver such as Bonmin. docs/python.md lists every component.
     """
     return model_of(
-        Assembly(shop.arrays, find_formulation(formulation, start)), *decisions_of(shop, start), whole_lots=whole_lots
+        Assembly(shop.arrays, find_formulation(formulation, start)),
+        np.concatenate(decisions_of(shop, start)),
+        whole_lots=whole_lots,
     )
 
 
-def model_of(assembly: Assembly, lots: Floats, planned_lead_time_days: Floats, whole_lots: bool = False) -> Model:
+def model_of(assembly: Assembly, start: Floats, whole_lots: bool = False) -> Model:
     shop = assembly.shop
     model: Model = pyo.ConcreteModel(name="lotlead")
     # These let a solve name the source of each limit, and price setups.
@@ -50,15 +53,21 @@ def model_of(assembly: Assembly, lots: Floats, planned_lead_time_days: Floats, w
     with PauseGC():
         _add_decisions(model, assembly)
         decisions, capacity = (_vector(model.q.values()), _vector(model.tau.values())), model.capacity_hours.values()
-        state = assembly.state(*decisions, _Expressions(model, assembly), capacity_hours=_vector(capacity))
+        algebra = _Expressions(model, assembly)
+        state = assembly.state(*decisions, algebra, capacity_hours=_vector(capacity))
         costs = {**state.parts.costs, **state.stations.costs}
         for name, terms in costs.items():
             model.add_component(f"{name}_cost", pyo.Expression(expr=_sum(terms.tolist())))
         model.total_cost = pyo.Objective(expr=_sum([model.component(f"{name}_cost") for name in costs]))
+        for cap in assembly.caps.each:
+            rows = _by_name(cap.names, cap.usage(state, algebra), assembly.caps.limits[cap.place])
+            rows = {name: usage <= limit for name, (usage, limit) in rows.items()}
+            rule = {"expr": rows[WHOLE_SHOP]} if cap.is_total else {"rule": rows}
+            model.add_component(cap.name, pyo.Constraint(*([] if cap.is_total else [cap.names]), **rule))
         if whole_lots:
             _add_whole_lots(model)
         model.own_constraints = tuple(each.name for each in model.component_objects(pyo.Constraint))
-        set_start(model, assembly.state(*assembly.inside_limits(lots, planned_lead_time_days)))
+        set_start(model, assembly.at(np.clip(start, *assembly.limits)))
     return model
 
 
@@ -67,6 +76,7 @@ def set_start(model: Model, state: State) -> None:
     shop = model.shop_arrays
     by_part = {"q": state.lots, "multiples": state.lots / shop.lot_multiple, **state.parts.sums}
     by_station = {"tau": state.planned_lead_time_days, "smoothing": state.stations.smoothing, **state.stations.sums}
+    by_station["lead_time_steps"] = state.planned_lead_time_days / (shop.lead_time_step_days or 1.0)
     for names, values in (shop.parts, by_part), (shop.stations, by_station):
         for name, numbers in values.items():
             variables: Component = model.component(name)
@@ -114,6 +124,13 @@ def _add_whole_lots(model: Model) -> None:
     model.multiples = pyo.Var(model.parts, within=pyo.Integers, bounds=bounds)
     lots = _by_name(shop.parts, shop.lot_multiple * _vector(model.multiples.values()))
     model.define_lot = pyo.Constraint(model.parts, rule={part: model.q[part] == lot for part, lot in lots.items()})
+    if step := shop.lead_time_step_days:
+        bounds = _by_name(
+            shop.stations, *(np.rint(days / step) for days in (shop.min_lead_time_days, shop.max_lead_time_days))
+        )
+        model.lead_time_steps = pyo.Var(model.stations, within=pyo.Integers, bounds=bounds)
+        equalities = {station: days == step * model.lead_time_steps[station] for station, days in model.tau.items()}
+        model.define_tau = pyo.Constraint(model.stations, rule=equalities)
 
 
 class _Expressions(Algebra):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..data.vectors import Floats
 from . import equations as eq
 from .assembly import Assembly
 from .assumptions import assumption_warnings, limit_warnings, station_lots_per_day
+from .caps import no_caps
 from .formulations import Choice, find_formulation
 from .state import State
 
@@ -89,6 +90,7 @@ class Evaluation:
     warnings: tuple[str, ...]
     policy_kind: str
     formulation: str = "paper"
+    caps: pd.DataFrame = field(default_factory=no_caps)
 
     @property
     def policy(self) -> Policy:
@@ -109,6 +111,7 @@ class Evaluation:
             "cost": dict(self.cost),
             "parts": records(self.parts),
             "stations": records(self.stations),
+            "caps": records(self.caps),
             "warnings": list(self.warnings),
         }
 
@@ -136,7 +139,7 @@ def evaluate(shop: Shop, policy: Policy | None = None, *, formulation: Choice | 
     lots, days = decisions_of(shop, policy)
     assembly = Assembly(arrays, find_formulation(formulation, policy))
     state = assembly.state(lots, days)
-    outside = limit_warnings(arrays, lots, days, "The baseline" if policy is None else "The policy")
+    outside = limit_warnings(assembly, state, "The baseline" if policy is None else "The policy")
     return Evaluation(
         cost=cost_of(state),
         parts=part_table(shop, state),
@@ -144,6 +147,7 @@ def evaluate(shop: Shop, policy: Policy | None = None, *, formulation: Choice | 
         warnings=(*shop.warnings, *assumption_warnings(assembly, state), *outside),
         policy_kind=arrays.baseline_kind() if policy is None else "given",
         formulation=assembly.formulation.name,
+        caps=assembly.caps.table(state),
     )
 
 
@@ -165,6 +169,7 @@ def part_table(shop: Shop, state: State) -> pd.DataFrame:
         "reorder_point": state.parts.finished.target,
         "raw_order_up_to": state.parts.raw.target,
         "start_quantity": state.lots * shop.arrays.start_factor,
+        "stock_value": state.parts.stock_value,
     }
     else_zero = {
         "demand_mean": shop.arrays.demand_mean,

@@ -5,6 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from ..data.shop import ShopArrays
+from . import equations as eq
 from .algebra import Rows, Vector
 from .formulations.base import Named, Stock
 
@@ -26,6 +30,20 @@ class Figures:
 class PartFigures(Figures):
     raw: Stock
     finished: Stock
+    part: ShopArrays
+
+    @property
+    def lead_time_days(self) -> Vector:
+        return self.sums["lead_time"]
+
+    @property
+    def stock_value(self) -> Vector:
+        """Work in process is valued halfway from its material to the finished unit, as in (7)."""
+        part = self.part
+        in_process = eq.work_in_process_cost(
+            part.raw_cost * part.start_factor, part.unit_cost, part.demand_mean, self.lead_time_days
+        )
+        return part.raw_cost * self.raw.on_hand + in_process + part.unit_cost * self.finished.on_hand
 
 
 @dataclass(frozen=True)
@@ -45,7 +63,12 @@ class State:
 
     @property
     def lead_time_days(self) -> Vector:
-        return self.parts.sums["lead_time"]
+        return self.parts.lead_time_days
+
+    @cached_property
+    def decisions(self) -> Vector:
+        """The lots, and then the planned lead times."""
+        return np.concatenate([self.lots, self.planned_lead_time_days])
 
     @property
     def workload_hours(self) -> Vector:

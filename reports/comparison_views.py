@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..analysis.scenarios.comparison import Comparison
 from . import wording
 from .views import View, view
@@ -32,10 +34,10 @@ def lever_labels(comparison: Comparison) -> list[str]:
 
 
 def levers(comparison: Comparison) -> View:
-    totals, money = list(comparison.levers.values()), money_format(comparison.base.cost.total)
+    totals, money = np.array(list(comparison.levers.values()), dtype=float), money_format(comparison.base.cost.total)
     return view(
         "",
         ("In the base shop", lever_labels(comparison)),
-        ("Cost per day", totals, money),
+        ("Cost per day", totals, lambda total: money(total) or "cannot meet the caps"),
         ("Saves", [totals[0] - total for total in totals], money),
     )

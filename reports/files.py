@@ -13,7 +13,9 @@ import pandas as pd
 from ..analysis.scenarios.comparison import Comparison
 from ..analysis.simulation.study import Simulation
 from ..data.writing import frame_csv
+from ..model.caps import no_caps
 from ..model.evaluation import FORMAT_VERSION, Cost, Evaluation
+from ..model.sequence import no_changes
 from ..runtime.errors import InputError, OutputError, Problem
 from ..runtime.staging import committed, replace_files, writing
 from ..solvers.duals import no_duals
@@ -136,6 +138,7 @@ def _evaluation(document: dict[str, Any], kind: str) -> dict[str, Any]:
         "cost": Cost(**{name: float(value) for name, value in document["cost"].items()}),
         "parts": _frame(document["parts"], "part"),
         "stations": _frame(document["stations"], "station"),
+        "caps": _frame(document["caps"], "kind", "name") if document.get("caps") else no_caps(),
         "warnings": tuple(document["warnings"]),
         "policy_kind": kind,
         "formulation": str(document.get("formulation", "paper")),
@@ -148,7 +151,10 @@ def _plan(document: dict[str, Any]) -> Plan:
     fields |= {key: document[key] for key in ("status", "kkt_residual", "solver", "cross_check")}
     costs = "lower_bound", "continuous_cost", "continuous_lower_bound"
     fields |= {key: None if document[key] is None else float(document[key]) for key in costs}
+    # Results of the first release lack these.
+    fields |= {key: document.get(key) for key in ("lead_time_step_cost", "max_changes", "cost_with_all_changes")}
     return Plan(
+        changes=_frame(document["changes"], "kind", "name") if document.get("changes") else no_changes(),
         **fields,
         baseline=Evaluation(**_evaluation(document | document["baseline"], document["baseline"]["kind"])),
         duals=duals[no_duals().columns],

@@ -11,7 +11,9 @@ from markupsafe import Markup
 
 from ..analysis.scenarios.comparison import Comparison
 from ..analysis.simulation.result import Simulation
+from ..model.caps import KINDS
 from ..model.evaluation import Evaluation
+from ..solvers.duals import USER_KINDS
 from ..solvers.plan import Plan
 from . import comparison_views, views, wording
 from .charts import inline_svg
@@ -19,6 +21,7 @@ from .plots import Result, figures
 from .simulation_report import simulation_page
 
 _WORTH = {
+    "Caps that bind": [*KINDS, *USER_KINDS],
     "Capacity": ["capacity"],
     "Setups": ["setup"],
     "Limits that bind": ["min_lot", "max_lot", "min_lead_time", "max_lead_time"],

@@ -28,4 +28,4 @@ def select_duals(plan: Plan, parts: Sequence[str], stations: Sequence[str], kind
             if (at := names.find(name)) == UNKNOWN:
                 raise InputError(names.explain(name))
             keep |= duals["kind"].isin(own) & (duals["name"] == known[at])
-    return ranked_duals(duals[keep & duals["kind"].isin(kinds or PART_KINDS + STATION_KINDS)])
+    return ranked_duals(duals[keep & duals["kind"].isin(kinds) if kinds else keep])

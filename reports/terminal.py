@@ -19,6 +19,13 @@ from .views import View
 
 _ROWS = 5
 _KIND_TITLES = {
+    "max_total_overtime_hours": "The cap on all overtime",
+    "max_overtime_hours": "Caps on a station's overtime",
+    "max_stock_value": "The cap on stock",
+    "max_total_lead_time_days": "Caps on a part's lead time",
+    "constraint": "Your constraints",
+    "lower_bound": "Your lower bounds",
+    "upper_bound": "Your upper bounds",
     "capacity": "Capacity",
     "setup": "Setups",
     "max_lead_time": "Longest lead times",
@@ -60,7 +67,10 @@ def opening(headline: str, *lines: str) -> Text:
 def evaluation_screen(result: Evaluation) -> Group:
     plan = result if isinstance(result, Plan) else None
     return screen(
-        opening(wording.headline(result), *([wording.proof(plan), wording.solver_note(plan)] if plan else [])),
+        opening(
+            wording.headline(result),
+            *([wording.proof(plan), wording.solver_note(plan), *wording.restrictions(plan)] if plan else []),
+        ),
         table(views.costs(result)),
         table(views.bottlenecks(result, _ROWS)),
         table(views.lot_changes(plan, _ROWS)) if plan else None,

@@ -87,11 +87,30 @@ def proof(plan: Plan) -> str:
     stopped = "Stopped at the time limit. " if plan.status == "time_limit" else ""
     if plan.lower_bound is None:
         return f"{stopped or 'Rounded from a local optimum. '}Nothing proves that no plan costs less."
+    few = "" if plan.max_changes is None else f" of at most {count(plan.max_changes, 'change')}"
+    rivals = f"no whole-lot plan{few} within the limits{' and caps' if len(plan.caps) else ''}"
     if plan.status == "optimal":
-        return "Proven optimal: no whole-lot plan within the limits costs less."
+        return f"Proven optimal: {rivals} costs less."
     scale = 10 ** money_decimals(plan.cost.total)
     bound = money_format(plan.cost.total)(math.floor(plan.lower_bound * scale) / scale)
-    return f"{stopped}Proven gap {gap_text(plan.gap)}: no whole-lot plan within the limits costs under {bound}."
+    return f"{stopped}Proven gap {gap_text(plan.gap)}: {rivals} costs under {bound}."
+
+
+def restrictions(plan: Plan) -> list[str]:
+    """What stepped lead times and a limit on changes cost."""
+    money, lines = money_format(plan.cost.total), []
+    if plan.lead_time_step_cost is not None:
+        lines.append(
+            f"Keeping lead times to multiples of lead_time_step_days costs {money(plan.lead_time_step_cost)} a day."
+        )
+    if plan.cost_with_all_changes is not None:
+        saved, possible = (plan.baseline.cost.total - cost for cost in (plan.cost.total, plan.cost_with_all_changes))
+        share = f", so this is {saved / possible:.0%} of the saving" if 0 <= saved <= possible and possible else ""
+        made = count(len(plan.changes), "change")
+        lines.append(
+            f"The plan makes {made}. With any number it would cost {money(plan.cost_with_all_changes)}{share}."
+        )
+    return lines
 
 
 def solver_note(plan: Plan) -> str:
@@ -139,7 +158,11 @@ def dual_sentence(row: Any, money: Format) -> str:
         "max_lot": f"lots over {limit} for {name} would save {worth} a day per unit more",
         "min_lead_time": f"a lead time under {limit} at {name} would save {worth} a day per day less",
         "max_lead_time": f"a lead time over {limit} at {name} would save {worth} a day per day more",
-    }[kind]
+        "max_overtime_hours": f"overtime beyond {limit} h a day at {name} would save {worth} a day for each hour",
+        "max_total_overtime_hours": f"overtime beyond {limit} h a day in all would save {worth} a day for each hour",
+        "max_total_lead_time_days": f"giving {name} over {limit} days would save {worth} a day for each day more",
+        "max_stock_value": f"1% more stock than {limit} would save {money(abs(row.dual) * row.limit / 100)} a day",
+    }.get(kind, f"easing {name} would save {worth} a day for each unit")
     return f"{sentence} ({_SOURCES[row.source]})" if row.source in _SOURCES else sentence
 
 

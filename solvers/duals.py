@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..data.vectors import Flags, Floats
 from ..model.assembly import Assembly
+from ..model.caps import Cap
 from ..model.concrete import Component
 from ..model.formulations.base import Named
 from ..model.gradients import setup_gradient
@@ -19,14 +20,19 @@ from .bridge.kkt import Point
 from .bridge.nlp import Nlp
 
 COLUMNS = ["kind", "name", "limit", "value", "slack", "dual", "unit", "source"]
-PART_KINDS = ("min_lot", "max_lot", "lead_time")
-STATION_KINDS = ("min_lead_time", "max_lead_time", "capacity", "setup")
+PART_KINDS = ("min_lot", "max_lot", "lead_time", "max_total_lead_time_days")
+STATION_KINDS = ("min_lead_time", "max_lead_time", "capacity", "setup", "max_overtime_hours")
+USER_KINDS = ("constraint", "lower_bound", "upper_bound")
 _SMOOTHING_ERROR = 1e-7  # of the smooth loss's slope, as a share of the overtime rate
 _OWN_VARIABLES = ("q", "tau", "capacity_hours", "multiples")
 
 
 def no_duals() -> pd.DataFrame:
     return pd.DataFrame(columns=COLUMNS).astype(dict.fromkeys(COLUMNS[2:6], float))
+
+
+def decisions_at(nlp: Nlp, point: Point) -> Floats:
+    return np.concatenate([nlp.read(point.values, variables) for variables in (nlp.model.q, nlp.model.tau)])
 
 
 def dual_table(nlp: Nlp, point: Point) -> pd.DataFrame:
@@ -49,7 +55,7 @@ class _ShopDuals:
         self._nlp, self._point, self._model = nlp, point, nlp.model
         self._assembly = Assembly(nlp.model.shop_arrays, nlp.model.formulation)
         self._shop = self._assembly.shop
-        self._state = self._assembly.state(self._read(nlp.model.q), self._read(nlp.model.tau))
+        self._state = self._assembly.at(decisions_at(nlp, point))
         self._row_duals = dict(zip(map(id, nlp.constraints), point.row_duals.tolist(), strict=True))
 
     def blocks(self) -> Iterator[pd.DataFrame]:
@@ -64,6 +70,7 @@ class _ShopDuals:
         yield self._setups(by_part, by_station)
         days = self._read(model.lead_time)
         yield _block("lead_time", shop.parts, days, days, by_part["lead_time"], "per day", "model")
+        yield from map(self._cap, self._assembly.caps.each)
 
     def _read(self, variables: Component) -> Floats:
         return self._nlp.read(self._point.values, variables)
@@ -86,6 +93,13 @@ class _ShopDuals:
             limit, in_tables = np.where(fixed, values, bound), getattr(self._shop, kind.replace("time", "time_days"))
             source = np.where(fixed | (limit != in_tables), "user", self._shop.limit_sources[kind])
             yield _block(kind, names, limit, values, self._nlp.pick(dual, variables), unit, source)
+
+    def _cap(self, cap: Cap) -> pd.DataFrame:
+        rows = self._model.component(cap.name)
+        by_name = dict(rows.items()) if rows is not None else {}
+        duals = [self._row_duals.get(id(by_name.get(None if cap.is_total else name)), 0.0) for name in cap.names]
+        limits, unit = self._assembly.caps.limits[cap.place], f"per {cap.kind.unit}"
+        return _block(cap.name, cap.names, limits, cap.usage(self._state), np.array(duals), unit)
 
     def _capacity(self) -> pd.DataFrame:
         shop, capacity = self._shop, self._model.capacity_hours

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from ..model.evaluation import Evaluation, records
+from ..model.sequence import no_changes
 from ..runtime.errors import SolverError
 
 CLOSED_GAP = 1e-8
@@ -57,6 +58,10 @@ class Plan(Evaluation):
     starts: pd.DataFrame
     solver: Mapping[str, str]
     cross_check: Mapping[str, Any] | None = None
+    changes: pd.DataFrame = field(default_factory=no_changes)
+    lead_time_step_cost: float | None = None
+    max_changes: int | None = None
+    cost_with_all_changes: float | None = None
 
     @property
     def gap(self) -> float | None:
@@ -67,7 +72,7 @@ class Plan(Evaluation):
     def starts_at_best(self) -> int:
         """How many starts reached the best continuous cost, to one part in a million."""
         costs = self.starts["cost"]
-        return int((costs <= costs.min() * (1 + SAME_COST)).sum())
+        return int((costs <= costs.min() + SAME_COST * abs(costs.min())).sum())
 
     def to_dict(self) -> dict[str, Any]:
         baseline = self.baseline.to_dict()
@@ -76,13 +81,17 @@ class Plan(Evaluation):
             "status": self.status,
             "solver": dict(self.solver),
             "baseline": {"kind": self.baseline.policy_kind}
-            | {key: baseline[key] for key in ("cost", "parts", "stations", "warnings")},
+            | {key: baseline[key] for key in ("cost", "parts", "stations", "caps", "warnings")},
             "continuous_cost": self.continuous_cost,
             "continuous_lower_bound": self.continuous_lower_bound,
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "kkt_residual": self.kkt_residual,
             "cross_check": self.cross_check and dict(self.cross_check),
+            "lead_time_step_cost": self.lead_time_step_cost,
+            "max_changes": self.max_changes,
+            "cost_with_all_changes": self.cost_with_all_changes,
+            "changes": records(self.changes),
             "starts_at_best": self.starts_at_best,
             "starts": records(self.starts),
             "duals": records(self.duals),
@@ -94,4 +103,9 @@ class Plan(Evaluation):
     def _display_tables(self) -> dict[str, pd.DataFrame]:
         costs = {f"{self.baseline.policy_kind} policy": self.baseline.cost.values(), "plan": self.cost.values()}
         cost = pd.DataFrame({"cost per day": list(self.cost)} | {key: list(each) for key, each in costs.items()})
-        return super()._display_tables() | {"cost": cost, "duals": self.duals, "starts": self.starts}
+        return super()._display_tables() | {
+            "cost": cost,
+            "changes": self.changes,
+            "duals": self.duals,
+            "starts": self.starts,
+        }

@@ -52,13 +52,13 @@ every_formulation = pytest.mark.parametrize("formulation", [*formulations._BY_NA
 def random_policy(shop, seed):
     arrays, rng = shop.arrays, np.random.default_rng(seed)
     days = rng.uniform(arrays.min_lead_time_days, arrays.max_lead_time_days)
-    return Assembly(arrays).inside_limits(rng.uniform(arrays.min_lot, arrays.max_lot), days)
+    return rng.uniform(arrays.min_lot, arrays.max_lot), days
 
 
 @every_formulation
 @pytest.mark.parametrize("seed", [None, *range(8)])
 def test_pyomo_and_evaluate_agree_at_random_policies(formulation, seed, cell):
-    shop = cell if seed is None else reference.shop_of(reference.random_spec(seed))
+    shop = cell if seed is None else reference.shop_of(reference.with_losses(reference.random_spec(seed), seed))
     model = build_model(shop, formulation=formulation)
     for draw in range(3):
         lots, days = random_policy(shop, draw)
@@ -77,7 +77,7 @@ def test_pyomo_and_evaluate_agree_at_random_policies(formulation, seed, cell):
 @every_formulation
 @pytest.mark.parametrize("seed", range(6))
 def test_gradients_and_single_changes_against_full_evaluations(formulation, seed):
-    shop = reference.shop_of(reference.random_spec(seed)).arrays
+    shop = reference.shop_of(reference.with_losses(reference.random_spec(seed), seed)).arrays
     assembly, parts = Assembly(shop, formulation), len(shop.parts)
     point = np.concatenate([shop.min_lot + 0.5, shop.min_lead_time_days + 0.3])
     state, changes = assembly.state(point[:parts], point[parts:]), SingleChanges(assembly)

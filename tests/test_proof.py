@@ -68,14 +68,14 @@ def test_bound_and_plan_against_enumeration(seed):
     # The bound must also hold from an unconverged relaxation, and from anywhere else.
     arrays, rng = shop.arrays, np.random.default_rng(seed)
     assembly = Assembly(arrays)
-    anchors = [relax(assembly, Deadline(0))]
+    anchors = [relax(assembly, Deadline(0))[0]]
     for _ in range(7):
         days = rng.uniform(arrays.min_lead_time_days, arrays.max_lead_time_days)
         anchors.append(
             assembly.state(rng.uniform(0.5, 2 * arrays.max_lot), days, smoothing=rng.uniform(0.1, 1, len(days)))
         )
     for anchor in anchors:
-        bound = bound_at(arrays, anchor)
+        bound = bound_at(assembly, anchor, np.zeros(0))
         assert bound.whole <= best
         assert bound.continuous <= continuous
 
@@ -115,9 +115,9 @@ def test_status_claims_no_more_than_the_gap():
 
 
 def test_a_bound_above_the_cost_is_an_error(small, monkeypatch):
-    def too_high(shop, anchor):
-        bound = bound_at(shop, anchor)
-        return replace(bound, whole=1.01 * bound.whole)
+    def too_high(*arguments):
+        bound = bound_at(*arguments)
+        return replace(bound, least=bound.least + 1)
 
     monkeypatch.setattr(gap, "bound_at", too_high)
     with pytest.raises(SolverError, match="above the plan's cost"):
@@ -126,6 +126,6 @@ def test_a_bound_above_the_cost_is_an_error(small, monkeypatch):
 
 def test_starts_end_once_the_plan_is_proven_optimal(small, monkeypatch):
     """Even where the continuous optimum is not proven."""
-    monkeypatch.setattr(gap, "bound_at", lambda shop, anchor: replace(bound_at(shop, anchor), continuous=0.0))
+    monkeypatch.setattr(gap, "bound_at", lambda *arguments: replace(bound_at(*arguments), continuous=0.0))
     plan = optimize(small)
     assert (plan.status, plan.continuous_lower_bound, len(plan.starts)) == ("optimal", 0, 1)

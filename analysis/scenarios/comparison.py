@@ -15,6 +15,7 @@ from ...data.findings import count
 from ...data.policy import Policy
 from ...data.policy_tables import decisions_of
 from ...data.shop import Shop
+from ...data.vectors import Floats
 from ...model.assembly import Assembly
 from ...model.assumptions import limit_warnings
 from ...model.evaluation import FORMAT_VERSION, records
@@ -41,7 +42,7 @@ class Comparison:
     base: Plan
     scenarios: pd.DataFrame
     plans: Mapping[str, Plan]
-    levers: Mapping[str, float]
+    levers: Mapping[str, float | None]
     sweep: Mapping[str, Any] | None
     warnings: tuple[str, ...]
 
@@ -151,8 +152,9 @@ def _try(shop: Shop, formulation: Choice | None, base_policy: Policy, scenario: 
         kept = decisions_of(changed, base_policy)
     except InputError as error:
         return _Tried(plan.status, plan=plan, notes=[f"the base plan cannot be kept: {error.problems[0].message}."])
-    notes += limit_warnings(changed.arrays, *kept, "the base plan")
-    return _Tried(plan.status, None, plan, Assembly(changed.arrays, formulation).state(*kept).total, notes)
+    assembly = Assembly(changed.arrays, formulation)
+    notes += limit_warnings(assembly, state := assembly.state(*kept), "the base plan")
+    return _Tried(plan.status, None, plan, state.total, notes)
 
 
 def _row(scenario: Scenario, tried: _Tried, base: Plan) -> dict[str, Any]:
@@ -175,16 +177,22 @@ def _row(scenario: Scenario, tried: _Tried, base: Plan) -> dict[str, Any]:
     return row | dict(plan.cost) | dict(zip(_FIGURES, figures, strict=True))
 
 
-def _levers(shop: Shop, formulation: Choice | None, base: Plan) -> dict[str, float]:
-    """Each lever alone leaves the other decisions exactly at the baseline, even outside their limits."""
+def _levers(shop: Shop, formulation: Choice | None, base: Plan) -> dict[str, float | None]:
+    """Each lever alone leaves the other decisions exactly at the baseline, even outside their limits.
+
+    It has no cost if it cannot meet the caps alone.
+    """
     lots, days = shop.arrays.baseline()
 
-    def best(**held: Any) -> float:
-        return optimize(replace(shop, arrays=replace(shop.arrays, **held)), formulation=formulation).cost.total
+    def best(**held: Floats | float) -> float | None:
+        try:
+            return optimize(replace(shop, arrays=replace(shop.arrays, **held)), formulation=formulation).cost.total
+        except InputError:
+            return None
 
     return {
         "baseline": base.baseline.cost.total,
-        "lots_only": best(min_lead_time_days=days, max_lead_time_days=days),
+        "lots_only": best(min_lead_time_days=days, max_lead_time_days=days, lead_time_step_days=0.0),
         "lead_times_only": best(min_lot=lots, max_lot=lots, lot_multiple=lots),
         "joint": base.cost.total,
     }

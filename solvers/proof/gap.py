@@ -8,47 +8,70 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...data.vectors import Floats
 from ...model.state import State
-from ..plan import CLOSED_GAP
+from ..plan import CLOSED_GAP, NEAR_OPTIMAL_GAP, gap_between
+from ..search.penalty import Penalty
 from ..search.rounding import Rounding
 from .bound import Bound, bound_at
 from .relaxation import relax
 
 _MOST_ROUNDS = 16
 _BUDGET_VISITS = 40_000  # rounds times visits: in a large shop the roundings average out, and rounds gain little
+_TINY_SHOP_VISITS = 25
+DEARER_WITH_CAPS = 8  # each round then searches at several prices
 
 
 class Proof:
     """The best bounds found so far."""
 
     def __init__(self, rounding: Rounding) -> None:
-        self.rounding, self.shop = rounding, rounding.descent.assembly.shop
+        self.rounding, self.assembly = rounding, rounding.assembly
         self._tried: set[bytes] = set()
         self.lower_bound = self.continuous_bound = 0.0
-        self.relaxed = relax(rounding.descent.assembly, rounding.descent.deadline)
-        self.bound(self.relaxed)
+        # Single steps are easily trapped by caps or stepped lead times, and in a tiny shop one step matters.
+        shop = self.assembly.shop
+        self.is_rugged = (
+            bool(self.assembly.caps or shop.lead_time_step_days) and len(shop.visit_part) <= _TINY_SHOP_VISITS
+        )
+        self.relaxed, self.penalty = relax(self.assembly, rounding.descent.deadline)
+        self.bound(self.relaxed, self.penalty.prices)
 
-    def bound(self, anchor: State) -> Bound:
-        bound = bound_at(self.shop, anchor)
+    def bound(self, anchor: State, cap_prices: Floats) -> Bound:
+        bound = bound_at(self.assembly, anchor, cap_prices)
         self.continuous_bound = max(self.continuous_bound, bound.continuous)
         self.lower_bound = max(self.lower_bound, bound.whole, bound.continuous)
         return bound
 
-    def close_gap(self, continuous: State, rounded: State) -> None:
-        rounding, descent = self.rounding, self.rounding.descent
-        anchor, best = continuous, rounding.offer(rounded)
-        self.bound(continuous)
-        self.bound(best)
-        for number in range(min(_BUDGET_VISITS // max(len(self.shop.visit_part), 1), _MOST_ROUNDS)):
-            if descent.deadline.passed or self.lower_bound >= best.total * (1 - CLOSED_GAP):
+    def gap(self) -> float:
+        return gap_between(self.rounding.best.total, self.lower_bound) if self.rounding.best else 1.0
+
+    def close_gap(self, continuous: State, penalty: Penalty) -> None:
+        """After the rounding has searched from `continuous`."""
+        rounding, descent, assembly = self.rounding, self.rounding.descent, self.assembly
+        rounded, anchor, smooth = rounding.best, continuous, assembly.in_use & (assembly.steps == 0)
+
+        def towards(decisions: Floats, share: float) -> State:
+            between = anchor.decisions ** (1 - share) * decisions**share
+            return descent.run(np.clip(between, *assembly.limits), smooth, penalty)
+
+        bound = self.bound(anchor, penalty.prices)
+        if rounded:
+            self.bound(rounded, penalty.prices)
+        enough = NEAR_OPTIMAL_GAP if assembly.caps and not self.is_rugged else CLOSED_GAP
+        budget = _BUDGET_VISITS // max(len(assembly.shop.visit_part), 1) // (DEARER_WITH_CAPS if assembly.caps else 1)
+        for number in range(min(budget, _MOST_ROUNDS)):
+            if descent.deadline.passed or self.gap() <= enough:
                 break
-            lots = self.bound(anchor).lots
-            if lots.tobytes() not in self._tried:
-                self._tried.add(lots.tobytes())
-                best = rounding.offer(rounding.search_from(lots, anchor.planned_lead_time_days))
-            share = 1 / (number + 3)  # shrinking steps, as in a subgradient method
-            anchor = descent.run(anchor.lots ** (1 - share) * lots**share, anchor.planned_lead_time_days, True)
-        if not descent.deadline.passed:
+            reached = np.where(smooth, anchor.decisions, bound.decisions)
+            if (key := reached[~smooth].tobytes()) not in self._tried:
+                self._tried.add(key)
+                rounding.search_from(reached, penalty)
+            anchor = towards(reached, 1 / (number + 3))  # shrinking steps, as in a subgradient method
+            bound = self.bound(anchor, penalty.prices_at(anchor))
+        if (best := rounding.best) and not descent.deadline.passed:
             if best is not rounded:
-                self.bound(best)
-            self.bound(descent.run(np.sqrt(continuous.lots * best.lots), best.planned_lead_time_days, True))
+                self.bound(best, penalty.prices)
+            anchor = continuous
+            halfway = towards(best.decisions, 0.5)
+            self.bound(halfway, penalty.prices_at(halfway))

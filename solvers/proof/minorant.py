@@ -6,17 +6,19 @@ They touch the cost at an anchor. These are the only derivatives taken by hand.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...data.shop import ShopArrays
 from ...data.vectors import Flags, Floats
 from ...model import equations as eq
+from ...model.assembly import Assembly
 from ...model.normal import density, upper_tail
 from ...model.state import State
 
 _COMPLEX_STEP = 1e-30
+_ROUNDING_MARGIN = 1e-11  # share of the cost by which a bound is lowered
 
 
 def log_smoothing(planned_lead_time_days: Floats, adjustments_per_day: Floats) -> tuple[Floats, Floats]:
@@ -69,11 +71,19 @@ class Minorant:
     lots: LotTerms
     lead_times: LeadTimeTerms
 
+    def terms(self, state: State) -> Floats:
+        """One for each decision."""
+        by_station = self.lead_times.value(state.planned_lead_time_days, np.log(state.stations.smoothing))
+        return np.concatenate([self.lots.value(state.lots), by_station])
 
-def minorant_at(shop: ShopArrays, anchor: State) -> Minorant:
+
+def minorant_at(assembly: Assembly, anchor: State, cap_prices: Floats) -> Minorant:
+    """Of the cost plus each cap's price times its excess. Within the caps, that is at most the cost."""
+    shop, per_day = _with_caps_priced(assembly, cap_prices)
     lots, days, lead_time = anchor.lots, anchor.planned_lead_time_days, anchor.lead_time_days
     per_load_hour, per_log_variance = _overtime_slopes(shop, anchor)
-    per_day = anchor.parts.costs["work_in_process"] / lead_time
+    rates = shop.raw_holding_cost * shop.start_factor, shop.finished_holding_cost
+    per_day += eq.work_in_process_cost(*rates, shop.demand_mean, np.ones(len(lots)))
     # Step 4: the safety stock's √T is at least a sum of multiples of √q and √τ.
     safety = eq.finished_safety_stock(shop.demand_std, shop.finished_safety_factor, lead_time)
     per_root = shop.finished_holding_cost * safety / lead_time
@@ -98,8 +108,31 @@ def minorant_at(shop: ShopArrays, anchor: State) -> Minorant:
         linear=shop.sum_by_station(per_day[shop.visit_part]),
         root=shop.sum_by_station(per_root[shop.visit_part]) * np.sqrt(days),
     )
-    at_anchor = by_part.value(lots).sum() + by_station.value(days, np.log(anchor.stations.smoothing)).sum()
-    return Minorant(anchor.total - at_anchor, by_part, by_station)
+    charged = anchor.total + cap_prices @ assembly.caps.usage(anchor)
+    refund = cap_prices @ assembly.caps.limits
+    constant = (
+        charged - refund - _ROUNDING_MARGIN * (charged + refund) - Minorant(0, by_part, by_station).terms(anchor).sum()
+    )
+    return Minorant(float(constant), by_part, by_station)
+
+
+def _with_caps_priced(assembly: Assembly, prices: Floats) -> tuple[ShopArrays, Floats]:
+    """A priced cap is dearer overtime, dearer stock, or a cost for each day of a part's lead time."""
+    shop, per_day = assembly.shop, np.zeros(len(assembly.shop.parts))
+    for cap in assembly.caps.each:
+        price = np.broadcast_to(prices[cap.place], len(cap.members))
+        if cap.kind.figure == "lead_time_days":
+            per_day[cap.members] = price
+        elif cap.kind.figure == "stock_value":
+            raw, finished = (
+                shop.raw_holding_cost + price * shop.raw_cost,
+                shop.finished_holding_cost + price * shop.unit_cost,
+            )
+            shop = replace(shop, raw_holding_cost=raw, finished_holding_cost=finished)
+        else:
+            more_tiers = {"tier_station": cap.members, "tier_above_hours": 0 * price, "tier_rate_increase": price}
+            shop = replace(shop, **{name: np.append(getattr(shop, name), more) for name, more in more_tiers.items()})
+    return shop, per_day
 
 
 def _overtime_slopes(shop: ShopArrays, anchor: State) -> tuple[Floats, Floats]:

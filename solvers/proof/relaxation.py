@@ -15,6 +15,7 @@ from ...model.gradients import ca
 from ...model.state import State
 from ...runtime.deadline import NO_DEADLINE, Deadline
 from ..search.descent import Descent
+from ..search.penalty import Penalty
 from .minorant import bisect, log_smoothing
 
 _NO_CHORD = 1e-4  # a shorter one means that the curve is convex throughout
@@ -44,6 +45,6 @@ def envelope(shop: ShopArrays) -> Callable[[Vector], Vector]:
     return smoothing
 
 
-def relax(assembly: Assembly, deadline: Deadline = NO_DEADLINE) -> State:
-    """The relaxation's solution, with the envelope's lower overtime."""
-    return Descent(assembly, deadline, envelope(assembly.shop)).run(*assembly.shop.baseline())
+def relax(assembly: Assembly, deadline: Deadline = NO_DEADLINE) -> tuple[State, Penalty]:
+    """The relaxation's solution, with the envelope's lower overtime, and its prices for the caps."""
+    return Descent(assembly, deadline, envelope(assembly.shop)).from_baseline()

@@ -5,16 +5,24 @@ from __future__ import annotations
 from contextlib import closing
 from dataclasses import replace
 
+import numpy as np
+
+from ...data.shop import ShopArrays
 from ...model.assembly import Assembly
+from ...model.caps import KINDS
 from ...model.formulations.paper import Paper
+from ...model.sequence import changed
 from ...model.state import State
 from ...runtime.errors import SolverError
 from ...runtime.workers import Progress
 from ..plan import CLOSED_GAP, gap_between
 from ..proof.branching import tighten
+from ..proof.few_changes import bound_on_few_changes
 from ..proof.gap import Proof
 from ..session import Session
+from .conflict import nearest_plan
 from .descent import Descent
+from .few_changes import FewChanges
 from .integer_search import search_integers
 from .multistart import Multistart, Start
 from .rounding import Rounding
@@ -28,40 +36,82 @@ _STARTS_BY_VISITS = {2_000: 5, 20_000: 2}
 
 class Search:
     def __init__(self, assembly: Assembly, session: Session, progress: Progress) -> None:
-        self._assembly, self._session, self._progress, self._deadline = assembly, session, progress, session.deadline
+        self.assembly, self._session, self._progress, self._deadline = assembly, session, progress, session.deadline
         progress("first start", 0, 1)
-        self._rounding = Rounding(Descent(assembly, self._deadline))
+        self.rounding = Rounding(Descent(assembly, self._deadline))
         # Not a subclass either: the proof knows the paper's terms and no others.
-        self.proof = Proof(self._rounding) if type(assembly.formulation) is Paper else None
-        relaxed = self.proof and self.proof.relaxed
-        origin = (relaxed.lots, relaxed.planned_lead_time_days) if relaxed else assembly.shop.baseline()
-        self.first = self._rounding.descent.run(*origin)
+        self.proof = Proof(self.rounding) if type(assembly.formulation) is Paper else None
+        descent = self.rounding.descent
+        self.first, self.penalty = (
+            descent.meet_caps(self.proof.relaxed.decisions, assembly.in_use, self.proof.penalty)
+            if self.proof
+            else descent.from_baseline()
+        )
+        if not assembly.caps.are_met(self.first):
+            self.first = self._nearest_plan()
         self.starts: list[Start] = []
         self.best: Start | None = None
         self.cross_check: dict[str, str | float | None] | None = None
         self.cut_short = False
+        self.notes: list[str] = []
 
     def run(self, starts: int | None, seed: int, jobs: int) -> State:
         """Returns the best whole-lot plan."""
-        rounding, deadline, backend = self._rounding, self._deadline, self._session.backend
+        rounding, deadline, backend = self.rounding, self._deadline, self._session.backend
         in_reserve = None
         if deadline.seconds_left:  # the time may end before the solver has anything to round
-            in_reserve = rounding.search_from(self.first.lots, self.first.planned_lead_time_days)
-        self._run_starts(Multistart(self._assembly, self.first, self._session, seed), starts, jobs)
-        if rounding.best and backend.whole_lots and self._assembly.shop.parts and not deadline.passed:
+            in_reserve = Rounding(rounding.descent).search_from(self.first.decisions, self.penalty)
+        self._run_starts(Multistart(self.assembly, self.first, self._session, seed), starts, jobs)
+        if rounding.best and backend.whole_lots and self.assembly.shop.parts and not deadline.passed:
             self._check_rounding(rounding.best)
         if in_reserve and (deadline.passed or self.starts[-1].status == "time_limit"):
             self.cut_short = True
             rounding.offer(in_reserve)
+        if rounding.best is None and (self.best or self.cut_short):
+            return self._nearest_plan()
         if rounding.best is None:
             reasons = "; ".join(dict.fromkeys(start.message for start in self.starts))
             raise SolverError(f"solver {backend.name} converged from no start ({len(self.starts)} tried): {reasons}")
         return rounding.best
 
+    def bounds(self) -> tuple[float, float] | tuple[None, None]:
+        """On the continuous optimum, and on every allowed plan."""
+        return (self.proof.continuous_bound, self.proof.lower_bound) if self.proof else (None, None)
+
+    def with_few_changes(self, full: State, most: int) -> tuple[State, float | None]:
+        """The best plan that alters at most so many decisions of the baseline, and a bound on all such plans."""
+        assembly, bound = self.assembly, self.bounds()[1]
+        is_allowed = assembly.allows(assembly.baseline).all()
+        if is_allowed and len(changed(assembly, assembly.baseline, full.decisions)) <= most:
+            return assembly.at(np.where(assembly.in_use, full.decisions, assembly.baseline)), bound
+        self._progress("choosing changes", 0, 1)
+        few = FewChanges(self.rounding, full, self.penalty, most)
+        best = few.run()
+        self.cut_short |= self._deadline.passed
+        if bound is None:
+            return best.plan, None
+        # The bound on all plans holds only for those that keep no decision outside its limits.
+        general = bound if is_allowed else 0.0
+        return best.plan, max(general, bound_on_few_changes(assembly, best, most, few.every_set))
+
+    def quick_plan(self, shop: ShopArrays) -> State | None:
+        """For a variant of the shop, from one start. None once the time is up."""
+        if self._deadline.passed:
+            return None
+        other = Search(
+            Assembly(shop, type(self.assembly.formulation)), replace(self._session, tee=False), self._progress
+        )
+        other._run_starts(Multistart(other.assembly, other.first, other._session, 0), 1, 1)
+        return None if self._deadline.passed else other.rounding.best
+
+    def _nearest_plan(self) -> State:
+        """For caps that are hard to meet. Nothing can be returned without it, so it ignores the time limit."""
+        plan = nearest_plan(Rounding(Descent(self.assembly)), self.first, self.assembly.in_use)
+        self.rounding.offer(plan)
+        return plan
+
     def _run_starts(self, multistart: Multistart, starts: int | None, jobs: int) -> None:
-        visits = len(self._assembly.shop.visit_part)
-        by_size = next((number for most, number in _STARTS_BY_VISITS.items() if visits <= most), 1)
-        planned = starts or (1 if self.proof else by_size)
+        planned = starts or (1 if self.proof else self._starts_by_size())
         self._progress("starts", 0, planned)
         with closing(multistart.run(starts or _MOST_STARTS, jobs, first_may_do=planned == 1)) as results:
             for start in results:
@@ -70,24 +120,26 @@ class Search:
                     break
                 self._progress("starts", start.number, planned if start.number < planned else _MOST_STARTS)
 
+    def _starts_by_size(self) -> int:
+        visits = len(self.assembly.shop.visit_part)
+        return next((number for most, number in _STARTS_BY_VISITS.items() if visits <= most), 1)
+
     def _settled(self) -> bool:
-        """Whether there is a plan, and any proof leaves more starts nothing to find."""
-        plan, proof = self._rounding.best, self.proof
-        if not (plan and self.best and proof):
-            return bool(plan)
-        return (
-            gap_between(self.best.cost, proof.continuous_bound) <= _PROVEN_GAP
-            or gap_between(plan.total, proof.lower_bound) <= CLOSED_GAP
-        )
+        """Whether a start has converged, and any proof leaves more starts nothing to find."""
+        proof = self.proof
+        if not (self.best and proof):
+            return bool(self.best)
+        return gap_between(self.best.cost, proof.continuous_bound) <= _PROVEN_GAP or proof.gap() <= CLOSED_GAP
 
     def _take(self, start: Start) -> None:
         self.starts.append(replace(start, duals=None))
-        if start.state is None or (self.best and start.cost >= self.best.cost * (1 - _BETTER)):
+        if start.state is None or start.duals is None or (self.best and start.cost >= self.best.cost * (1 - _BETTER)):
             return
-        rounded = self._rounding.search_from(start.state.lots, start.state.planned_lead_time_days)
-        self._rounding.offer(rounded)
+        multipliers = start.duals["dual"][start.duals["kind"].isin(list(KINDS))]
+        self.penalty = self.penalty.priced(np.maximum(-np.asarray(multipliers), 0))
+        self.rounding.search_from(start.state.decisions, self.penalty)
         if self.proof:
-            self.proof.close_gap(start.state, rounded)
+            self.proof.close_gap(start.state, self.penalty)
             if self.best is None:  # only once, and here, so that more starts never cost more
                 tighten(self.proof)
         self.best = start
@@ -95,10 +147,10 @@ class Search:
     def _check_rounding(self, rounded: State) -> None:
         """Keeps the solver's own whole-lot plan if it is better."""
         self._progress("whole lots", 0, 1)
-        outcome, found = search_integers(self._assembly, self.first, self._session)
+        outcome, found = search_integers(self.assembly, self.first, self._session)
         if found:
-            self._rounding.offer(found)
+            self.rounding.offer(found)
             if self.proof:
-                self.proof.bound(found)
+                self.proof.bound(found, self.penalty.prices)
         costs = {"cost": found.total if found else None, "rounding_cost": rounded.total}
         self.cross_check = {"status": outcome.stop, "message": outcome.message, **costs}

@@ -7,13 +7,14 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import minimize
 
-from ...data.vectors import Floats
+from ...data.vectors import Flags, Floats, Ints
 from ...model.algebra import Vector
 from ...model.assembly import Assembly
 from ...model.changes import SingleChanges
 from ...model.gradients import SYMBOLS, Compiled, ca, symbol
 from ...model.state import State
 from ...runtime.deadline import NO_DEADLINE, Deadline
+from .penalty import Penalty, reprice
 
 _OPTIONS = {"ftol": 1e-14, "gtol": 1e-9, "maxcor": 20}
 _ITERATIONS = 60  # between measurements of the curvature
@@ -31,43 +32,50 @@ class Descent:
         self.assembly, self.changes, self.deadline = assembly, SingleChanges(assembly), deadline
         x, s = symbol("x", len(assembly.shop.parts)), symbol("s", len(assembly.shop.stations))
         state = assembly.state(ca.exp(x), s**2, SYMBOLS, smoothing(s) if smoothing else None)
-        point, cost = ca.vertcat(x, s), ca.sum1(state.parts.cost) + ca.sum1(state.stations.cost)
-        self._cost = Compiled([point], [cost, ca.gradient(cost, point)])
+        prices, stiffness, targets = penalty = [symbol("penalty", len(assembly.caps.limits)) for _ in range(3)]
+        usage = ca.vertcat(ca.MX(0, 1), *(cap.usage(state, SYMBOLS) for cap in assembly.caps.each))
+        charge = Penalty.charge(ca.fmax(usage - targets, -prices / stiffness), prices, stiffness)
+        point, cost = ca.vertcat(x, s), ca.sum1(ca.vertcat(state.parts.cost, state.stations.cost, charge))
+        self._cost = Compiled([point, *penalty], [cost, ca.gradient(cost, point)])
         self._smoothing = Compiled([s], [state.stations.smoothing]) if smoothing else None
 
-    def run(self, lots: Floats, days: Floats, hold_lots: bool = False) -> State:
-        """Every iterate is inside the limits and better than the last, so the deadline may come at any time."""
-        inside = self.assembly.inside_limits
-        least, most = (
-            np.concatenate([lots if hold_lots else limit[0], limit[1]])
-            for limit in (inside(0 * lots, 0 * days), inside(lots + np.inf, days + np.inf))
-        )
-        lower, upper = self._pack(least), self._pack(most)
-        point = self._pack(np.clip(np.concatenate([lots, days]), least, most))
+    def run(self, decisions: Floats, free: Flags, penalty: Penalty) -> State:
+        """Moves the `free` decisions. Every iterate is inside their limits, so the deadline may come at any time."""
+        least, most = (np.where(free, limit, decisions) for limit in self.assembly.limits)
+        lower, upper, point = map(self._pack, (least, most, np.clip(decisions, least, most)))
         for _ in range(_MOST_MEASUREMENTS):
-            if self.deadline.passed or not self._improve(point, lower, upper):
+            if self.deadline.passed or not self._improve(point, lower, upper, penalty):
                 break
         # Exactly on a limit, whatever the logarithm and the root have rounded.
-        values = np.where(
-            point <= lower, least, np.where(point >= upper, most, np.clip(self._unpack(point), least, most))
-        )
-        smoothing = self._smoothing(point[len(lots) :])[0] if self._smoothing else None
-        return self.assembly.state(values[: len(lots)], values[len(lots) :], smoothing=smoothing)
+        values = np.select([point <= lower, point >= upper], [least, most], np.clip(self._unpack(point), least, most))
+        smoothing = self._smoothing(self.assembly.split(point)[1])[0] if self._smoothing else None
+        return self.assembly.state(*self.assembly.split(values), smoothing=smoothing)
 
-    def _improve(self, point: Floats, lower: Floats, upper: Floats) -> bool:
+    def from_baseline(self) -> tuple[State, Penalty]:
+        assembly = self.assembly
+        start = assembly.at(np.clip(assembly.baseline, *assembly.limits))
+        return self.meet_caps(start.decisions, assembly.in_use, Penalty.soft(assembly.caps, start))
+
+    def meet_caps(self, decisions: Floats, free: Flags, penalty: Penalty) -> tuple[State, Penalty]:
+        """The least cost within the caps, and their multipliers. Check whether it does meet them."""
+        if not free.any():
+            return self.assembly.at(decisions), penalty
+        return reprice(lambda start, terms: self.run(start, free, terms), decisions, penalty, self.deadline)
+
+    def _improve(self, point: Floats, lower: Floats, upper: Floats, penalty: Penalty) -> bool:
         """Moves `point` in place. Returns whether the iterations ran out first."""
-        free = np.flatnonzero(lower < upper)
-        (size,), gradient = self._cost(point)
-        if not len(free) or not size > 0:
+        free, terms = np.flatnonzero(lower < upper), (penalty.prices, penalty.stiffness, penalty.targets)
+        (cost,), gradient = self._cost(point, *terms)
+        if not len(free) or not (size := abs(cost)):
             return False
         # In these units every variable has a curvature of about 1, whatever the currency and the size of its part.
-        curvature = np.maximum(self._curvature(point, free), np.abs(gradient[free]) / _LONGEST_STEP) / size
-        unit, origin = 1 / np.sqrt(np.maximum(curvature, 1e-14)), point[free]
+        curvature = np.maximum(self._curvature(point, free, penalty), np.abs(gradient[free]) / _LONGEST_STEP) / size
+        unit, origin = 1 / np.sqrt(np.maximum(curvature, _OPTIONS["ftol"])), point[free]
         bounds = (np.column_stack([lower[free], upper[free]]) - origin[:, None]) / unit[:, None]
 
         def cost_and_gradient(step: Floats) -> tuple[float, Floats]:
             point[free] = origin + unit * step
-            (cost,), gradient = self._cost(point)
+            (cost,), gradient = self._cost(point, *terms)
             return cost / size, gradient[free] * unit / size
 
         def watch(_: Floats) -> None:
@@ -82,22 +90,18 @@ class Descent:
         point[free] = np.select(on_limit, [lower[free], upper[free]], origin + unit * found.x)
         return found.nit >= _ITERATIONS
 
-    def _curvature(self, point: Floats, free: np.ndarray) -> Floats:
+    def _curvature(self, point: Floats, free: Ints, penalty: Penalty) -> Floats:
         """Second differences of single changes, upwards because τ must not fall under 1/m."""
-        parts = len(self.assembly.shop.parts)
-        here, one, two = (np.split(self._unpack(point + steps * _PROBE), [parts]) for steps in range(3))
-        state = self.assembly.state(here[0], here[1])
-        moves = self.changes.of_lots, self.changes.of_lead_times
-        differences = [
-            move(state, two[at]).cost - 2 * move(state, one[at]).cost if wanted else 0 * here[at]
-            for at, (move, wanted) in enumerate(zip(moves, (free[0] < parts, free[-1] >= parts), strict=True))
-        ]
-        return np.concatenate(differences)[free] / _PROBE**2
+        step = np.zeros(len(point))
+        step[free] = _PROBE
+        state = self.assembly.at(self._unpack(point))
+        one, two = (penalty.of_changes(self.changes, state, self._unpack(point + times * step)) for times in (1, 2))
+        return (two - 2 * one)[free] / _PROBE**2
 
     def _pack(self, decisions: Floats) -> Floats:
-        lots, days = np.split(decisions, [len(self.assembly.shop.parts)])
+        lots, days = self.assembly.split(decisions)
         return np.concatenate([np.log(lots), np.sqrt(days)])
 
     def _unpack(self, point: Floats) -> Floats:
-        x, s = np.split(point, [len(self.assembly.shop.parts)])
+        x, s = self.assembly.split(point)
         return np.concatenate([np.exp(x), s**2])

@@ -13,8 +13,8 @@ from ...runtime.deadline import Deadline
 from ...runtime.workers import LocalPool, Lost
 from ..backends.base import Outcome
 from ..bridge.nlp import Nlp
+from ..duals import decisions_at
 from ..session import Session
-from .rounding import nearest_lots
 
 _DEFAULT_SECONDS = 60.0  # branch and bound on 100 parts does not finish in any time worth waiting
 
@@ -29,9 +29,8 @@ def search_integers(assembly: Assembly, start: State, session: Session) -> tuple
 
 
 def _search(assembly: Assembly, start: State, session: Session) -> tuple[Outcome, State | None]:
-    nlp = Nlp(model_of(assembly, start.lots, start.planned_lead_time_days, whole_lots=True))
+    nlp = Nlp(model_of(assembly, start.decisions, whole_lots=True))
     outcome, point = session.attempt(nlp)
     if point is None:
         return outcome, None
-    read = partial(nlp.read, point.values)
-    return outcome, assembly.state(nearest_lots(assembly.shop, read(nlp.model.q)), read(nlp.model.tau))
+    return outcome, assembly.at(assembly.nearest_allowed(decisions_at(nlp, point)))

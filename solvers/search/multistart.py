@@ -17,8 +17,9 @@ from ...model.concrete import model_of, set_start
 from ...model.state import State
 from ...runtime.interrupts import heeding_ctrl_c
 from ...runtime.workers import Lost, in_order, local_pool
+from ..bridge.kkt import Point
 from ..bridge.nlp import Nlp
-from ..duals import dual_table
+from ..duals import decisions_at, dual_table
 from ..session import Session
 
 
@@ -31,10 +32,11 @@ class Start:
     state: State | None = None
     duals: pd.DataFrame | None = None
     kkt_residual: float | None = None
+    point: Point | None = None  # of a customised model, whose cost is its objective
 
     @property
     def cost(self) -> float:
-        return self.state.total if self.state else math.nan
+        return self.point.objective if self.point else self.state.total if self.state else math.nan
 
     def record(self, first_origin: str) -> dict[str, object]:
         return {
@@ -55,6 +57,7 @@ class Multistart:
     first: State
     session: Session
     seed: int
+    custom: Nlp | None = None  # to solve in place of the shop's own model
     _identity: str = field(default_factory=lambda: uuid4().hex)
     _nlp: Nlp | None = None
 
@@ -75,34 +78,36 @@ class Multistart:
     @heeding_ctrl_c()
     def solve(self, number: int) -> Start:
         deadline = self.session.deadline
+        self._nlp = self._nlp or self.custom
         if self._nlp is None and not deadline.passed:
             # Always scaled at the first start, so that every process solves the very same problem.
-            model = model_of(self.assembly, self.first.lots, self.first.planned_lead_time_days)
+            model = model_of(self.assembly, self.first.decisions)
             self._nlp = None if deadline.passed else Nlp(model)
         if self._nlp is None or deadline.passed:
             return Start(number, "time_limit", "the time limit passed before the solver began")
         nlp = self._nlp
         set_start(nlp.model, self._start(number))
-        outcome, point = self.session.attempt(nlp, warm=number == 1)
+        outcome, point = self.session.attempt(nlp, warm=number == 1 and not self.custom)
         if point is None:
             return Start(number, outcome.stop, outcome.message, outcome.iterations)
-        read = partial(nlp.read, point.values)
-        state = self.assembly.state(read(nlp.model.q), read(nlp.model.tau))
+        state = self.assembly.at(decisions_at(nlp, point))
         return Start(
-            number, outcome.stop, outcome.message, outcome.iterations, state, dual_table(nlp, point), point.residual
+            number,
+            outcome.stop,
+            outcome.message,
+            outcome.iterations,
+            state,
+            dual_table(nlp, point),
+            point.residual,
+            self.custom and point,
         )
 
     def _start(self, number: int) -> State:
-        shop = self.assembly.shop
-        limits = (shop.min_lot, shop.max_lot), (shop.min_lead_time_days, shop.max_lead_time_days)
         if number == 1:
             return self.first
-        if number == 2:
-            lots, days = shop.baseline()
-        else:
-            random = np.random.default_rng([self.seed, number])
-            lots, days = (np.exp(random.uniform(np.log(least), np.log(most))) for least, most in limits)
-        return self.assembly.state(*self.assembly.inside_limits(lots, days))
+        least, most = self.assembly.limits
+        drawn = np.exp(np.random.default_rng([self.seed, number]).uniform(np.log(least), np.log(most)))
+        return self.assembly.at(np.clip(self.assembly.baseline if number == 2 else drawn, least, most))
 
 
 _in_this_worker: dict[str, Multistart] = {}

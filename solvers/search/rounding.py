@@ -1,66 +1,96 @@
-"""From continuous lots to whole ones: round, then step lots up and down and solve τ again until nothing helps."""
+"""From a continuous solution to an allowed plan: round, then step decisions up and down until nothing helps."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ...data.shop import ShopArrays
-from ...data.vectors import Floats
+from ...data.vectors import Flags, Floats
 from ...model.state import State
 from .descent import Descent
+from .penalty import Penalty, reprice
 
 _WORTHWHILE = 1e-9  # share of the cost that a change must save
 _KEPT_TOGETHER = 0.3  # share of their separate savings that steps must keep when taken at once
 _MOST_PASSES = 200
-
-
-def nearest_lots(shop: ShopArrays, lots: Floats) -> Floats:
-    return np.clip(np.round(lots / shop.lot_multiple) * shop.lot_multiple, shop.min_lot, shop.max_lot)
+_LEAD_TIME_STEPS = 3  # the cost is not convex in τ, so a longer jump can pay where one step does not
+_SOLID = 1e15  # a wall that no saving gets over
 
 
 class Rounding:
-    """Searches for whole-lot plans, and keeps the `best`."""
+    """Searches for allowed plans, and keeps the `best` that meets the caps."""
 
     def __init__(self, descent: Descent) -> None:
-        self.descent, self._assembly = descent, descent.assembly
+        self.descent, self.assembly = descent, descent.assembly
         self.best: State | None = None
 
-    def offer(self, plan: State) -> State:
-        """Returns the best plan so far."""
-        if self.best is None or plan.total < self.best.total:
+    def offer(self, plan: State | None) -> None:
+        if plan and self.assembly.caps.are_met(plan) and (self.best is None or plan.total < self.best.total):
             self.best = plan
-        return self.best
 
-    def search_from(self, lots: Floats, days: Floats) -> State:
-        """Starts at the nearest whole lots. Ends where no single step saves anything and τ is at its best."""
-        state = self.descent.run(nearest_lots(self._assembly.shop, lots), days, hold_lots=True)
+    def search_from(self, decisions: Floats, penalty: Penalty, free: Flags | None = None) -> State:
+        """Offers the plans it meets, and returns the best. That breaks a cap only if all of them did."""
+        assembly, found = self.assembly, Rounding(self.descent)
+        free = assembly.in_use if free is None else free
+
+        def search(start: Floats, prices: Penalty) -> State:
+            found.offer(state := self.local_optimum(start, prices, free))
+            return state
+
+        # The lead times take up what rounding did to the caps. Where they cannot, rising prices move the lots.
+        state = reprice(search, self.rounded(decisions, penalty, free), penalty, self.descent.deadline)[0]
+        if found.best and assembly.caps:
+            wall = Penalty.wall(assembly.caps, state, _SOLID)
+            found.offer(self._step_until_stuck(found.best, wall, free & (assembly.steps > 0)))
+        self.offer(found.best)
+        return found.best or state
+
+    def rounded(self, decisions: Floats, penalty: Penalty, free: Flags) -> Floats:
+        """Lead times that come in steps are chosen first, while the lots can still follow them smoothly."""
+        stepped_days = free & ~self.assembly.is_lot & (self.assembly.steps > 0)
+        if stepped_days.any():
+            decisions = np.where(stepped_days, self.assembly.nearest_allowed(decisions), decisions)
+            decisions = self.local_optimum(decisions, penalty, free, stepped_days).decisions
+        return np.where(free, self.assembly.nearest_allowed(decisions), decisions)
+
+    def local_optimum(self, decisions: Floats, penalty: Penalty, free: Flags, stepped: Flags | None = None) -> State:
+        """Ends where no single step saves anything, and the other free decisions are at their best."""
+        stepped = free & (self.assembly.steps > 0) if stepped is None else stepped
+        state = self.descent.run(decisions, free & ~stepped, penalty)
         for _ in range(_MOST_PASSES):
-            stepped = self._step_until_stuck(state)
-            if stepped is state:
+            moved = self._step_until_stuck(state, penalty, stepped)
+            if moved is state:
                 break
-            state = self.descent.run(stepped.lots, stepped.planned_lead_time_days, hold_lots=True)
+            state = self.descent.run(moved.decisions, free & ~stepped, penalty)
         return state
 
-    def _step_until_stuck(self, state: State) -> State:
+    def _step_until_stuck(self, state: State, penalty: Penalty, stepped: Flags) -> State:
         for _ in range(_MOST_PASSES):
-            if self.descent.deadline.passed or not (stepped := self._step(state)):
+            if self.descent.deadline.passed or not (moved := self._step(state, penalty, stepped)):
                 break
-            state = stepped
+            state = moved
         return state
 
-    def _step(self, state: State) -> State | None:
-        shop = self._assembly.shop
-        steps = np.clip(state.lots + np.array([[-1], [1]]) * shop.lot_multiple, shop.min_lot, shop.max_lot)
-        changes = np.array([self.descent.changes.of_lots(state, lots).cost for lots in steps])
-        side, change = changes.argmin(axis=0), changes.min(axis=0)
+    def _step(self, state: State, penalty: Penalty, stepped: Flags) -> State | None:
+        assembly, here = self.assembly, state.decisions
+        longest = _LEAD_TIME_STEPS if (stepped & ~assembly.is_lot).any() else 1
+        options = np.array(
+            [
+                np.where(may, assembly.nearest_allowed(here + sign * length * assembly.steps), here)
+                for length in range(1, longest + 1)
+                for may in [stepped if length == 1 else stepped & ~assembly.is_lot]
+                for sign in (-1, 1)
+            ]
+        )
+        changes = np.array([penalty.of_changes(self.descent.changes, state, option) for option in options])
+        choice, change = changes.argmin(axis=0), changes.min(axis=0)
         movers = np.flatnonzero(change < -_WORTHWHILE * state.total)
         movers = movers[np.argsort(change[movers], kind="stable")]
         # Steps that each help can overshoot together, so fall back on the better half of them.
         while len(movers):
-            lots = state.lots.copy()
-            lots[movers] = steps[side[movers], movers]
-            trial = self._assembly.state(lots, state.planned_lead_time_days)
-            if trial.total < state.total + _KEPT_TOGETHER * change[movers].sum():
+            decisions = here.copy()
+            decisions[movers] = options[choice[movers], movers]
+            trial = assembly.at(decisions)
+            if penalty.cost(trial) < penalty.cost(state) + _KEPT_TOGETHER * change[movers].sum():
                 return trial
             movers = movers[: len(movers) // 2]
         return None

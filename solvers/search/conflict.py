@@ -1,0 +1,47 @@
+"""What to say when the caps cannot be met: which of them conflict, and the nearest values that a plan does meet."""
+
+from __future__ import annotations
+
+import math
+
+from ...data.vectors import Flags
+from ...model.caps import ROUNDING, cap_label
+from ...model.state import State
+from ...runtime.errors import InputError
+from .penalty import Penalty, scales
+from .rounding import Rounding
+
+_WALLS = (1e1, 1e3, 1e5, 1e7)  # raised by degrees, as a descent stalls in the corner of a high one
+_ROOM = 1.002  # so that the values, once typed in, leave a search some room
+_PRESSED = 1e-4  # an excess under this share comes from the cost's pull, not from a conflict
+_MOST_LISTED = 200
+
+
+def nearest_plan(rounding: Rounding, start: State, free: Flags, sought: str = "plan") -> State:
+    """An allowed plan that meets the caps, found by minding little else. Raises `InputError` if there is none."""
+    caps, state = rounding.assembly.caps, start
+    for height in _WALLS:
+        state = rounding.descent.run(state.decisions, free, Penalty.wall(caps, start, height))
+    wall = Penalty.wall(caps, start, _WALLS[-1]).aimed_inside()
+    plan = rounding.local_optimum(rounding.rounded(state.decisions, wall, free), wall, free)
+    if caps.are_met(plan):
+        return plan
+    table = caps.table(plan)
+    over = table["value"] > caps.limits * (1 + ROUNDING)
+    table = table[over | (caps.usage(state) > caps.limits + _PRESSED * scales(caps))]
+    lines = [
+        f"- {cap_label(kind, name)} is {limit:,.7g}; "
+        + (f"{_round_up(value):,.10g} can be met" if value > limit else "it can stay")
+        for kind, name, limit, value in table.head(_MOST_LISTED).to_numpy().tolist()
+    ]
+    more = [f"and {len(table) - _MOST_LISTED:,} more"] if len(table) > _MOST_LISTED else []
+    what = "this cap" if len(table) == 1 else "these caps together"
+    raise InputError(
+        "\n".join([f"no {sought} was found that meets {what}. The nearest that one does meet:", *lines, *more])
+    )
+
+
+def _round_up(value: float) -> float:
+    """To three digits."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return math.ceil(value * _ROOM / unit) * unit
