@@ -119,15 +119,16 @@ def solvers(as_json: bool) -> None:
 
 @click.command()
 @options.shop
+@options.model
 @options.as_json
 @options.encoding
-def diagnose(shop_path: Path, as_json: bool, encoding: str | None) -> None:
+def diagnose(shop_path: Path, formulation: str | None, as_json: bool, encoding: str | None) -> None:
     """Check the Pyomo model with IDAES's diagnostics."""
     from ..data import read_shop
     from ..reports.terminal import diagnosis_screen
     from ..solvers import diagnosis
 
-    found = diagnosis.diagnose(read_shop(shop_path, encoding=encoding))
+    found = diagnosis.diagnose(read_shop(shop_path, encoding=encoding), formulation)
     if as_json:
         output.show_json("diagnose", **asdict(found))
     else:

@@ -62,13 +62,9 @@ def valued(factory):
 
 @every_formulation
 def test_several_caps_bind_on_the_factory(valued, formulation):
-    """The caps are a little over the usage of another plan, so they can be met."""
-    other = edited(
-        valued, {"max_lead_time_days": 2}, stations={"overtime_cost": lambda table: 3 * table["overtime_cost"]}
-    )
-    met = optimize(other, formulation=formulation, starts=1)
-    total, station = 1.002 * met.stations["overtime_hours"].sum(), 1.002 * met.stations["overtime_hours"].max()
-    days, value = 1.002 * met.parts["lead_time_days"].max(), 1.002 * met.parts["stock_value"].sum()
+    free = optimize(valued, formulation=formulation, starts=1)
+    total, station = 0.95 * free.stations["overtime_hours"].sum(), 0.95 * free.stations["overtime_hours"].max()
+    days, value = free.parts["lead_time_days"].quantile(0.95), 1.1 * free.parts["stock_value"].sum()
     settings = {"max_total_overtime_hours": total, "max_stock_value": value}
     shop = edited(valued, settings, stations={"max_overtime_hours": station}, parts={"max_total_lead_time_days": days})
     plan = optimize(shop, formulation=formulation, starts=1)

@@ -56,7 +56,7 @@ def test_whole_lots_on_the_factory(factory, factory_plan):
     assert plan.parts["lot_size"].sum() <= budget
     assert (plan.parts["lot_size"] % 1 == 0).all()
     assert evaluate(factory, plan.policy).cost == plan.cost
-    assert factory_plan.cost.total < plan.continuous_cost <= plan.cost.total <= 1.005 * plan.continuous_cost
+    assert factory_plan.continuous_cost < plan.continuous_cost <= plan.cost.total <= 1.005 * plan.continuous_cost
 
 
 def test_the_users_variables_hold_the_plans_values(small):

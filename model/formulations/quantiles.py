@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, log_ndtr
+from scipy.special import ndtr
 
 from ...data.vectors import Floats
 from ..algebra import Algebra, Vector
 
+_LEAST_RISK = 1e-6  # a smaller one is lost to rounding in 1 - exp
 _LEAST_Z = 1e-3  # at the median itself the logistic's scale would be 0/0
 
 
@@ -44,8 +45,8 @@ def quantile_less_uniform(algebra: Algebra, median: Vector, quantile: Vector, z:
     X is taken as the logistic through those two points, for which the answer is exact. So it is right both when
     the width is negligible and when X's spread is.
     """
-    log_odds = log_ndtr(z) - log_ndtr(-z)
-    scale, risk = (quantile - median) / log_odds, expit(-log_odds)
+    risk = np.maximum(ndtr(-z), _LEAST_RISK)
+    scale = (quantile - median) / np.log(1 / risk - 1)
     spans = width / scale
     odds = (1 - algebra.exp(-risk * spans)) / (1 - algebra.exp((risk - 1) * spans))
     return median - risk * width - scale * algebra.log(odds)

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from contextlib import closing
 from dataclasses import replace
-from functools import partial
 
 from ...model.assembly import Assembly
 from ...model.concrete import model_of
 from ...model.state import State
 from ...runtime.deadline import Deadline
-from ...runtime.workers import LocalPool, Lost
 from ..backends.base import Outcome
 from ..bridge.nlp import Nlp
 from ..duals import decisions_at
@@ -20,15 +17,8 @@ _DEFAULT_SECONDS = 60.0  # branch and bound on 100 parts does not finish in any 
 
 
 def search_integers(assembly: Assembly, start: State, session: Session) -> tuple[Outcome, State | None]:
-    """In a process of its own, because Bonmin can crash on a degenerate problem."""
     if session.deadline.seconds_left is None:
         session = replace(session, deadline=Deadline.after(_DEFAULT_SECONDS))
-    with closing(LocalPool(1)) as pool:
-        result = pool.result(pool.submit(partial(_search, assembly, start), session))
-    return (Outcome("failed", "the solver crashed"), None) if isinstance(result, Lost) else result
-
-
-def _search(assembly: Assembly, start: State, session: Session) -> tuple[Outcome, State | None]:
     nlp = Nlp(model_of(assembly, start.decisions, whole_lots=True))
     outcome, point = session.attempt(nlp)
     if point is None:
