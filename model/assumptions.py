@@ -18,6 +18,7 @@ from .state import State
 _FEW_LOTS_PER_DAY = 5
 _LUMPY_VARIATION = 0.5  # a normal with this deviation over its mean is negative 2% of the time
 _SUSPECT_OVERLOAD = 5
+_DISAGREEMENT = 0.1
 _SOLVER_TOLERANCE = 1e-6
 # Daily overtime is doubted when it is more than both a whole weekend's hours and half a shift.
 _WEEKEND_SHARE, _HALF_A_SHIFT_HOURS = 2 / 5, 4
@@ -78,6 +79,19 @@ def _normal_warnings(shop: ShopArrays, state: State) -> list[str]:
             "Check their overtime with `lotlead simulate`."
         )
     return warnings
+
+
+def second_opinion(assembly: Assembly, plan: State) -> list[str]:
+    """Says so when the flow formulation puts a plan of the paper's at quite another cost."""
+    if type(assembly.formulation) is not Paper or not plan.total:
+        return []
+    change = Assembly(assembly.shop, "flow").at(plan.decisions).total / plan.total - 1
+    if abs(change) <= _DISAGREEMENT:
+        return []
+    return [
+        f"The flow formulation, which knows how demand varies, puts this plan's cost {abs(change):.0%} "
+        f"{'higher' if change > 0 else 'lower'}. For a plan tried in simulation, run `lotlead plan`."
+    ]
 
 
 def limit_warnings(assembly: Assembly, state: State, what: str) -> list[str]:

@@ -10,7 +10,7 @@ import pandas as pd
 from ..data.assembly.assemble import shop_from_frames
 from ..data.shop import Shop
 from ..model.assembly import Assembly
-from ..model.assumptions import assumption_warnings, limit_warnings
+from ..model.assumptions import assumption_warnings, limit_warnings, second_opinion
 from ..model.changes import SingleChanges
 from ..model.evaluation import Cost, Evaluation, cost_of, evaluate, for_all_parts, part_table, station_table
 from ..model.formulations import Choice
@@ -128,6 +128,7 @@ def _cost_of_step(shop: Shop, search: Search, plan: State) -> float | None:
 def _warnings(shop: Shop, state: State, search: Search) -> tuple[str, ...]:
     assembly, best = search.assembly, search.best
     warnings = [*shop.warnings, *assumption_warnings(assembly, state)]
+    warnings += second_opinion(assembly, state)
     warnings += limit_warnings(assembly, assembly.at(assembly.baseline), "The baseline")
     warnings += limit_warnings(assembly, state, "The plan")
     warnings += search.notes
