@@ -11,7 +11,7 @@ from ..data.vectors import Flags, Floats, Ints
 from . import equations as eq
 from .algebra import NUMBERS, Algebra, Rows, Vector
 from .caps import Caps
-from .columns import columns_at
+from .columns import at_rows, columns_at
 from .formulations import Choice, find_formulation
 from .formulations.base import Named, Stock, Visits
 from .state import PartFigures, State, StationFigures
@@ -45,7 +45,8 @@ class Assembly:
 
     def __init__(self, shop: ShopArrays, formulation: Choice | None = None) -> None:
         self.shop, self.formulation, self.stations = shop, find_formulation(formulation)(shop), Stations.of(shop)
-        self._visitors = columns_at(shop, shop.visit_part), columns_at(shop, shop.visit_station)
+        self.owners: dict[Rows, Ints] = {"parts": shop.visit_part, "stations": shop.visit_station}
+        self._columns = shop, columns_at(shop, shop.visit_part), columns_at(shop, shop.visit_station)
         is_first = np.diff(shop.visit_part, prepend=-1) > 0
         self._days_outside = shop.move_days + is_first * shop.days_before_first_visit[shop.visit_part]
         self.caps = Caps(shop, self.stations.works > 0)
@@ -86,15 +87,12 @@ class Assembly:
         smoothing = algebra.named("smoothing", "stations", self.smoothing(days) if smoothing is None else smoothing)
         terms = self.terms(algebra, self.visits(algebra, lots, days, smoothing))
 
-        def sums(rows: Rows, owner: Ints, owners: int) -> Named:
-            return {
-                name: algebra.named(name, rows, algebra.sum_by(values, owner, owners))
+        by_part, by_station = (
+            {
+                name: algebra.named(name, rows, algebra.sum_by(values, owner, len(getattr(shop, rows))))
                 for name, values in terms[rows].items()
             }
-
-        by_part, by_station = (
-            sums("parts", shop.visit_part, len(shop.parts)),
-            sums("stations", shop.visit_station, len(shop.stations)),
+            for rows, owner in self.owners.items()
         )
         stations = self.station_figures(algebra, self.stations, days, smoothing, by_station, capacity_hours)
         return State(lots, days, self.part_figures(algebra, shop, lots, by_part), stations, terms)
@@ -107,16 +105,21 @@ class Assembly:
         rates = algebra.named("lots_per_day", "parts", eq.lots_per_day(shop.demand_mean, lots))
         of_parts = (algebra.take(values, shop.visit_part) for values in (lots, rates))
         of_stations = (algebra.take(values, shop.visit_station) for values in (days, smoothing))
-        return Visits(*self._visitors, shop.run_hours, shop.setup_hours, *of_parts, *of_stations)
+        by_link = self.formulation.link_terms(self.link_days(algebra, days))
+        upstream = algebra.sum_by(by_link, self.formulation.links.visit, len(shop.visit_part))
+        return Visits(*self._columns, shop.setup_hours, *of_parts, *of_stations, upstream)
+
+    def link_days(self, algebra: Algebra, days: Vector) -> Vector:
+        return algebra.take(days, self.shop.visit_station[self.formulation.links.source])
 
     def terms(self, algebra: Algebra, visits: Visits) -> dict[Rows, Named]:
         """What each visit adds to the sums of its part and of its station."""
         load = eq.visit_workload_mean(
-            visits.part.demand_mean, visits.run_hours, visits.setup_hours, visits.lots_per_day
+            visits.part.demand_mean, visits.own.run_hours, visits.setup_hours, visits.lots_per_day
         )
         by_part = self.formulation.part_terms(algebra, visits)
         return {
-            "parts": {**by_part, "lead_time": by_part["lead_time"] + self._days_outside},
+            "parts": {**by_part, "lead_time": by_part["lead_time"] + at_rows(visits.own, self._days_outside)},
             "stations": {"workload_mean": load, **self.formulation.station_terms(algebra, visits)},
         }
 

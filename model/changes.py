@@ -1,13 +1,14 @@
 """The exact change in cost when one decision moves alone, for all decisions at once.
 
-A new lot changes its part and the stations on its route; a new planned lead time changes its station and the parts
-that visit it. So the figures are worked out once for each *pair* of a part and a station that it visits.
+A move alters the terms of only a few visits, and so the sums of only a few parts and stations. Each of those is
+costed once for each move that touches it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from operator import attrgetter
 
 import numpy as np
@@ -15,8 +16,7 @@ import numpy as np
 from ..data.vectors import Floats, Ints
 from .algebra import NUMBERS, Rows
 from .assembly import Assembly
-from .columns import columns_at
-from .formulations.base import Named
+from .reach import Between, Listed, Reach
 from .state import Figures, State
 
 
@@ -32,27 +32,24 @@ class Touched:
 
 @dataclass(frozen=True)
 class Moves:
+    """One for each part, or one for each station."""
+
     count: int
     touched: dict[Rows, Touched]
 
     @property
     def cost(self) -> Floats:
         """What each move alone would add to the cost."""
-        return np.add(
-            *(
-                NUMBERS.sum_by(each.after.cost - each.before.cost[each.row], each.move, self.count)
-                for each in self.touched.values()
-            )
+        by_part, by_station = (
+            NUMBERS.sum_by(each.after.cost - each.before.cost[each.row], each.move, self.count)
+            for each in self.touched.values()
         )
+        return by_part + by_station
 
 
 class SingleChanges:
     def __init__(self, assembly: Assembly) -> None:
-        self._assembly, shop = assembly, assembly.shop
-        keys = shop.visit_part * len(shop.stations) + shop.visit_station
-        pairs, self._pair_of_visit = np.unique(keys, return_inverse=True)
-        self._part, self._station = np.divmod(pairs, len(shop.stations))
-        self._parts, self._stations = columns_at(shop, self._part), assembly.stations.at(self._station)
+        self._assembly = assembly
 
     def to(self, state: State, decisions: Floats, measure: Callable[[Moves], Floats] = attrgetter("cost")) -> Floats:
         """What giving each decision alone its entry of `decisions` would add to the cost."""
@@ -63,37 +60,45 @@ class SingleChanges:
 
     def of_lots(self, state: State, lots: Floats) -> Moves:
         """Each part alone gets its entry of `lots`."""
-        days, smoothing, station = state.planned_lead_time_days, state.stations.smoothing, self._station
-        moved, sums = self._all_at_once(state, lots, days, "stations", station)
-        stations = self._assembly.station_figures(NUMBERS, self._stations, days[station], smoothing[station], sums)
-        each = np.arange(len(lots))
-        return Moves(
-            len(lots),
-            {
-                "parts": Touched(each, each, state.parts, moved.parts),
-                "stations": Touched(self._part, station, state.stations, stations),
-            },
-        )
+        return self._by_part.moves(Between(self._assembly, state, lots, state.planned_lead_time_days))
 
     def of_lead_times(self, state: State, days: Floats) -> Moves:
         """Each station alone gets its entry of `days`."""
-        moved, sums = self._all_at_once(state, state.lots, days, "parts", self._part)
-        parts = self._assembly.part_figures(NUMBERS, self._parts, state.lots[self._part], sums)
-        each = np.arange(len(days))
-        return Moves(
-            len(days),
-            {
-                "parts": Touched(self._station, self._part, state.parts, parts),
-                "stations": Touched(each, each, state.stations, moved.stations),
-            },
-        )
+        return self._by_station.moves(Between(self._assembly, state, state.lots, days))
 
-    def _all_at_once(self, state: State, lots: Floats, days: Floats, rows: Rows, row: Ints) -> tuple[State, Named]:
-        """The state with every move made, which is right for the mover, and each pair's sums with only its own."""
-        moved = self._assembly.state(lots, days)
-        old, new = state.terms[rows], moved.terms[rows]
-        sums = {
-            name: before[row] + NUMBERS.sum_by(new[name] - old[name], self._pair_of_visit, len(row))
-            for name, before in getattr(state, rows).sums.items()
-        }
-        return moved, sums
+    @cached_property
+    def _by_part(self) -> _Mover:
+        return _Mover(self._assembly, np.flatnonzero(self._assembly.is_lot))
+
+    @cached_property
+    def _by_station(self) -> _Mover:
+        return _Mover(self._assembly, np.flatnonzero(~self._assembly.is_lot))
+
+
+class _Mover:
+    """What does not depend on the values: which visits, parts and stations each of these decisions touches."""
+
+    def __init__(self, assembly: Assembly, decisions: Ints) -> None:
+        self._decisions, self._reach = decisions, Reach(assembly, decisions)
+        self._groups: dict[Rows, tuple[Ints, Listed, Ints]] = {}
+        for rows, owner in assembly.owners.items():
+            size = len(getattr(assembly.shop, rows))
+            keys = self._reach.decision * size + owner[self._reach.visit]
+            pairs, pair_of_entry = np.unique(keys, return_inverse=True)
+            decision, row = np.divmod(pairs, max(size, 1))
+            self._groups[rows] = decision, Listed(assembly, rows, row), pair_of_entry
+
+    def moves(self, between: Between) -> Moves:
+        reach, before = self._reach, between.before
+        terms = between.terms(reach, lambda decision: decision == reach.decision, between.upstream_steps(reach))
+        touched: dict[Rows, Touched] = {}
+        for rows, (mover, listed, pair_of_entry) in self._groups.items():
+            old: Figures = getattr(before, rows)
+            sums = {
+                name: old.sums[name][listed.row]
+                + NUMBERS.sum_by(new - before.terms[rows][name][reach.visit], pair_of_entry, len(mover))
+                for name, new in terms[rows].items()
+            }
+            after = between.figures(listed, listed.decision == mover, sums)
+            touched[rows] = Touched(np.searchsorted(self._decisions, mover), listed.row, old, after)
+        return Moves(len(self._decisions), touched)

@@ -1,4 +1,4 @@
-"""A shop's columns for a list of its parts or stations, such as the part of each visit."""
+"""A shop's columns for a list of its parts, stations or visits, such as the part of each visit."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ class _Columns:
 
 
 def columns_at(shop: ShopArrays, index: Ints) -> ShopArrays:
-    """The shop's columns for a list of parts, or of stations, which may repeat. Each is picked when first used."""
+    """The shop's columns for a list of parts, stations or visits, which may repeat. Each is picked when first used."""
     return cast(ShopArrays, _Columns(shop, index))
 
 

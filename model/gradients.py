@@ -74,9 +74,8 @@ def setup_gradient(assembly: Assembly, state: State, prices: Mapping[Rows, Named
     longer = symbol("longer", len(shop.stations))
     visits = assembly.visits(NUMBERS, state.lots, state.planned_lead_time_days, state.stations.smoothing)
     visits = replace(visits, setup_hours=shop.setup_hours + SYMBOLS.take(longer, shop.visit_station))
-    owners = {"parts": shop.visit_part, "stations": shop.visit_station}
     cost = sum(
-        ca.dot(prices[rows][name][owners[rows]], values)
+        ca.dot(prices[rows][name][assembly.owners[rows]], values)
         for rows, terms in assembly.terms(SYMBOLS, visits).items()
         for name, values in terms.items()
     )

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ..data.vectors import Floats, Ints
-from .algebra import NUMBERS, Rows
+from .algebra import NUMBERS
 from .assembly import Assembly
 from .changes import SingleChanges
-from .columns import columns_at
+from .reach import Between, Listed, Reach
 from .state import State
 
 COLUMNS = ["kind", "name", "before", "after", "saving", "cumulative_saving"]
@@ -55,39 +55,42 @@ def _greedy_order(assembly: Assembly, state: State, after: State) -> Ints:
 def _savings_in_order(assembly: Assembly, before: State, after: State, order: Ints) -> Floats:
     """Exact, without costing the whole shop after every change.
 
-    A visit's terms change twice: with its lot, and with its station's lead time. So each part and station is costed
-    after every such event on its own visits, and the difference goes to the change that caused it.
+    Each visit is worked out again after every change that alters it, and each part and station after every such event
+    on its own visits. The difference from its last cost goes to the change that caused the event.
     """
-    shop = assembly.shop
     turn = np.full(len(before.decisions), len(order))
     turn[order] = np.arange(len(order))
-    part_turn, station_turn = assembly.split(turn)
-    by_lot, by_days = part_turn[shop.visit_part], station_turn[shop.visit_station]
-    lots_only = assembly.state(after.lots, before.planned_lead_time_days)
-    days_only = assembly.state(before.lots, after.planned_lead_time_days)
-    savings = np.zeros(len(order) + 1)
-    owners: dict[Rows, Ints] = {"parts": shop.visit_part, "stations": shop.visit_station}
-    for rows, owner in owners.items():
-        when, row = np.concatenate([np.minimum(by_lot, by_days), np.maximum(by_lot, by_days)]), np.tile(owner, 2)
-        events = np.lexsort((when, row))
-        when, row, old = when[events], row[events], getattr(before, rows)
-        sums = {}
-        for name, first in before.terms[rows].items():
-            between = np.where(by_lot < by_days, lots_only.terms[rows][name], days_only.terms[rows][name])
-            steps = np.concatenate([between - first, after.terms[rows][name] - between])[events]
-            sums[name] = old.sums[name][row] + pd.Series(steps).groupby(row).cumsum().to_numpy()
-        if rows == "parts":
-            lots = np.where(part_turn[row] <= when, after.lots[row], before.lots[row])
-            cost = assembly.part_figures(NUMBERS, columns_at(shop, row), lots, sums).cost
-        else:
-            days, smoothing = (
-                np.where(station_turn[row] <= when, new[row], was[row])
-                for new, was in (
-                    (after.planned_lead_time_days, before.planned_lead_time_days),
-                    (after.stations.smoothing, before.stations.smoothing),
-                )
-            )
-            cost = assembly.station_figures(NUMBERS, assembly.stations.at(row), days, smoothing, sums).cost
-        previous = np.where(np.diff(row, prepend=-1) > 0, old.cost[row], np.roll(cost, 1))
-        savings += np.bincount(when, previous - cost, len(savings))
-    return savings[:-1]
+    reach, between = Reach(assembly, order), Between(assembly, before, after.lots, after.planned_lead_time_days)
+    when = turn[reach.decision]
+    by_visit = _Timelines(reach.visit, when)
+    terms = between.terms(
+        reach, lambda decision: turn[decision] <= when, by_visit.so_far(between.upstream_steps(reach))
+    )
+    savings = np.zeros(len(order))
+    for rows, owner in assembly.owners.items():
+        listed, old = Listed(assembly, rows, owner[reach.visit]), getattr(before, rows)
+        by_row = _Timelines(listed.row, when)
+        sums = {
+            name: old.sums[name][listed.row] + by_row.so_far(by_visit.steps(values, before.terms[rows][name]))
+            for name, values in terms[rows].items()
+        }
+        cost = between.figures(listed, turn[listed.decision] <= when, sums).cost
+        savings -= NUMBERS.sum_by(by_row.steps(cost, old.cost), when, len(order))
+    return savings
+
+
+class _Timelines:
+    """Events that each happen to an owner at some turn."""
+
+    def __init__(self, owner: Ints, when: Ints) -> None:
+        self._order = np.lexsort((when, owner))
+        self._owner, self._back = owner[self._order], np.argsort(self._order)
+
+    def so_far(self, steps: Floats) -> Floats:
+        """The sum over the owner's events up to each."""
+        return pd.Series(steps[self._order]).groupby(self._owner).cumsum().to_numpy()[self._back]
+
+    def steps(self, values: Floats, initial: Floats) -> Floats:
+        """Each event's value less that of the owner's event before, or less its initial one."""
+        values, is_first = values[self._order], np.diff(self._owner, prepend=-1) > 0
+        return (values - np.where(is_first, initial[self._owner], np.roll(values, 1)))[self._back]

@@ -12,7 +12,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
 from ...data.shop import ShopArrays
+from ...data.vectors import Ints
 from .. import equations as eq
 from ..algebra import Algebra, Vector
 
@@ -21,20 +24,28 @@ Named = Mapping[str, Vector]
 
 @dataclass(frozen=True)
 class Visits:
-    """One entry a visit. `part` and `station` give the shop's columns for the part and the station of each."""
+    """A list of visits. `own`, `part` and `station` give the shop's columns for each, its part and its station."""
 
+    own: ShopArrays
     part: ShopArrays
     station: ShopArrays
-    run_hours: Vector
     setup_hours: Vector
     lot: Vector
     lots_per_day: Vector
     planned_lead_time_days: Vector
     smoothing: Vector  # the station's factor in (9)
+    upstream: Vector  # the sum of its links' terms
 
     @cached_property
     def hours(self) -> Vector:
-        return eq.lot_hours(self.run_hours, self.setup_hours, self.lot)
+        return eq.lot_hours(self.own.run_hours, self.setup_hours, self.lot)
+
+
+class Links(NamedTuple):
+    """Each ties a visit to the planned lead time at an earlier visit of its part, the source."""
+
+    visit: Ints
+    source: Ints
 
 
 class Stock(NamedTuple):
@@ -49,7 +60,11 @@ class Formulation(ABC):
     smoothing_is_variable: ClassVar[bool] = False  # keeps the model small if every visit uses it
 
     def __init__(self, shop: ShopArrays) -> None:
-        self.shop = shop
+        self.shop, self.links = shop, Links(*np.zeros((2, 0), dtype=np.intp))
+
+    def link_terms(self, days: Vector) -> Vector:
+        """What each link adds to its visit's `upstream`, from the planned lead time at its source."""
+        return days
 
     @abstractmethod
     def part_terms(self, algebra: Algebra, visits: Visits) -> Named:

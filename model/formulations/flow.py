@@ -3,41 +3,43 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import gammaincc, gammainccinv, ndtr
 
 from ...data.shop import ShopArrays
-from ...data.vectors import Floats
+from ...data.vectors import Floats, Ints
 from .. import equations as eq
 from ..algebra import Algebra, Vector
 from ..columns import at_rows
-from .base import Formulation, Named, Stock, Visits
-from .quantiles import Cumulants, gamma_quantile, off_the_median, quantile_less_uniform
+from . import flow_stock
+from .base import Formulation, Links, Named, Stock, Visits
 
-_LEAST_VARIATION = 1e-4  # steady demand is a gamma with this deviation over its mean
+_STAY_VARIANCE = 0.05  # of a visit's stay, over τ². Not derived: it is what the simulator shows at a busy station.
+_FARTHEST_STEPS = 8  # earlier visits that are looked at, which keeps a long route's model small
+_FELT = 0.02  # a link that can change a variance by under half this share is left out
+_NO_CAPACITY = 1e-12  # share of the workload that keeps the logarithm of a zero capacity finite
 
 
 def rounding_variance(lots_in_window: Vector) -> Vector:
-    x = lots_in_window
-    return x / (1 + 2 * x + 9 * x**2) ** 0.5
+    """r(x), which stands in for coth(1/x) - x: what evenly spaced lots add to the variance, over (f w)²."""
+    return lots_in_window / (1 + lots_in_window * (2 + 9 * lots_in_window)) ** 0.5
+
+
+def share_rounded(demand_mean: Floats, demand_std: Floats, lot: Vector) -> Vector:
+    """The share of lots that add rounding noise. The rest come with large orders, whose variance already counts."""
+    return 1 / (1 + 1.5 * demand_std**2 / demand_mean / lot)
+
+
+def burst_spread(days: Vector, burst_days: Floats) -> Vector:
+    """The deviation, in days, of the times at which a station passes on a burst that is `burst_days` of its work.
+
+    A large burst decays exponentially with τ. A small one waits its turn and is made in one piece.
+    """
+    return days / (1 + 12**0.5 / burst_days * days)
 
 
 def lognormal_hours_above(algebra: Algebra, mean: Vector, variance: Vector, threshold: Vector) -> Vector:
     spread = algebra.log(1 + variance / mean**2) ** 0.5
-    score = algebra.log(threshold / mean + 1e-12) / spread
+    score = algebra.log(threshold / mean + _NO_CAPACITY) / spread
     return mean * algebra.upper_tail(score - spread / 2) - threshold * algebra.upper_tail(score + spread / 2)
-
-
-def undershoot(mean: Floats, std: Floats) -> Cumulants:
-    a = (std / mean) ** 2
-    first, second, third = np.cumprod([mean * (1 + k * a) for k in (1, 2, 3)], axis=0) / [[2], [3], [4]]
-    return Cumulants(first, second - first**2, third - 3 * first * second + 2 * first**3)
-
-
-def demand_over(part: ShopArrays, days: Vector) -> Cumulants:
-    mean, variance = part.demand_mean, part.demand_std**2
-    drift = (part.demand_drift * mean) ** 2
-    spread = variance * days + drift * days**2
-    return Cumulants(mean * days, spread, 2 * (variance + drift * days) * spread / mean)
 
 
 class Flow(Formulation):
@@ -46,34 +48,36 @@ class Flow(Formulation):
 
     def __init__(self, shop: ShopArrays) -> None:
         super().__init__(shop)
-        review, lead = max(shop.raw_review_days, 1.0), np.rint(shop.raw_lead_days)
-        self._raw_z = off_the_median(np.full(len(lead), shop.raw_safety_factor))
+        self._raw = flow_stock.RawStock(shop)
+        # A lot is released at an adjustment, so at its first station it does not wait half a period for one.
+        is_first = (np.diff(shop.visit_part, prepend=-1) > 0) & (shop.days_before_first_visit[shop.visit_part] % 1 == 0)
+        self._head_start = is_first / (2 * shop.adjustments_per_day[shop.visit_station])
+        earlier, later = _pairs_on_a_route(shop)
+        self._echo = _echoes(shop, earlier, later)
+        burst_days = _burst_days(shop)[earlier]
+        longest = shop.max_lead_time_days[shop.visit_station[earlier]]
+        felt = 12 * burst_spread(longest, np.maximum(burst_days, 1e-12)) ** 2 > _FELT
+        self.links, self._burst_days = Links(later[felt], earlier[felt]), burst_days[felt]
 
-        def gamma(days: Floats) -> tuple[Floats, Floats]:
-            mean, variance, _ = demand_over(shop, days)
-            scale = np.maximum(variance / mean, _LEAST_VARIATION**2 * mean)
-            return mean / scale, scale
-
-        shape, scale = gamma(lead + review)
-        self._median = scale * gammainccinv(shape, 0.5)
-        self._quantile = np.maximum(
-            scale * gammainccinv(shape, ndtr(-self._raw_z)), self._median + 1e-9 * shop.demand_mean
-        )
-        shape, scale = gamma(lead + (review + 1) / 2)
-        level = self._quantile / scale
-        self._used = shape * scale - scale * (shape * gammaincc(shape + 1, level) - level * gammaincc(shape, level))
+    def link_terms(self, days: Vector) -> Vector:
+        return 12 * burst_spread(days, self._burst_days) ** 2
 
     def part_terms(self, algebra: Algebra, visits: Visits) -> Named:
         days = visits.planned_lead_time_days
-        return {
-            "lead_time": eq.visit_lead_time(days, visits.hours, self.shop.hours_per_day),
-            "lead_time_variance": 0.05 * days**2,
-        }
+        stay = eq.visit_lead_time(days, visits.hours, self.shop.hours_per_day) - at_rows(visits.own, self._head_start)
+        return {"lead_time": stay, "lead_time_variance": _STAY_VARIANCE * days**2}
 
     def station_terms(self, algebra: Algebra, visits: Visits) -> Named:
-        f = visits.smoothing
-        demand = visits.part.demand_std**2 / visits.lot**2
-        return {"production_variance": visits.hours**2 * f * (demand + f * rounding_variance(visits.lots_per_day / f))}
+        part, f, hours = visits.part, visits.smoothing, visits.hours
+        # Both are in lots² a day²: demand itself, smoothed here and upstream, and its rounding to whole lots.
+        smoothed = f / (1 + visits.upstream * f**2) ** 0.5 if len(self.links.visit) else f
+        by_demand = (part.demand_std**2 * smoothed + (part.demand_drift * part.demand_mean) ** 2) / visits.lot**2
+        rounded_lots = visits.lots_per_day * share_rounded(part.demand_mean, part.demand_std, visits.lot)
+        by_rounding = f**2 * rounding_variance(rounded_lots / f)
+        if self._echo is None:
+            return {"production_variance": hours**2 * (by_demand + by_rounding)}
+        echo = eq.lot_hours(*(at_rows(visits.own, each) for each in self._echo), visits.lot)
+        return {"production_variance": hours * ((hours + echo) * by_demand + hours * by_rounding)}
 
     def production_variance(self, sums: Named, smoothing: Vector) -> Vector:
         return sums["production_variance"]
@@ -82,20 +86,41 @@ class Flow(Formulation):
         return lognormal_hours_above(algebra, mean, variance, threshold)
 
     def finished_stock(self, algebra: Algebra, part: ShopArrays, lot: Vector, sums: Named) -> Stock:
-        mean, days = part.demand_mean, sums["lead_time"]
-        demands = (days**3 + 1 / 8) ** (1 / 3) - 0.5
-        need = undershoot(mean, part.demand_std).plus(demand_over(part, demands))
-        need = need._replace(variance=need.variance + mean**2 * (1 / 12 + sums["lead_time_variance"]))
-        z = off_the_median(part.finished_safety_factor)
-        point = gamma_quantile(need, z)
-        if not np.isnan(self.shop.finished_fill_rate).all():
-            by_fill_rate = quantile_less_uniform(algebra, gamma_quantile(need, 0 * z), point, z, lot)
-            point = point + 1.0 * ~np.isnan(part.finished_fill_rate) * (by_fill_rate - point)
-        return Stock(point, point + lot / 2 - mean * days)
+        return flow_stock.finished_stock(algebra, part, lot, sums["lead_time"], sums["lead_time_variance"])
 
     def raw_stock(self, algebra: Algebra, part: ShopArrays, lot: Vector) -> Stock:
-        median, quantile, z, used = (
-            at_rows(part, each) for each in (self._median, self._quantile, self._raw_z, self._used)
-        )
-        level = quantile_less_uniform(algebra, median, quantile, z, lot) + lot / 2
-        return Stock(level, level - used)
+        return self._raw.stock(algebra, part, lot)
+
+
+def _pairs_on_a_route(shop: ShopArrays) -> tuple[Ints, Ints]:
+    """Each visit with each of the next few of its part."""
+    earlier, steps = np.divmod(np.arange(len(shop.visit_part) * _FARTHEST_STEPS), _FARTHEST_STEPS)
+    later = earlier + steps + 1
+    same_part = np.append(shop.visit_part, np.full(_FARTHEST_STEPS, -1))[later] == shop.visit_part[earlier]
+    return earlier[same_part], later[same_part]
+
+
+def _echoes(shop: ShopArrays, earlier: Ints, later: Ints) -> tuple[Floats, Floats] | None:
+    """For each visit, the run and setup hours of its part's other visits there, weighted by their correlation.
+
+    Production remembers a burst for about τ, and each step in between is taken to delay it by as much.
+    """
+    again = shop.visit_station[earlier] == shop.visit_station[later]
+    if not again.any():
+        return None
+    one, other = np.append(earlier[again], later[again]), np.append(later[again], earlier[again])
+    correlation = np.exp(-np.abs(one - other))
+    run, setup = (
+        np.bincount(one, correlation * hours[other], len(hours)) for hours in (shop.run_hours, shop.setup_hours)
+    )
+    return run.astype(float), setup.astype(float)
+
+
+def _burst_days(shop: ShopArrays) -> Floats:
+    """For each visit, the run time of a typical burst of its part, in days of the station's run time.
+
+    Weighted by what they add to the variance, gamma demand's orders average 2 σ² / μ.
+    """
+    mean, std = shop.demand_mean[shop.visit_part], shop.demand_std[shop.visit_part]
+    load = shop.sum_by_station(mean * shop.run_hours)[shop.visit_station]
+    return 2 * std**2 / mean * shop.run_hours / np.where(load > 0, load, 1.0)

@@ -15,7 +15,7 @@ class Paper(Formulation):
         return {"lead_time": eq.visit_lead_time(visits.planned_lead_time_days, visits.hours, self.shop.hours_per_day)}
 
     def station_terms(self, algebra: Algebra, visits: Visits) -> Named:
-        times = visits.part.demand_mean, visits.run_hours, visits.setup_hours
+        times = visits.part.demand_mean, visits.own.run_hours, visits.setup_hours
         return {"workload_variance": eq.visit_workload_variance(*times, visits.lot, visits.lots_per_day)}
 
     def production_variance(self, sums: Named, smoothing: Vector) -> Vector:
