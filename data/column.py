@@ -30,8 +30,9 @@ class Column:
     """A column, or a row of the settings table.
 
     `synonyms`, `fallbacks`, `guesses` and `hints` are headers in lower case without punctuation or unit. A fallback
-    counts only when no synonym fits. A guess counts only when no fallback does, and the first listed wins. A hint is
-    never read, only suggested. `per` is what a header may name after "per".
+    counts only when no synonym fits. A guess counts only when no fallback does, and the first listed wins. The last
+    guess is any header with one of the `endings`. A hint is never read, only suggested. `per` is what a header may name
+    after "per".
     """
 
     name: str
@@ -42,6 +43,7 @@ class Column:
     synonyms: str = ""
     fallbacks: str = ""
     guesses: str = ""
+    endings: str = ""
     hints: str = ""
     per: str = ""
     least: float = 0.0

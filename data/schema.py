@@ -35,7 +35,7 @@ _SETUP = Column("setup_hours", Kind.HOURS, "hours", "Setup time for one lot (s).
                 synonyms="setup setuptime changeover changeovertime",
                 guesses="machinesetup machinesetuptime setupmachine setuptimemachine machinechangeover standardsetup "
                         "standardsetuptime stdsetup stdsetuptime setupduration rüstzeit ruestzeit rüsten réglage "
-                        "tempsderéglage preparación tiempodepreparación")
+                        "tempsderéglage preparación tiempodepreparación", hints="setupstd")
 _OVERTIME_COST = Column("overtime_cost", Kind.MONEY, "money/hour", "Cost of an hour above capacity (g).",
                         synonyms="overtimerate", per="hour")
 _ADJUSTMENTS = Column("adjustments_per_day", Kind.NUMBER, "times/day",
@@ -156,7 +156,8 @@ ROUTINGS = TableSchema("routings", "One row for each operation of a part.", colu
     _advanced("alternative", Kind.TEXT, "text", "Which of a part's routes the row is on. A part may have only one.",
               "none", synonyms=_numbered("routing route alternative alternate") + " groupcounter grc routingversion "
               "routeversion productionversion alternaterouting alternativerouting altrouting altroute "
-              "plangruppenzähler fertigungsversion"),
+              "plangruppenzähler fertigungsversion",
+              guesses="alt version variant variante routinggroup revision"),
 ), synonyms="routes")
 
 SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a setting.", columns=(
@@ -223,7 +224,8 @@ DEMAND = TableSchema("demand", "Order history, in place of `demand_mean` and `de
                    "buchungsdatum datedecommande datecommande datedelivraison fecha fechadepedido data "
                    "weekstarting weekstart weekcommencing weekending weekend weekof periodstart periodend "
                    "monthstart monthend yearweek yearmonth calendarweek calendarmonth week weekno wk kw woche "
-                   "semaine semana month monat mois mes period periode période periodo quarter quartal"),
+                   "semaine semana month monat mois mes period periode période periodo quarter quartal",
+           endings="date dt datum"),
     Column("quantity", Kind.NUMBER, "units", "Units ordered; negative for a return.",
            "empty only in a line to leave out", always_listed=True, synonyms="qty orderquantity orderqty",
            fallbacks="demand units", least=-LARGEST,
@@ -234,6 +236,7 @@ DEMAND = TableSchema("demand", "Order history, in place of `demand_mean` and `de
                    "qte cantidad quantità quantidade aantal"),
     _advanced("status", Kind.TEXT, "text", "The order's status. Cancelled lines are left out.", "none",
               synonyms="state orderstatus linestatus itemstatus orderstate documentstatus docstatus salesstatus "
+                       "sostatus salesorderstatus orderlinestatus overallstatus "
                        "deliverystatus statuscode auftragsstatus positionsstatus statut état estado stato"),
     _advanced("cancelled", Kind.TEXT, "text", "Anything but empty, 0, no or false marks a line to leave out.", "none",
               synonyms="canceled iscancelled iscanceled cancelledflag canceledflag cancelflag void voided deleted "
@@ -241,7 +244,7 @@ DEMAND = TableSchema("demand", "Order history, in place of `demand_mean` and `de
                        "storniert storno absagegrund annulé anulado"),
     _advanced("unit", Kind.TEXT, "text", "The unit of the quantity. All lines of a part must have the same.", "none",
               synonyms="uom um unitofmeasure salesunit salesuom orderunit qtyunit quantityunit productuom einheit "
-                       "mengeneinheit me vme unité unidad"),
+                       "mengeneinheit me vme unité unidad", endings="uom unitofmeasure unitofmeasurecode"),
 ), synonyms="demandhistory")
 
 COLUMNS = TableSchema("columns", "Says what your own headers mean.", required=False, columns=(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict
 
 from rich.console import Group
+from rich.padding import Padding
 from rich.text import Text
 
 from ..data.findings import count
@@ -70,7 +71,12 @@ def check_screen(shop: Shop) -> Group:
     return screen(*blocks, _history_block(shop.history), table(_demand_view(shop, shop.history)))
 
 
-def _table_block(reading: TableReading) -> Text:
+def _section(title: str, lines: list[str]) -> Group:
+    body = Text("\n".join(" ".join(line.split()) for line in lines))  # a header may hold line breaks
+    return Group(Text(title, "bold"), Padding(body, (0, 0, 0, 2), expand=False))
+
+
+def _table_block(reading: TableReading) -> Group:
     as_named = [each.header for each in reading.read if each.header == each.column and not each.unit]
     lines = [f"Read: {', '.join(as_named)}"] if as_named else []
     for each in reading.read:
@@ -78,10 +84,10 @@ def _table_block(reading: TableReading) -> Text:
             lines.append(f"Read: '{each.header}' as {each.column}" + (f" ({each.unit})" if each.unit else ""))
     if reading.unread:
         lines.append(f"Not read: {', '.join(map(repr, reading.unread))}")
-    return Text.assemble((reading.label, "bold"), *(f"\n  {' '.join(line.split())}" for line in lines))
+    return _section(reading.label, lines)
 
 
-def _history_block(history: History) -> Text:
+def _history_block(history: History) -> Group:
     counted = history.counted
     period = counted.calendar.period
     returns = f", with {count(counted.returns, 'return')}" if counted.returns else ""
@@ -92,7 +98,7 @@ def _history_block(history: History) -> Text:
         f"Used: {count(counted.lines_used, 'line')}{returns}",
         *(f"Left out: {count(number, 'line')} ({reason})" for reason, number in history.left_out.items()),
     ]
-    return Text.assemble(("Order history", "bold"), *(f"\n  {line}" for line in lines))
+    return _section("Order history", lines)
 
 
 def _demand_view(shop: Shop, history: History) -> View:

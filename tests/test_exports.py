@@ -3,7 +3,7 @@
 import pytest
 from helpers import TABLES, problems_of, with_column, write_tables
 
-from lotlead.data import read_shop, write_shop
+from lotlead.data import InputError, read_shop, write_shop
 from lotlead.data.policy_tables import read_policy_noting
 from lotlead.data.tables import grid
 from lotlead.reports import write_result
@@ -39,6 +39,8 @@ def plain(tmp_path):
         (routings("setup_unit,run_time,setup_time,run_unit", "h,36,2,MIN", "min,720,180,s", "Std,0.9,0.5,hrs"), 0),
         (routings("Setup,Unit,Run,Unit", "2,H,36,MIN", "180,MIN,5,pcs/h", "0.5,STD,90,h/100"), 0),
         (routings("UoM,Setup,UoM.1,Run", "H,2,MIN,36", "MIN,180,MIN,12", "H,0.5,H,0.9"), 0),
+        (routings("Run (min),Setup (min),Unit", "0.6,2,H", "12,180,MIN", "54,30,MIN"), 2),
+        (routings("Rüstzeit (Std),Run,Run Time Basis", "2,36,Min/Piece", "3,5,Pieces/Hr", "0.5,0.9,Hrs/Pc"), 0),
         (routings("Setup,Run,Time unit", "120,36,min", "3,0.2,h", "30,54,min"), 0),
         (routings("Setup (min),Setup unit,Run (min),Unit", "2,H,36,PC", "180,,12,PC", "30,MIN,54,PC"), 1),
         (routings("run_hours,Setup (h),Machine setup (h)", "0.6,2,9", "0.2,3,9", "0.9,0.5,9"), 1),
@@ -64,6 +66,7 @@ def test_times(read, table, warnings):
             "name",
             "'name' was taken for the part, but holds 'Turn', 'Face', which the parts table does not have. 'bom_id'",
         ),
+        ({"routings": with_column("routings", "Op,Version", "1,a", "1,b", "1,a")}, 3, "Version", "2 routes"),
         ({"columns": "table,header,column\nparts,Menge,lot\n"}, 2, "column", "has no column 'lot'"),
         ({"columns": "table,header,column,unit\nroutings,te,run_hours,days\n"}, 2, "unit", "cannot be turned"),
         ({"columns": "table,header,column,unit\nroutings,te (min),run_hours,\n"}, 2, "unit", "give its unit"),
@@ -106,6 +109,7 @@ def test_one_fault_gives_one_problem(tmp_path, tables, row, column, cause):
         ({"routings": with_column("routings", "Fixed Time", 1, 0, 0)}, "'Fixed Time'"),
         ({"routings": with_column("routings", "Move time", 1, 0, 0)}, "has no unit"),
         ({"routings": with_column("routings", "Routing No", "R1", "R1", "R2")}, None),
+        ({"routings": with_column("routings", "Version", "a", "b", "a")}, None),
         ({"routings": with_column("routings", "Routing ID", 1, 2, 3)}, None),
         ({"routings": with_column("routings", "Alternative", "", "lathe", "")}, None),
         ({"routings": f"<html><body><table>{HTML_ROWS}</table></body></html>"}, None),
@@ -128,6 +132,16 @@ def test_habits_that_leave_the_figures_alone(read, plain, tables, words):
     for name in "run_hours", "visit_part", "max_lot", "lot_multiple", "capacity_hours", "move_days", "demand_mean":
         assert getattr(shop.arrays, name) == pytest.approx(getattr(plain.arrays, name))
     assert [words in warning for warning in shop.warnings] == ([True] if words else [])
+
+
+def test_prices_for_several_units(read):
+    parts = "part,demand_mean,demand_std,raw_holding_cost,Unit cost per 100,{}\nshaft,6,1,1,3000,{}\nflange,2,1,1,50,\n"
+    settings = TABLES["settings"] + "annual_holding_rate,25%\nworking_days_per_year,250\n"
+    shop = read(parts=parts.format("Notes", ""), settings=settings)
+    assert shop.arrays.finished_holding_cost == pytest.approx([0.03, 0.0005])
+    with pytest.raises(InputError, match="names a quantity too"):
+        read(parts=parts.format("Price unit", 100), settings=settings)
+    assert "applies only to raw_cost" in read(parts=with_column("parts", "price_unit", 100, 1)).warnings[0]
 
 
 def test_null_is_a_name_like_any_other(read):
@@ -170,8 +184,11 @@ def test_a_columns_table_maps_headers_and_units(read, plain):
     "demand",
     [
         "Item,Name,2025-01,2025-02,2025-03,Total\nshaft,x,128,128,128,384\nflange,y,64,64,64,192\nTotal,,192,192,192,576\n",
-        "Sales\nRow Labels;Qty Jan-25;Qty Feb-25;Qty Mar-25;Qty Apr-25\nshaft;384;-;;\nflange;;64;128;\n",
+        "Report date:;2025-04-02\nRow Labels;Qty Jan-25;Qty Feb-25;Qty Mar-25;Qty Apr-25\n"
+        "shaft;384;-;;\nflange;;64;128;\n",
         "part,Jan,Feb,Mär,Summe\nshaft,128,128,128,384\nflange,64,64,64,192\n",
+        "part,Jan 25,Feb 25,Mar 25,Q1 25\nshaft,128,128,128,384\nflange,64,64,64,192\n",
+        "Item,Promised Date,Qty\nshaft,2025-01-06,12\nflange,2025-01-07,6\n",
         "part,Wk 51,Wk 52,Wk 1\nshaft,30,30,30\nflange,15,15,15\n",
         "part,20.01.2025,27.01.2025,03.02.2025\nshaft,30,30,30\nflange,15,15,15\n",
         "Month,shaft,flange,Total\n2025-01,128,64,192\n2025-02,128,64,192\n2025-03,128,64,192\n",

@@ -247,6 +247,11 @@ def test_a_rejected_quantity_is_no_flag():
     assert_steady(shop_with([(*line, at % 4) for at, line in enumerate(STEADY)], extra="Rejected"), "not read")
 
 
+def test_a_return_that_is_not_negative_is_pointed_out():
+    lines = [(*line, "Order" if at else "Credit note") for at, line in enumerate(STEADY)]
+    assert_steady(shop_with(lines, extra="Type"), "only a negative quantity")
+
+
 def test_mixed_units():
     def with_units(*units):
         return shop_with([(*line, units[at % 3]) for at, line in enumerate(STEADY)], extra="UoM")

@@ -17,6 +17,7 @@ from ..tables.load import Tables, load_files, load_frames
 from ..tables.table import Table, report_rows
 from ..vectors import Floats
 from . import derived, limits, operations, routes
+from .alternatives import check_one_route
 from .demand import Demand, Orders, daily_demand
 from .joined import Joined
 from .standard_tables import standard_tables
@@ -58,7 +59,7 @@ def assemble(tables: Tables, findings: Findings, orders: Orders | None = None) -
     active = demand.mean > 0
     if "routings" in tables and "part" not in routings.refused:
         routes.check_routed(parts, joined.part_names, demand.mean, joined.visit_part, routings.label, findings)
-    routes.check_one_route(routings, joined.visit_part, joined.station_names, findings)
+    check_one_route(joined, findings)
     operations.check_operations(joined, active, findings)
     by_part, lots = _part_values(parts, settings, demand, findings)
     by_station, lead_times = _station_values(stations, settings, findings)
@@ -114,6 +115,7 @@ def _part_values(
             f"{parts.label}: demand_mean is 0 but demand_std is not for {listing(restless)}; taken as no demand."
         )
     lots = limits.lot_limits(parts, settings, mean, findings)
+    derived.check_price_unit(parts, findings)
     derived.check_stock_values(parts, settings, mean > 0, findings)
     safety_factor, fill_rate = derived.finished_targets(parts, settings, findings)
     values = {

@@ -42,6 +42,19 @@ def unit_value(parts: Table, column: str) -> Floats:
     return parts[column] / parts.get("price_unit", 1.0)
 
 
+def check_price_unit(parts: Table, findings: Findings) -> None:
+    applies = parts.get("price_unit", 1.0) != 1
+    for value, holding in ("raw_cost", "raw_holding_cost"), ("unit_cost", "finished_holding_cost"):
+        if value in parts.headers and parts.headers[value].base_quantity != 1:
+            message = f"the header '{parts.titles[value]}' names a quantity too; remove one"
+            report_rows(parts, np.flatnonzero(applies).tolist(), "price_unit", message, findings)
+        if (idle := (parts["price_unit"] > 1) & parts.given(holding) & ~parts.given(value)).any():
+            findings.warn(
+                f"{parts.label}: {holding} is read as the cost of one unit for {named(parts, 'part', idle)}; "
+                "price_unit applies only to raw_cost and unit_cost."
+            )
+
+
 def check_stock_values(parts: Table, settings: Table, active: Flags, findings: Findings) -> None:
     for column in ("raw_cost", "unit_cost") if settings["max_stock_value"][0] > 0 else ():
         alternative = "remove the setting max_stock_value, which needs the value of every part with demand"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 
 import numpy as np
@@ -10,7 +9,6 @@ import numpy as np
 from ...runtime.errors import Problem
 from ..findings import Findings, listing
 from ..names import UNKNOWN, Names, excel_advice
-from ..tables.headers import squash
 from ..tables.table import Table, report_rows
 from ..vectors import Floats, Ints
 
@@ -44,37 +42,6 @@ def route_order(routings: Table, part: Ints, station: Ints, findings: Findings) 
             f"row {listing(repeated, 8)}. Each counts as another visit; delete any that is a duplicate."
         )
     return np.lexsort((step, part))
-
-
-def check_one_route(routings: Table, part: Ints, stations: Names, findings: Findings) -> None:
-    """Alternative routes would be added up."""
-    labels = routings.names.get("alternative", [])
-    if any(stations.find(label) != UNKNOWN for label in set(labels) if not label.isdigit()):
-        return  # the column names a station to fall back on
-    first_rows: dict[int, dict[str, int]] = {}
-    for at, (owner, label) in enumerate(zip(part.tolist(), labels, strict=False)):
-        # Under a row that names its route, a report may leave the cell empty.
-        if owner != UNKNOWN and (label or owner not in first_rows):
-            first_rows.setdefault(owner, {}).setdefault(label, at)
-    rows_of = Counter(part.tolist())
-    if all(len(found) == rows_of[owner] for owner, found in first_rows.items()) and not _repeats(routings, part):
-        return  # the column numbers the rows
-    for found in first_rows.values():
-        if len(found) > 1:
-            second = list(found.values())[1]
-            message = (
-                f"'{routings.names['part'][second]}' has {len(found)} routes ({listing(list(map(repr, found)))}), "
-                "which would be added up; keep the rows of one, or if they are one route, name "
-                f"'{routings.titles['alternative']}' in the setting ignore"
-            )
-            findings.error(routings.problem(second, "alternative", message))
-
-
-def _repeats(routings: Table, part: Ints) -> bool:
-    """Whether some part has a step twice, or has no steps to tell and a header that leaves no doubt."""
-    if not routings.given("step").any():
-        return not re.fullmatch("rout(ing|e)(no|nr|number|id|code)?", squash(routings.titles.get("alternative", "")))
-    return len(set(zip(part.tolist(), routings["step"].tolist(), strict=True))) < len(part)
 
 
 def check_routed(parts: Table, names: Names, demand_mean: Floats, part: Ints, label: str, findings: Findings) -> None:

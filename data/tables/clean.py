@@ -83,7 +83,7 @@ def _transpose(rows: Table, columns: Columns, choices: Choices, findings: Findin
     )
     positions = assign_columns(table, source, choices, findings).positions
     table.setting_rows = {name: rows.rows[places[0]] for name, places in positions.items()}
-    table.unread += rows.unread
+    table.unread += [each for each in rows.unread if each.title != "help"]  # the template's own
     for column in SETTINGS.columns:
         if column.required and column.name not in positions and column.name not in table.refused:
             findings.error(Problem(f"the setting {column.name} is missing: {column.meaning}", rows.label))

@@ -18,7 +18,7 @@ from .headers import CHOSEN, FALLBACK, GUESS, OWN_NAME, SYNONYM, Header, hinted_
 from .numbers import BadCell, Convention
 from .table import Table, Unread
 from .unit_columns import holds_time_units, pair_units
-from .words import is_cancelled, is_retired
+from .words import is_cancelled, is_retired, is_return
 
 _SHOP_TABLES = (PARTS, STATIONS, ROUTINGS, SETTINGS)
 _ALSO_PLAIN_WORDS = ("machines", "availability")  # a column of that name may well hold names or remarks
@@ -80,7 +80,7 @@ def assign_columns(table: Table, source: Source, choices: Choices, findings: Fin
             table.headers[name], table.titles[name] = header, title
             if at in unit_at:
                 assigned.units[name], table.unit_titles[name] = unit_at[at], source.titles[unit_at[at]]
-            if column.kind is not Kind.NAME:
+            if column.kind.is_number or (column.kind is Kind.DATE and header.rank >= GUESS):
                 advice |= {other: f"{name} is taken from '{title}'" for other, _ in candidates[name]}
     used = {*assigned.units.values(), *(at for places in assigned.positions.values() for at in places)}
     for at, title in source.titles.items():
@@ -134,6 +134,8 @@ def _advice(table: Table, source: Source, at: int, values: list[Cell], findings:
         findings.error(source.problem(at, f"'{title}' is not a setting; {hint}"))
         table.refused.update([near[0].name] if near else [])
         return ""
+    if holds_time_units(values) and any(each.column.kind is Kind.HOURS for each in table.headers.values()):
+        return "it holds time units, but each time's header gives its unit"
     numeric = holds_numbers(values)
     known = [each for each in schema.columns if not each.advanced or (numeric and each.kind.is_number)]
     absent = [column for column in known if column.name not in table.headers]
@@ -146,11 +148,13 @@ def _advice(table: Table, source: Source, at: int, values: list[Cell], findings:
     if schema in _SHOP_TABLES and squash(title) not in ("part", "station", "step") and (home := next(homes, None)):
         return f"it belongs in the {home} table"
     if numeric and (column := hinted_column(title, absent)):
-        question = "is the run time for a batch of that many units? If so" if schema is ROUTINGS else ""
-        return f"{question or f'if it means {column.name}'}, call it {column.name if question else 'that'}"
+        if column.name == "base_quantity":
+            return "is the run time for a batch of that many units? If so, call it base_quantity"
+        return f"if it means {column.name}, call it that"
     if near := nearest_column(title, absent):
         column, certain = near
-        advice = f"if it means {column.name} in {column.unit}, call it that"
+        unit = f"give it in {column.unit} and " if column.unit not in ("text", "date", "number") else ""
+        advice = f"if it means {column.name}, {unit}call it that"
         if (certain and not column.advanced) or column.needs_header:
             findings.error(source.problem(at, f"is not a known column; {advice}, and if not, rename or remove it"))
             table.refused.add(column.name)
@@ -163,11 +167,11 @@ def _advice(table: Table, source: Source, at: int, values: list[Cell], findings:
 def _advice_from_cells(table: Table, title: str, values: list[Cell]) -> str:
     if table.schema is ROUTINGS and squash(title) in _PER_LOT_FLAGS:
         return "every run time is read as for one unit; move a time for the whole lot to setup_hours"
-    if holds_time_units(values) and any(each.column.kind is Kind.HOURS for each in table.headers.values()):
-        return "it holds time units, but each time's header gives its unit"
     words = [cell for cell in values if isinstance(cell, str) and " " not in cell]
     if table.schema is DEMAND and (word := next(filter(is_cancelled, words), None)):
         return f"it holds '{word}'; if it is the order's status, call it status"
+    if table.schema is DEMAND and (word := next(filter(is_return, map(read_text, values)), None)):
+        return f"it holds '{word}', but only a negative quantity is read as a return"
     if table.schema in _SHOP_TABLES and (word := next(filter(is_retired, words), None)):
         return f"it holds '{word}', but every row counts"
     return ""

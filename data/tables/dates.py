@@ -107,7 +107,7 @@ class DateReader:
             try:
                 self._dates[text] = _likely(self._parse(text), text)
             except ValueError:
-                raise BadCell(f"'{text[:60]}' is not a date; write it as 2025-03-31, or a month as 2025-03") from None
+                raise BadCell(f"'{text[:60]}' is not a date; write it as 2025-03-31, 2025-W14 or 2025-03") from None
         return self._dates[text]
 
     def _parse(self, text: str) -> dt.date:

@@ -13,6 +13,7 @@ from ..column import Column, Kind, TableSchema
 
 HEADER_SEARCH_ROWS = 50
 CHOSEN, OWN_NAME, SYNONYM, FALLBACK, GUESS = -1, 0, 1, 2, 3  # how sure a match is; later guesses rank higher still
+_LAST_GUESS = 1_000
 CURRENCY_CODES = "usd|eur|gbp|chf|jpy|cny|rmb|inr|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|brl|mxn|zar|krw|sgd|try"
 
 _HOURS_IN = {
@@ -81,18 +82,19 @@ def _match(text: str, column: Column) -> Header | None:
     for place, stem in enumerate(column.guesses.split()):
         if key.startswith(stem) and (header := _with_unit(column, stem, key[len(stem) :], words)):
             return replace(header, rank=GUESS + place)
-    return None
+    return Header(column, rank=_LAST_GUESS) if key.endswith(tuple(column.endings.split())) else None
 
 
 def _with_unit(column: Column, stem: str, rest: str, words: list[str]) -> Header | None:
     """Every word after the stem must be accounted for: 'demand mean (per week)' is not `demand_mean`."""
     per = "".join(f"(?:per(?:{_PER[word]}))?" for word in column.per.split())
     own_name = stem == squash(column.name)
+    base = 1.0
+    if column.per == "unit" and (found := _BASE.search(rest)):
+        base = {"hundred": 100.0, "thousand": 1000.0}.get(found["base"]) or float(found["base"])
+        rest = rest[: found.start()] + rest[found.end() :]
     if column.kind is Kind.HOURS:
-        base = 1.0
-        if column.per == "unit" and (found := _BASE.search(rest)):
-            base = {"hundred": 100.0, "thousand": 1000.0}.get(found["base"]) or float(found["base"])
-            rest = rest[: found.start()] + rest[found.end() :]
+        rest = rest.replace("std", "h") if "zeit" in stem else rest
         time = re.fullmatch(f"{per}(?:in)?(?P<unit>{_TIME})?{per}", rest)
         unit = time and time["unit"]
         if not time or (unit == "s" and "s" not in words) or (own_name and unit and _HOURS_IN[unit] != 1):
@@ -104,7 +106,9 @@ def _with_unit(column: Column, stem: str, rest: str, words: list[str]) -> Header
     if column.kind is Kind.SHARE and re.fullmatch(f"(?:in)?(?:percent|pct){per}", rest):
         return Header(column, 0.01)
     unit = {Kind.MONEY: f"money|{CURRENCY_CODES}", Kind.NUMBER: _THINGS}.get(column.kind, "")
-    return Header(column) if re.fullmatch(f"(?:(?:in)?(?:{unit}))?{per}", rest) and rest != "in" else None
+    fits = re.fullmatch(f"(?:(?:in)?(?:{unit}))?{per}", rest) and rest != "in"
+    # "Unit cost per 100" counts only where no plain "Unit cost" stands beside it.
+    return Header(column, base_quantity=base, rank=SYNONYM if base == 1 else GUESS) if fits else None
 
 
 @lru_cache(maxsize=4096)

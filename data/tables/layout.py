@@ -54,6 +54,9 @@ def find_layout(grid: Grid, schema: TableSchema, choices: Choices, findings: Fin
             findings.warn(Problem(f"is empty, so the shop has no {schema.name} table", grid.label))
         return None
     start = scores.index(max(scores))
+    if max(scores) == 1:  # as over periods across the columns, where a title such as "Date:" would tie
+        candidates = [at for at, score in enumerate(scores) if score]
+        start = max(candidates, key=lambda at: sum(cell is not None for cell in grid.rows[at][1]))
     header_row, header = grid.rows[start]
     framed = grid.delimiter == "|" and header[0] is None
     # Paged reports repeat their header.

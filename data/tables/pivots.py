@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ...runtime.errors import Problem
 from ..findings import Findings
+from ..periods import QUARTER
 from ..schema import DEMAND
 from .cells import read_text
 from .choices import Choices
@@ -17,7 +18,7 @@ from .grid import Cell, Row
 from .headers import squash
 from .layout import Layout
 from .numbers import BadCell
-from .period_names import WEEK_WORDS, month_named
+from .period_names import WEEK_WORDS, month_named, period_fields
 from .words import is_null, is_total
 
 _QUANTITY_WORD = re.compile(r"^(?:qty|quantity|demand|units|menge|bedarf)[ _.:]+|[ _]+(?:qty|quantity|units)$", re.I)
@@ -57,6 +58,10 @@ def _periods(layout: Layout, choices: Choices, findings: Findings) -> dict[int, 
     periods: dict[int, Cell] = {at: cell for at, cell in cells.items() if looks_like_date(cell)}
     if len(periods) < 2:
         return _in_assumed_years(layout, cells, findings)
+    # Among months, a quarter is their subtotal.
+    quarters = [at for at, cell in periods.items() if (period_fields(read_text(cell)) or [None])[0] == QUARTER]
+    if len(quarters) < len(periods):
+        periods = {at: cell for at, cell in periods.items() if at not in quarters}
     reader, first_at = DateReader(periods.values()), {}
     for at, cell in list(periods.items()):
         try:

@@ -65,7 +65,8 @@ def _unit(header: Header) -> str:
     if header.is_rate:
         return f"units per {_TIME_UNITS[header.factor].removesuffix('s')}"
     if header.base_quantity != 1:
-        return f"{_TIME_UNITS[header.factor]} per {header.base_quantity:g}"
+        unit = _TIME_UNITS[header.factor] if header.column.kind is Kind.HOURS else "money"
+        return f"{unit} per {header.base_quantity:g}"
     return _TIME_UNITS[header.factor] if header.factor != 1 else ""
 
 

@@ -13,7 +13,7 @@ from .headers import Header, in_unit, is_time_unit, squash
 from .numbers import BadCell
 
 # pandas numbers a repeated header: Unit, Unit.1.
-_UNIT_TITLE = re.compile(r"(?P<of>.*?)(?:time|zeit)?(?:units?|uom|um|unitofmeasure|einheit|einh|unité|un)\d?")
+_UNIT_TITLE = re.compile(r"(?P<of>.*?)(?:time|zeit)?(?:(?:unit|uom|einh|basis).*|u[mn]\d?)")
 
 
 def holds_time_units(cells: list[Cell]) -> bool:
@@ -45,7 +45,10 @@ def pair_units(
     if plain and plain == sorted(at - 1 for at in bare):
         return pairs | {at: at - 1 for at in bare}
     pairs |= {at: at + 1 for at in rest if at + 1 in plain}
-    return pairs | {at: plain[0] for at in bare if len(plain) == 1 and times[at].column.kind is Kind.HOURS}
+    hours = [at for at in rest if times[at].column.kind is Kind.HOURS] if len(plain) == 1 else []
+    # One unit column also serves the times that name no unit, and "Run (min)" in "Run (min), Setup (min), Unit".
+    alike = [at for at in hours if at + 1 in hours and at + 2 == plain[0] and times[at].factor == times[at + 1].factor]
+    return pairs | {at: plain[0] for at in hours if at in bare or at in alike}
 
 
 def row_header(header: Header, unit: Cell, title: str, has_base_column: bool) -> Header:

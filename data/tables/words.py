@@ -14,6 +14,7 @@ _CANCELLED = re.compile(
 )
 _NOT_QUITE = re.compile(r"\b(not|non|nicht|partial\w*|partly|teil\w*)\b", re.IGNORECASE)
 _RETIRED = re.compile("obsolete|inactive|discontinued|deleted|expired|blocked|archived|inaktiv|gesperrt", re.IGNORECASE)
+_RETURN = re.compile("returns?|returned|rma|credit( note| memo)?|reversal|retoure?|gutschrift|storno", re.IGNORECASE)
 _NOTHING = frozenset(["null", "(null)", "<null>", "\\n", "none", "n/a", "na", "<na>"])
 _NO = frozenset(["0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso", "nee", "-"])
 _YES = frozenset(["1", "yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "verdadero"])
@@ -29,6 +30,10 @@ def is_cancelled(status: str) -> bool:
 
 def is_retired(status: str) -> bool:
     return bool(_RETIRED.fullmatch(status))
+
+
+def is_return(kind: str) -> bool:
+    return bool(_RETURN.fullmatch(kind))
 
 
 def is_null(text: str) -> bool:

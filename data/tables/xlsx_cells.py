@@ -22,13 +22,19 @@ _is_date, _is_duration = lru_cache(1024)(is_date_format), lru_cache(1024)(is_tim
 def plain_text(element: Element, namespace: str) -> str | None:
     """The text of a shared or inline string, without its formatting and its phonetic guide."""
     text = element.findtext(namespace + "t") or ""
-    text += "".join(run.findtext(namespace + "t") or "" for run in element.findall(namespace + "r"))
+    for run in element.findall(namespace + "r"):
+        text += run.findtext(namespace + "t") or ""
     return text_cell(_ESCAPED.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text)
 
 
 @lru_cache(maxsize=2**15)
 def column_index(letters: str) -> int:
     return column_index_from_string(letters) - 1
+
+
+def _column_of(cell: Element) -> int | None:
+    place = cell.get("r")
+    return column_index(place.rstrip("0123456789")) if place else None
 
 
 class CellReader:
@@ -38,47 +44,53 @@ class CellReader:
         """`stale`: a program that cannot calculate has saved 0 for every formula."""
         self._namespace, self._texts, self._formats, self._epoch, self._stale = namespace, texts, formats, epoch, stale
         self._tags = namespace + "c", namespace + "v", namespace + "f"
-        self._number = lru_cache(2**16)(self._read_number)
+        self._stored = lru_cache(2**16)(self._read_stored)  # an order history repeats its parts, dates and quantities
 
     def row(self, element: Element) -> list[Cell]:
         cell_tag, value_tag, formula_tag = self._tags
-        has_formulas = next(element.iter(formula_tag), None) is not None
-        row: list[Cell] = []
-        for cell in element.findall(cell_tag):
-            kind, stored = cell.get("t", "n"), cell.findtext(value_tag)
-            if kind == "s" and stored:
-                value = self._texts[int(stored)]
-            elif kind == "n" and stored:
-                value = self._number(stored, cell.get("s"))
-            else:
-                value = self._other(cell, kind, stored)
-            if has_formulas and kind not in ("str", "inlineStr") and cell.find(formula_tag) is not None:
-                is_placeholder = not stored or (self._stale and kind == "n" and float(stored) == 0)
-                value = NO_SAVED_VALUE if is_placeholder else value
-            place = cell.get("r")
-            at = column_index(place.rstrip("0123456789")) if place else len(row)
-            if at == len(row):
-                row.append(value)
-            elif value is not None:
-                row.extend([None] * (at + 1 - len(row)))
-                row[at] = value
+        cells, read = element.findall(cell_tag), self._stored
+        values = [
+            read(stored, cell.get("t"), cell.get("s")) if (stored := cell.findtext(value_tag)) else self._inline(cell)
+            for cell in cells
+        ]
+        if next(element.iter(formula_tag), None) is not None:
+            values = [
+                NO_SAVED_VALUE if self._is_uncalculated(cell) else value
+                for cell, value in zip(cells, values, strict=True)
+            ]
+        if not cells or _column_of(cells[-1]) == len(cells) - 1:
+            return values
+        row: list[Cell] = []  # empty cells are left out of the file
+        for cell, value in zip(cells, values, strict=True):
+            at = len(row) if (stated := _column_of(cell)) is None else stated
+            row.extend([None] * (at + 1 - len(row)))
+            row[at] = value
         return row
 
-    def _other(self, cell: Element, kind: str, stored: str | None) -> Cell:
-        if kind == "inlineStr":
-            inline = cell.find(self._namespace + "is")
-            return None if inline is None else plain_text(inline, self._namespace)
-        if not stored:
-            return None
+    def _is_uncalculated(self, cell: Element) -> bool:
+        _, value_tag, formula_tag = self._tags
+        kind, stored = cell.get("t", "n"), cell.findtext(value_tag)
+        if kind in ("str", "inlineStr") or cell.find(formula_tag) is None:
+            return False
+        return not stored or (self._stale and kind == "n" and float(stored) == 0)
+
+    def _inline(self, cell: Element) -> Cell:
+        inline = cell.find(self._namespace + "is")
+        return None if inline is None else plain_text(inline, self._namespace)
+
+    def _read_stored(self, stored: str, kind: str | None, style: str | None) -> Cell:
+        if kind in (None, "n"):
+            return self._read_number(float(stored), int(style or 0))
+        if kind == "s":
+            return self._texts[int(stored)]
         if kind == "e":
             return error_cell(stored)
         if kind == "b":
             return "FALSE" if stored in ("0", "false") else "TRUE"
         return _moment(from_ISO8601(stored)) if kind == "d" else text_cell(stored)
 
-    def _read_number(self, stored: str, style: str | None) -> Cell:
-        number, at = float(stored), int(style or 0)
-        cell_format = self._formats[at] if at < len(self._formats) else "General"
+    def _read_number(self, number: float, style: int) -> Cell:
+        cell_format = self._formats[style] if style < len(self._formats) else "General"
         if not _is_date(cell_format):
             return number_cell(number, cell_format)
         try:
