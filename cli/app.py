@@ -14,6 +14,7 @@ import click
 
 from .compare_command import compare
 from .output import BAD_INPUT, SOLVER_FAILED
+from .plan_command import plan
 from .shop_commands import check, example
 from .simulate_command import simulate
 from .solver_commands import diagnose, evaluate, export, inspect, solve, solvers
@@ -62,13 +63,13 @@ def lotlead(debug: bool) -> None:
 
     \b
     To start:  lotlead example factory my_shop
-               lotlead solve my_shop --out plan
+               lotlead plan my_shop --out plan
 
     Exit status: 0 done, 2 bad input or usage, 3 solver missing or failed.
     """
 
 
-for _command in (example, check, evaluate, solve, inspect, solvers, diagnose, export, simulate, compare):
+for _command in (example, check, plan, evaluate, solve, inspect, solvers, diagnose, export, simulate, compare):
     lotlead.add_command(_command)
 
 

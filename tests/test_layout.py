@@ -14,7 +14,7 @@ PUBLIC = {
     "shop_from_frames write_shop",
     "model": "Cost Evaluation build_model evaluate",
     "solvers": "Plan Solution SolverError UnsupportedExpressionError list_solvers optimize solve_model",
-    "analysis": "Comparison Simulation compare simulate sweep",
+    "analysis": "Comparison Simulation TriedPlan compare plan_shop simulate sweep",
     "reports": "figures read_result write_result",
     "cli": "main",
 }

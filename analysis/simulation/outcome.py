@@ -51,6 +51,7 @@ class Outcome:
 
     trial: Trial
     cost: dict[str, Estimate]
+    part_costs: dict[str, Estimate]
     parts: dict[str, Estimate]
     stations: dict[str, Estimate]
     watched: Floats | None  # by day: the watched part's net stock after demand, and its position after releases
@@ -102,7 +103,8 @@ def outcome_of(experiment: Experiment, trial: Trial, tallies: Sequence[Tally]) -
         "overtime_cost_per_day": Estimate(costs["overtime"]),
     }
     watched = np.vstack(tallies[0].watched) if tallies[0].watched else None
-    return Outcome(trial, {name: Estimate(each) for name, each in totals.items()}, parts, stations, watched)
+    part_costs = {name: Estimate(each) for name, each in costs.items() if name != "overtime"}
+    return Outcome(trial, {name: Estimate(each) for name, each in totals.items()}, part_costs, parts, stations, watched)
 
 
 def stacked(sums: Sequence[Sums]) -> dict[str, Floats]:

@@ -97,6 +97,7 @@ class Replication:
             demand=asked,
             served=np.clip(shelves.net + demand, 0, asked),
             finished_unit_days=np.maximum(shelves.net, 0),
+            days_in_stock=shelves.net > 0,
             lot_days=shelves.lots_in_process,
             started=flow.started,
             started_squared=flow.started**2,

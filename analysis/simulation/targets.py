@@ -15,7 +15,7 @@ import numpy as np
 from ...data.shop import ShopArrays
 from ...data.vectors import Floats
 from .demand import DRIFT_DAYS
-from .exposure import finished_risk, least_level, raw_risk
+from .exposure import Risk, finished_risk, least_level, raw_risk
 from .histogram import Histogram
 from .outcome import stacked
 from .replication import Tally
@@ -25,8 +25,8 @@ from .trial import Experiment, Trial, planned_days
 # A risk counted from 10 independent shortages is uncertain by 1/√10, a third of itself. The formula errs by about as
 # much, so at that count the two weigh the same.
 _SHORTAGES_TO_MATCH_THE_FORMULA = 10
-# Reorder points are uncertain by about a point of service, and a raw level may miss by as much to save a whole lot.
-_RAW_NEAR_MISS = 0.01
+# Reorder points are uncertain by about a point of service, so a target may miss by as much to save a whole step.
+NEAR_MISS = 0.01
 _BISECTION_ERROR = 1e-6
 
 
@@ -36,8 +36,8 @@ def with_service_targets(runner: Runner, experiment: Experiment, trials: Sequenc
     return [
         replace(
             trial,
-            reorder_points=_reorder_points(experiment, trial, own),
-            raw_order_up_to=_raw_levels(experiment, trial.lots),
+            reorder_points=reorder_points(experiment, trial, own)[0],
+            raw_order_up_to=raw_levels(experiment, trial.lots),
         )
         for trial, own in zip(trials, tallies, strict=True)
     ]
@@ -52,33 +52,42 @@ def allowed_risks(shop: ShopArrays) -> tuple[Floats, float]:
     return finished, float(ndtr(-shop.raw_safety_factor))
 
 
-def _raw_levels(experiment: Experiment, lots: Floats) -> Floats:
-    """Raw stock does not depend on the floor, so its formula needs no run.
+def in_whole_steps(least: Floats, risk: Risk, allowed: Floats | float) -> Floats:
+    """The first whole level from `least` up, or the one below if that is nearer to the target and a near miss.
 
-    Less than a whole lot serves nothing, so service moves in steps. Always rounding up would overshoot the target.
+    Always rounding up would overshoot the target.
     """
+    enough = np.floor(least + 1 - _BISECTION_ERROR)
+    return enough - (risk(enough - 1) - allowed < np.minimum(allowed - risk(enough), NEAR_MISS))
+
+
+def raw_levels(experiment: Experiment, lots: Floats) -> Floats:
+    """Raw stock does not depend on the floor, so its formula needs no run. Less than a whole lot serves nothing."""
     shop, none = experiment.shop, np.zeros(len(lots))
     risk, allowed = raw_risk(experiment, lots), allowed_risks(shop)[1]
-    enough = np.floor(least_level(risk, allowed, none, none + 1) + 1 - _BISECTION_ERROR)
-    one_less = np.maximum(enough - 1, 0)
-    near_miss = risk(one_less) - allowed < np.minimum(allowed - risk(enough), _RAW_NEAR_MISS)
-    return np.where(near_miss, one_less, enough) * lots * shop.start_factor
+    whole_lots = in_whole_steps(least_level(risk, allowed, none, none + 1), risk, allowed)
+    return np.maximum(whole_lots, 0) * lots * shop.start_factor
 
 
-def _reorder_points(experiment: Experiment, trial: Trial, tallies: Sequence[Tally]) -> Floats:
-    """A mean of the run's own quantile and the formula's, weighted by how many shortages the run could show."""
+def reorder_points(experiment: Experiment, trial: Trial, tallies: Sequence[Tally]) -> tuple[Floats, Risk]:
+    """A mean of the run's own quantile and the formula's, weighted by how many shortages the run could show.
+
+    The formula's risk comes too, moved to agree with these points.
+    """
     shop, lots, allowed = experiment.shop, trial.lots, allowed_risks(experiment.shop)[0]
     sums = {name: each.sum(axis=0) for name, each in stacked([tally.by_part for tally in tallies]).items()}
     received = np.maximum(sums["received"], 1)
     days = np.where(sums["received"] > 0, sums["demands_waited"] / received, np.floor(planned_days(shop, trial)))
     variance = np.maximum(sums["demands_waited_squared"] / received - days**2, 0)
-    by_formula = least_level(finished_risk(experiment, lots, days, variance), allowed, -lots, lots + shop.demand_mean)
+    risk = finished_risk(experiment, lots, days, variance)
+    by_formula = least_level(risk, allowed, -lots, lots + shop.demand_mean)
 
     observed = _observed(next(tally.needs for tally in tallies if tally.needs), shop, lots, allowed)
     spells = experiment.days * experiment.replications / _days_to_forget(experiment, lots, days)
     shortages = allowed * np.minimum(spells, sums["release_days"])
     weight = shortages / (shortages + _SHORTAGES_TO_MATCH_THE_FORMULA)
-    return by_formula + weight * np.nan_to_num(observed - by_formula)
+    shift = weight * np.nan_to_num(observed - by_formula)
+    return by_formula + shift, lambda level: risk(level - shift)
 
 
 def _observed(needs: Histogram, shop: ShopArrays, lots: Floats, allowed: Floats) -> Floats:

@@ -1,0 +1,100 @@
+"""Warnings about what the runs showed."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...data.findings import count, listing
+from ...model.caps import cap_label
+from ..simulation.service_verdict import named
+from .candidates import BASELINE
+from .result import Figures, TriedPlan
+
+_MEAN_POINTS = 0.015  # of mean service: stock targets are set to about a point
+_PART_POINTS = 0.05  # of one part's service, which is far less certain than the mean
+_BACKTEST_POINTS = 0.02
+_POOR_PRECISION = 0.03  # of the cost
+_CAP_EXCESS, _LEAST_EXCESS = 0.01, 0.005  # a share of the limit; and what would print as 0.00
+
+
+def cautions(plan: TriedPlan) -> list[str]:
+    return [*_choice(plan), *_caps(plan), *_service(plan), *_backtest(plan), *_precision(plan)]
+
+
+def _choice(plan: TriedPlan) -> list[str]:
+    saved, half_width = plan.saving["per_day"] or 0, plan.saving["half_width"] or 0
+    baseline = "the baseline" if plan.since is None else "the last plan"
+    if plan.chosen == BASELINE:
+        return [
+            f"No plan clearly beat {baseline} in simulation, so its lots and lead times are kept. "
+            "The reorder points and raw levels are set to meet the service targets."
+        ]
+    if saved > half_width:
+        return []
+    if plan.candidates["ruled_out"].notna().iloc[-1]:
+        return [f"The plan is not clearly cheaper than {baseline}, but that breaks a cap."]
+    return [f"The plan beat {baseline} when it was chosen, but not clearly on fresh demand. More --days would tell."]
+
+
+def _caps(plan: TriedPlan) -> list[str]:
+    caps: Any = plan.caps
+    excess = caps["simulated"] - caps["limit"]
+    over = caps[(excess > caps["half_width"]) & (excess > np.maximum(_CAP_EXCESS * caps["limit"], _LEAST_EXCESS))]
+    lines = [
+        f"{cap_label(cap.kind, cap.name)} is {cap.limit:,.2f}, simulated {cap.simulated:,.2f}"
+        for cap in over.itertuples()
+    ]
+    return [
+        f"In simulation the plan exceeds {count(len(lines), 'cap')} that it meets in the model "
+        f"({listing(lines, 3)}). Where a cap is strict, lower it by the excess and plan again."
+    ] * bool(lines)
+
+
+def _shortfalls(service: Figures, points: float) -> list[str]:
+    return [
+        f"{label} averages {given:.1%} against a target of {target:.1%}"
+        for label, given, target in (
+            ("finished stock's service", service["finished"], service["finished_target"]),
+            ("raw stock's service", service["raw_cycle_service"], service["raw_target"]),
+        )
+        if given is not None and target is not None and target - given > points
+    ]
+
+
+def _service(plan: TriedPlan) -> list[str]:
+    lines = []
+    if short := _shortfalls(plan.service, _MEAN_POINTS):
+        lines.append(f"In simulation, {' and '.join(short)}. More --days set the targets more surely.")
+    parts: Any = plan.parts.dropna(subset="lot_size").set_index("part")
+    gap = (parts["cycle_service_target"] - parts["cycle_service"]).fillna(
+        parts["fill_rate_target"] - parts["fill_rate"]
+    )
+    if len(clear := gap[(gap > _PART_POINTS) & (gap > parts["service_half_width"])]):
+        worst_first = clear.sort_values(ascending=False, kind="stable").index
+        lines.append(f"Simulated service is over {100 * _PART_POINTS:.0f} points short for {named(worst_first)}.")
+    if len(unseen := gap.index[gap.isna()]):
+        lines.append(f"The run was too short to measure the service of {named(unseen)}, whose targets are a formula's.")
+    return lines
+
+
+def _backtest(plan: TriedPlan) -> list[str]:
+    test = plan.backtest
+    if test is None or not (short := _shortfalls(test, _BACKTEST_POINTS)):
+        return []
+    return [
+        f"The backtest falls short. For a plan made from the orders before {test['cut_date']}, on those from then on, "
+        f"{' and '.join(short)}. Demand then ran at {test['demand_ratio']:.0%} of its earlier mean. Expect less than "
+        "the simulated service; plan again more often, or raise demand_drift or the service target."
+    ]
+
+
+def _precision(plan: TriedPlan) -> list[str]:
+    half_width = plan.totals["cost_half_width"] or 0
+    if half_width <= _POOR_PRECISION * plan.cost.total:
+        return []
+    return [
+        f"The simulated cost is known only to ±{half_width / plan.cost.total:.0%}, from {plan.run['replications']} "
+        f"runs of {count(plan.run['days'], 'day')}. More --days narrow that."
+    ]

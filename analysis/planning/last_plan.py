@@ -1,0 +1,100 @@
+"""The last plan: read it whatever parts have come and gone, and make it the shop's baseline."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...data.findings import Findings
+from ...data.names import UNKNOWN, Names, check_unique
+from ...data.policy import Policy
+from ...data.policy_tables import decisions_of, stock_targets_of
+from ...data.schema import PART_PLAN, SMALLEST_LOT, STATION_PLAN
+from ...data.shop import Shop
+from ...data.tables.load import load_files
+from ...data.tables.table import Table
+from ...data.vectors import Floats
+from ...runtime.errors import InputError, Problem
+from ...runtime.staging import committed
+
+
+def read_last_plan(path: Path, encoding: str | None) -> Policy:
+    """Under the files' own names, which need not be any shop's."""
+    findings = Findings()
+    tables = load_files(committed(path), (PART_PLAN, STATION_PLAN), findings, encoding)
+    findings.raise_errors()
+    parts, stations = tables["part_plan"], tables["station_plan"]
+    for table, kind, column in (parts, "part", "lot_size"), (stations, "station", "planned_lead_time_days"):
+        check_unique(table, kind, table.names[kind], findings)
+        if column not in table.headers:
+            findings.error(Problem("this column is missing", table.label, table.header_row, column))
+    for at in np.flatnonzero(parts["lot_size"] < SMALLEST_LOT):
+        findings.error(parts.problem(at, "lot_size", f"the lot of '{parts.names['part'][at]}' must be more than 0"))
+    findings.raise_errors()
+    return Policy(
+        _filled(parts, "part", "lot_size"),
+        _filled(stations, "station", "planned_lead_time_days"),
+        reorder_point=_filled(parts, "part", "reorder_point"),
+        raw_order_up_to=_filled(parts, "part", "raw_order_up_to"),
+    )
+
+
+def _filled(table: Table, kind: str, column: str) -> dict[str, float]:
+    return {table.names[kind][at]: float(table[column][at]) for at in np.flatnonzero(table.given(column))}
+
+
+@dataclass(frozen=True, eq=False)
+class LastPlan:
+    """In the order of `ShopArrays`. `shop` has it as its baseline, with today's values for what was added."""
+
+    shop: Shop
+    reorder_points: Floats  # NaN where it had none
+    raw_order_up_to: Floats
+    added_parts: list[str]
+    removed_parts: list[str]
+    added_stations: list[str]
+    removed_stations: list[str]
+
+    @classmethod
+    def of(cls, shop: Shop, policy: Policy) -> LastPlan:
+        arrays, today = shop.arrays, shop.baseline
+        lots, removed_parts = _matched(policy.lot_size, "part", arrays.parts)
+        days, removed_stations = _matched(policy.planned_lead_time_days, "station", arrays.stations)
+        if arrays.parts and not lots:
+            raise InputError("the last plan has none of this shop's parts; give --since a plan of the same shop")
+        filled = Policy(
+            {**today.lot_size, **lots},
+            {**today.planned_lead_time_days, **days},
+            reorder_point=_matched(policy.reorder_point or {}, "part", arrays.parts)[0],
+            raw_order_up_to=_matched(policy.raw_order_up_to or {}, "part", arrays.parts)[0],
+        )
+        new_parts = np.array([name not in lots for name in arrays.parts], dtype=bool)
+        new_stations = np.array([name not in days for name in arrays.stations], dtype=bool)
+        last_lots, last_days = decisions_of(shop, filled)
+        points, levels = stock_targets_of(shop, filled)
+        arrays = replace(
+            arrays,
+            current_lot=np.where(new_parts, arrays.current_lot, last_lots),
+            current_lead_time_days=np.where(new_stations, arrays.current_lead_time_days, last_days),
+            current_reorder_point=np.where(np.isnan(points), arrays.current_reorder_point, points),
+        )
+        return cls(
+            replace(shop, arrays=arrays),
+            points,
+            levels,
+            [name for name in arrays.parts if name not in lots],
+            removed_parts,
+            [name for name in arrays.stations if name not in days],
+            removed_stations,
+        )
+
+
+def _matched(values: Mapping[str, float], kind: str, names: Sequence[str]) -> tuple[dict[str, float], list[str]]:
+    """The values under the shop's own spelling of each name, and the names that it no longer has."""
+    known = Names(kind, names)
+    places = {name: known.find(str(name)) for name in values}
+    found = {names[at]: values[name] for name, at in places.items() if at != UNKNOWN}
+    return found, [str(name) for name, at in places.items() if at == UNKNOWN]
