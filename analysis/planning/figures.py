@@ -63,7 +63,7 @@ def _mean(values: Floats) -> float:
 def stock_value(shop: ShopArrays, outcome: Outcome) -> Estimate:
     """By part, valued as `max_stock_value` is. NaN without the unit costs."""
     raw, in_process, finished = (outcome.parts[name].amounts for name in _STOCKS)
-    in_process = work_in_process_cost(shop.raw_cost * shop.start_factor, shop.unit_cost, in_process, 1.0)
+    in_process = work_in_process_cost(shop.raw_cost * shop.start_factor, shop.unit_cost, in_process, np.ones(1))
     return Estimate(shop.raw_cost * raw + in_process + shop.unit_cost * finished)
 
 

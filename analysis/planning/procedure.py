@@ -167,8 +167,8 @@ def _since(last: LastPlan, contest: Contest, planned: Outcome) -> Section:
         },
         "changed_lots": int(is_lot.sum()),
         "changed_lead_times": int((~is_lot).sum()),
-        "changed_reorder_points": int((trial.reorder_points != last.reorder_points).sum()),
-        "changed_raw_levels": int((trial.raw_order_up_to != last.raw_order_up_to).sum()),
+        "changed_reorder_points": int(np.sum(trial.reorder_points != last.reorder_points)),
+        "changed_raw_levels": int(np.sum(trial.raw_order_up_to != last.raw_order_up_to)),
         "least_worth": least_worth(assembly, state),
         "forgone_saving": max(state.total - solved.cost.total, 0.0) if solved else None,
     }
