@@ -36,7 +36,7 @@ def build_model(
     """A ConcreteModel with `q[part]` and `tau[station]`, set to `start` or else the baseline, inside the limits.
 
     Limits are the variables' bounds. With `whole_lots`, each lot is an integer `multiples[part]` times its
-    `lot_multiple`, for a solver such as Bonmin. docs/python.md lists every component.
+    `lot_multiple`, for a solver such as Bonmin. docs/pyomo.md lists every component.
     """
     return model_of(
         Assembly(shop.arrays, find_formulation(formulation, start)),

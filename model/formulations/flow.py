@@ -12,20 +12,24 @@ from ..columns import at_rows
 from . import flow_stock
 from .base import Formulation, Links, Named, Stock, Visits
 
-_STAY_VARIANCE = 0.05  # of a visit's stay, over τ². Not derived: it is what the simulator shows at a busy station.
+# Of a visit's stay, over τ². Measured, not derived: in simulated shops of steady demand, the only ones where it matters.
+_STAY_VARIANCE = 0.02
 _FARTHEST_STEPS = 8  # earlier visits that are looked at, which keeps a long route's model small
 _FELT = 0.02  # a link that can change a variance by under half this share is left out
 _NO_CAPACITY = 1e-12  # share of the workload that keeps the logarithm of a zero capacity finite
 
 
-def rounding_variance(lots_in_window: Vector) -> Vector:
-    """r(x), which stands in for coth(1/x) - x: what evenly spaced lots add to the variance, over (f w)²."""
-    return lots_in_window / (1 + lots_in_window * (2 + 9 * lots_in_window)) ** 0.5
+def rounding_variance(smoothing: Vector, days_between_lots: Vector) -> Vector:
+    """What evenly spaced lots of one hour add to production's variance, from f and their spacing.
+
+    With y their product it is f² (coth y - 1/y) / y, for which this stands in without overflow or cancellation.
+    """
+    return smoothing**2 / ((smoothing * days_between_lots + 1) ** 2 + 8) ** 0.5
 
 
-def share_rounded(demand_mean: Floats, demand_std: Floats, lot: Vector) -> Vector:
-    """The share of lots that add rounding noise. The rest come with large orders, whose variance already counts."""
-    return 1 / (1 + 1.5 * demand_std**2 / demand_mean / lot)
+def days_between_noisy_lots(demand_mean: Floats, demand_std: Floats, lot: Vector) -> Vector:
+    """Lots that come with a large order add no rounding noise: its variance has already counted them."""
+    return (lot + 1.5 * demand_std**2 / demand_mean) / demand_mean
 
 
 def burst_spread(days: Vector, burst_days: Floats) -> Vector:
@@ -34,6 +38,15 @@ def burst_spread(days: Vector, burst_days: Floats) -> Vector:
     A large burst decays exponentially with τ. A small one waits its turn and is made in one piece.
     """
     return days / (1 + 12**0.5 / burst_days * days)
+
+
+def share_of_lot_time(machines_at_work: Floats) -> Floats:
+    """The share of a lot's own time that adds to τ, which is the stay of its middle hour.
+
+    Its last hour is worked half a lot later, and it leaves no sooner than a whole lot time after its first.
+    """
+    half_a_lot = 1 / np.maximum(2 * machines_at_work, 1)
+    return np.maximum(half_a_lot, 1 - half_a_lot)
 
 
 def lognormal_hours_above(algebra: Algebra, mean: Vector, variance: Vector, threshold: Vector) -> Vector:
@@ -52,6 +65,7 @@ class Flow(Formulation):
         # A lot is released at an adjustment, so at its first station it does not wait half a period for one.
         is_first = (np.diff(shop.visit_part, prepend=-1) > 0) & (shop.days_before_first_visit[shop.visit_part] % 1 == 0)
         self._head_start = is_first / (2 * shop.adjustments_per_day[shop.visit_station])
+        self._counted = share_of_lot_time(_run_load(shop) / shop.hours_per_day)
         earlier, later = _pairs_on_a_route(shop)
         self._echo = _echoes(shop, earlier, later)
         burst_days = _burst_days(shop)[earlier]
@@ -64,7 +78,8 @@ class Flow(Formulation):
 
     def part_terms(self, algebra: Algebra, visits: Visits) -> Named:
         days = visits.planned_lead_time_days
-        stay = eq.visit_lead_time(days, visits.hours, self.shop.hours_per_day) - at_rows(visits.own, self._head_start)
+        counted_hours = at_rows(visits.own, self._counted) * visits.hours
+        stay = eq.visit_lead_time(days, counted_hours, self.shop.hours_per_day) - at_rows(visits.own, self._head_start)
         return {"lead_time": stay, "lead_time_variance": _STAY_VARIANCE * days**2}
 
     def station_terms(self, algebra: Algebra, visits: Visits) -> Named:
@@ -72,8 +87,7 @@ class Flow(Formulation):
         # Both are in lots² a day²: demand itself, smoothed here and upstream, and its rounding to whole lots.
         smoothed = f / (1 + visits.upstream * f**2) ** 0.5 if len(self.links.visit) else f
         by_demand = (part.demand_std**2 * smoothed + (part.demand_drift * part.demand_mean) ** 2) / visits.lot**2
-        rounded_lots = visits.lots_per_day * share_rounded(part.demand_mean, part.demand_std, visits.lot)
-        by_rounding = f**2 * rounding_variance(rounded_lots / f)
+        by_rounding = rounding_variance(f, days_between_noisy_lots(part.demand_mean, part.demand_std, visits.lot))
         if self._echo is None:
             return {"production_variance": hours**2 * (by_demand + by_rounding)}
         echo = eq.lot_hours(*(at_rows(visits.own, each) for each in self._echo), visits.lot)
@@ -116,11 +130,16 @@ def _echoes(shop: ShopArrays, earlier: Ints, later: Ints) -> tuple[Floats, Float
     return run.astype(float), setup.astype(float)
 
 
+def _run_load(shop: ShopArrays) -> Floats:
+    """For each visit, its station's hours a day without setups, which no decision changes."""
+    return shop.sum_by_station(shop.demand_mean[shop.visit_part] * shop.run_hours)[shop.visit_station]
+
+
 def _burst_days(shop: ShopArrays) -> Floats:
     """For each visit, the run time of a typical burst of its part, in days of the station's run time.
 
     Weighted by what they add to the variance, gamma demand's orders average 2 σ² / μ.
     """
     mean, std = shop.demand_mean[shop.visit_part], shop.demand_std[shop.visit_part]
-    load = shop.sum_by_station(mean * shop.run_hours)[shop.visit_station]
+    load = _run_load(shop)
     return 2 * std**2 / mean * shop.run_hours / np.where(load > 0, load, 1.0)

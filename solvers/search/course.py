@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from ...data.shop import ShopArrays
 from ...model.assembly import Assembly
@@ -61,7 +62,8 @@ class Search:
         in_reserve = None
         if deadline.seconds_left:  # the time may end before the solver has anything to round
             in_reserve = Rounding(rounding.descent).search_from(self.first.decisions, self.penalty)
-        self._run_starts(Multistart(self.assembly, self.first, self._session, seed), starts, jobs)
+        with PauseGC():  # a large model is millions of objects, none of them garbage until the starts are over
+            self._run_starts(Multistart(self.assembly, self.first, self._session, seed), starts, jobs)
         if rounding.best and backend.whole_lots and self.assembly.shop.parts and not deadline.passed:
             self._check_rounding(rounding.best)
         if in_reserve and (deadline.passed or self.starts[-1].status == "time_limit"):
