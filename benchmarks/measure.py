@@ -11,7 +11,6 @@ from functools import partial
 
 import pandas as pd
 
-from lotlead.analysis import simulate
 from lotlead.data import Shop, example_shop, generate_shop, shop_from_frames
 from lotlead.solvers import optimize
 
@@ -52,17 +51,29 @@ def _shop(name: str) -> Shop:
     return SHAPES[name]() if name in SHAPES else generate_shop(*map(int, name.split("x")))
 
 
+def _capped(shop: Shop) -> Shop:
+    """All four kinds of cap. Three cut the free plan's usage, and that on stock limits what they may add to it."""
+    free, tables = optimize(shop), shop.tables()
+    overtime, parts = free.stations["overtime_hours"], tables["parts"]
+    parts["raw_cost"], parts["unit_cost"] = 1_000 * parts["raw_holding_cost"], 1_000 * parts["finished_holding_cost"]
+    parts["max_total_lead_time_days"] = free.parts["lead_time_days"].quantile(0.95)
+    tables["stations"]["max_overtime_hours"] = 0.95 * overtime.max()
+    stock_value = 1_000 * (free.cost.total - free.cost.overtime)
+    caps = {"max_total_overtime_hours": 0.95 * overtime.sum(), "max_stock_value": 1.05 * stock_value}
+    return shop_from_frames(**tables | {"settings": dict(tables["settings"].itertuples(index=False)) | caps})
+
+
+def _solve(shop: Shop) -> dict[str, float]:
+    plan = optimize(shop)
+    binding = plan.duals["kind"].isin(plan.caps["kind"]) & (plan.duals["dual"] != 0)
+    return {"cost": plan.cost.total, "continuous": plan.continuous_cost, "gap": plan.gap, "binding": int(binding.sum())}
+
+
 def _task(method: str, shop: Shop) -> Callable[[], dict[str, float]]:
     if method == "lotlead":
-        return lambda: {
-            "cost": (plan := optimize(shop)).cost.total,
-            "continuous": plan.continuous_cost,
-            "gap": plan.gap,
-        }
-    if method.startswith("simulate"):
-        policy, days = optimize(shop).policy, int(method.removeprefix("simulate"))
-        simulate(shop, policy, days=1, replications=1, warmup_days=0)  # loads SciPy
-        return lambda: {"cost": simulate(shop, policy, days=days, replications=1).cost.loc["total", "simulated"]}
+        return partial(_solve, shop)
+    if method == "capped":
+        return partial(_solve, _capped(shop))
     import rivals  # brings SciPy and all of Pyomo, which lotlead's own memory should not include
 
     return lambda: {"cost": getattr(rivals, method)(shop.arrays)}

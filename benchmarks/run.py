@@ -84,6 +84,29 @@ def compare_methods(sizes: Sequence[str], repeats: int, cap: float) -> dict[str,
     return runs
 
 
+def compare_caps(sizes: Sequence[str], repeats: int) -> list[tuple[str, float, float]]:
+    runs = {shop: [measure(method, shop, repeats) for method in ("lotlead", "capped")] for shop in ("factory", *sizes)}
+    rows = (
+        [
+            shop.replace("x", " × "),
+            f"{free['seconds']:.2f}",
+            f"{capped['seconds']:.2f}",
+            f"{capped['binding']}",
+            f"{capped['gap']:.3%}",
+        ]
+        for shop, (free, capped) in runs.items()
+    )
+    table("With caps", ["shop", "seconds, free", "seconds, capped", "caps that bind", "proven gap"], rows)
+    return [
+        (
+            "with caps: worst time over the free solve's",
+            max(each[1]["seconds"] / each[0]["seconds"] for each in runs.values()),
+            5,
+        ),
+        ("with caps: proven gap on `factory`, %", 100 * runs["factory"][1]["gap"], 0.5),
+    ]
+
+
 def targets(runs: dict[str, list[Figures]], process_ratio: float) -> Iterable[tuple[str, float, float]]:
     ours = runs["lotlead"]
     if len(ours) == len(SIZES):
@@ -115,6 +138,7 @@ def main(repeats: int, cap: float, quick: bool) -> None:
     machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
     print(f"{machine}, Python {platform.python_version()}, {versions}\n")
     runs = compare_methods(SIZES[:1] if quick else SIZES, repeats, cap)
+    capped_targets = compare_caps(SIZES[:1] if quick else SIZES[:2], repeats)
     shapes = {name: measure("lotlead", name, repeats) for name in SHAPES}
     table(
         "Other shapes",
@@ -132,10 +156,7 @@ def main(repeats: int, cap: float, quick: bool) -> None:
         ["command", "seconds"],
         ([name, f"{each:.2f}"] for name, each in zip(commands, whole, strict=True)),
     )
-    days = {number: measure(f"simulate{number}", "factory", repeats) for number in (1_000, 10_000)}
-    rows = ([f"{number:,}", f"{run['seconds']:.2f}", f"{run['megabytes']:.0f}"] for number, run in days.items())
-    table("Simulation", ["days of `factory`, one replication", "seconds", "peak MB"], rows)
-    goals = [*targets(runs, whole[0] / whole[1]), ("seconds for 1,000 simulated days", days[1_000]["seconds"], 5)]
+    goals = [*targets(runs, whole[0] / whole[1]), *capped_targets]
     rows = (
         [name, f"{value:.3g}", f"{most:g}", "met" if value <= most else "**missed**"] for name, value, most in goals
     )

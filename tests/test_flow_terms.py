@@ -157,7 +157,7 @@ def test_the_reorder_point_gives_its_service_and_stock(std, drift, lot, by_fill_
 @pytest.mark.parametrize("std", [0.5, 10, 60])
 @pytest.mark.parametrize("lots_exposed", [(13, 40), (2, 7), (0.1, 2.1)])
 def test_raw_stock_against_the_least_level_that_serves(std, lots_exposed):
-    """The least level is whole lots, so it jumps about the model's smooth one. They are compared on average, in lots."""
+    """The least level is whole lots, so it jumps about the model's smooth one. Compare their means, in lots."""
     units, found, predicted = demand(std, 100_000), [], []
     for lot in 200 / np.linspace(*lots_exposed, 24, endpoint=False):
         used = lot * releases(units, lot).cumsum()

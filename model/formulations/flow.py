@@ -12,7 +12,7 @@ from ..columns import at_rows
 from . import flow_stock
 from .base import Formulation, Links, Named, Stock, Visits
 
-# Of a visit's stay, over τ². Measured, not derived: in simulated shops of steady demand, the only ones where it matters.
+# Of a visit's stay, over τ². Measured, not derived: in simulated shops of steady demand, where alone it matters.
 _STAY_VARIANCE = 0.02
 _FARTHEST_STEPS = 8  # earlier visits that are looked at, which keeps a long route's model small
 _FELT = 0.02  # a link that can change a variance by under half this share is left out
