@@ -16,7 +16,7 @@ from .base import Formulation, Links, Named, Stock, Visits
 _STAY_VARIANCE = 0.02
 _FARTHEST_STEPS = 8  # earlier visits that are looked at, which keeps a long route's model small
 _FELT = 0.02  # a link that can change a variance by under half this share is left out
-_NO_CAPACITY = 1e-12  # share of the workload that keeps the logarithm of a zero capacity finite
+_NEXT_TO_NOTHING = 1e-12  # keeps a logarithm or a quotient finite at zero capacity, load or variance
 
 
 def rounding_variance(smoothing: Vector, days_between_lots: Vector) -> Vector:
@@ -33,7 +33,7 @@ def days_between_noisy_lots(demand_mean: Floats, demand_std: Floats, lot: Vector
 
 
 def burst_spread(days: Vector, burst_days: Floats) -> Vector:
-    """The deviation, in days, of the times at which a station passes on a burst that is `burst_days` of its work.
+    """The deviation, in days, of the times at which a station passes on a burst that is `burst_days` of its other work.
 
     A large burst decays exponentially with τ. A small one waits its turn and is made in one piece.
     """
@@ -51,7 +51,7 @@ def share_of_lot_time(machines_at_work: Floats) -> Floats:
 
 def lognormal_hours_above(algebra: Algebra, mean: Vector, variance: Vector, threshold: Vector) -> Vector:
     spread = algebra.log(1 + variance / mean**2) ** 0.5
-    score = algebra.log(threshold / mean + _NO_CAPACITY) / spread
+    score = algebra.log(threshold / mean + _NEXT_TO_NOTHING) / spread
     return mean * algebra.upper_tail(score - spread / 2) - threshold * algebra.upper_tail(score + spread / 2)
 
 
@@ -70,7 +70,7 @@ class Flow(Formulation):
         self._echo = _echoes(shop, earlier, later)
         burst_days = _burst_days(shop)[earlier]
         longest = shop.max_lead_time_days[shop.visit_station[earlier]]
-        felt = 12 * burst_spread(longest, np.maximum(burst_days, 1e-12)) ** 2 > _FELT
+        felt = 12 * burst_spread(longest, np.maximum(burst_days, _NEXT_TO_NOTHING)) ** 2 > _FELT
         self.links, self._burst_days = Links(later[felt], earlier[felt]), burst_days[felt]
 
     def link_terms(self, days: Vector) -> Vector:
@@ -117,13 +117,15 @@ def _pairs_on_a_route(shop: ShopArrays) -> tuple[Ints, Ints]:
 def _echoes(shop: ShopArrays, earlier: Ints, later: Ints) -> tuple[Floats, Floats] | None:
     """For each visit, the run and setup hours of its part's other visits there, weighted by their correlation.
 
-    Production remembers a burst for about τ, and each step in between is taken to delay it by as much.
+    Each step in between is taken to delay a burst by τ. Production remembers it for τ too, or for twice that if the
+    part is all of the station's work, and so is smoothed on its first pass.
     """
     again = shop.visit_station[earlier] == shop.visit_station[later]
     if not again.any():
         return None
     one, other = np.append(earlier[again], later[again]), np.append(later[again], earlier[again])
-    correlation = np.exp(-np.abs(one - other))
+    share = shop.demand_mean[shop.visit_part] * shop.run_hours / np.maximum(_run_load(shop), _NEXT_TO_NOTHING)
+    correlation = np.exp(-np.abs(one - other) / (1 + share[one] + share[other]))
     run, setup = (
         np.bincount(one, correlation * hours[other], len(hours)) for hours in (shop.run_hours, shop.setup_hours)
     )
@@ -136,10 +138,10 @@ def _run_load(shop: ShopArrays) -> Floats:
 
 
 def _burst_days(shop: ShopArrays) -> Floats:
-    """For each visit, the run time of a typical burst of its part, in days of the station's run time.
+    """For each visit, the run time of a typical burst of its part, in days of the station's other work.
 
     Weighted by what they add to the variance, gamma demand's orders average 2 σ² / μ.
     """
     mean, std = shop.demand_mean[shop.visit_part], shop.demand_std[shop.visit_part]
-    load = _run_load(shop)
-    return 2 * std**2 / mean * shop.run_hours / np.where(load > 0, load, 1.0)
+    other_hours = np.maximum(_run_load(shop) - mean * shop.run_hours, _NEXT_TO_NOTHING)
+    return 2 * std**2 / mean * shop.run_hours / other_hours
