@@ -11,7 +11,6 @@ from ...data.history.split import SplitHistory
 from ...data.shop import Shop
 from ...model.evaluation import records
 from ..simulation.outcome import SERVICE
-from ..simulation.runner import Runner
 from .candidates import Request
 from .contest import hold_contest
 from .figures import cost_in, service_in
@@ -35,7 +34,7 @@ def backtest(shop: Shop, split: SplitHistory, request: Request) -> Section:
         days=len(later),
         replications=min(contest.fresh.replications, _MOST_REPLICATIONS),
     )
-    planned, baseline = contest.check(Runner(request.jobs, progress=progress), replay, "replaying")
+    planned, baseline = contest.check(replay, "replaying")
     trial, replayed = planned.trial, ~np.isnan(later).all(axis=0)
     parts = pd.DataFrame(
         {

@@ -15,7 +15,7 @@ from ..simulation.runner import Runner
 from ..simulation.trial import Experiment, Trial
 from .candidates import BASELINE, Candidate, Request, gather
 from .last_plan import LastPlan
-from .length import sized_experiment
+from .length import is_long, sized_experiment
 from .stock_targets import at_service
 
 _CHOOSING_STREAM = 1  # what is reported comes from stream 0, which `simulate` uses too
@@ -30,11 +30,12 @@ class Contest:
     winner: str
     fresh: Experiment  # on demand that had no say in any of this
     runs_shortened: bool
+    runner: Runner
 
-    def check(self, runner: Runner, experiment: Experiment, stage: str) -> tuple[Outcome, Outcome]:
+    def check(self, experiment: Experiment, stage: str) -> tuple[Outcome, Outcome]:
         """The winner and the baseline, each with its stock targets."""
         trials = [self.outcomes[name].trial for name in dict.fromkeys([self.winner, BASELINE])]
-        outcomes = runner.run(experiment, trials, stage)
+        outcomes = self.runner.run(experiment, trials, stage)
         return outcomes[0], outcomes[-1]
 
     def table(self) -> pd.DataFrame:
@@ -58,12 +59,12 @@ def hold_contest(shop: Shop, request: Request, last: LastPlan | None = None) -> 
     distinct = {state.decisions.tobytes(): state for state in states.values()}
     floors = [Trial(state.lots, state.planned_lead_time_days) for state in distinct.values()]
     fresh, shortened = sized_experiment(shop.arrays, floors, request.seed, request.days, request.deadline)
-    runner = Runner(request.jobs, progress=request.progress)
+    runner = Runner(request.jobs if is_long(fresh, floors) else 1, progress=request.progress)
     tried = at_service(runner, replace(fresh, stream=_CHOOSING_STREAM), list(distinct.values()), last)
     by_decisions = dict(zip(distinct, tried, strict=True))
     outcomes = {name: by_decisions[state.decisions.tobytes()] for name, state in states.items()}
     winner = winner_of(outcomes, baseline_may_stay=not candidates[BASELINE].ruled_out)
-    return Contest(assembly, candidates, states, outcomes, winner, fresh, shortened)
+    return Contest(assembly, candidates, states, outcomes, winner, fresh, shortened, runner)
 
 
 def winner_of(outcomes: dict[str, Outcome], baseline_may_stay: bool) -> str:

@@ -65,9 +65,11 @@ class LastPlan:
         days, removed_stations = _matched(policy.planned_lead_time_days, "station", arrays.stations)
         if arrays.parts and not lots:
             raise InputError("the last plan has none of this shop's parts; give --since a plan of the same shop")
+        # With fewer adjustments a day than before, a short lead time can no longer be kept.
+        shortest = dict(zip(arrays.stations, 1 / arrays.adjustments_per_day, strict=True))
         filled = Policy(
             {**today.lot_size, **lots},
-            {**today.planned_lead_time_days, **days},
+            {**today.planned_lead_time_days, **{name: max(each, shortest[name]) for name, each in days.items()}},
             reorder_point=_matched(policy.reorder_point or {}, "part", arrays.parts)[0],
             raw_order_up_to=_matched(policy.raw_order_up_to or {}, "part", arrays.parts)[0],
         )

@@ -15,6 +15,7 @@ _GROWTH = 0.4  # a hundred times the shop gets six times the work: its totals ar
 _MOST_DAYS, _LEAST_DAYS_A_REPLICATION = 50_000, 100
 _DAYS_PER_WARMUP_DAY = 6  # more replications give a surer interval, but each must warm up
 _LEAST_REPLICATIONS, _MOST_REPLICATIONS, _REPLICATIONS_OF_GIVEN_DAYS = 2, 10, 5
+_STEPS_WORTH_WORKERS = 40_000_000  # about five seconds
 _STEPS_A_SECOND = 500_000  # of one run, when all six runs of a plan must fit in a time limit
 
 
@@ -23,8 +24,7 @@ def sized_experiment(
 ) -> tuple[Experiment, bool]:
     """Also says whether the time limit made it shorter."""
     warmup = warmup_for(shop, trials)
-    steps = max(visits_per_day(shop, trial).sum() for trial in trials) + len(shop.parts)
-    steps += shop.adjustments_per_day.sum()
+    steps = _steps_a_day(shop, trials)
     size = steps / _USUAL_STEPS_A_DAY
     all_days = min(_USUAL_DAYS * max(size, 1) ** _GROWTH / size, _MOST_DAYS)
     length = wanted = (_REPLICATIONS_OF_GIVEN_DAYS, days) if days else _divided(shop, all_days, warmup)
@@ -34,6 +34,17 @@ def sized_experiment(
         shop=shop, replications=length[0], days=int(length[1]), warmup_days=warmup, seed=int(seed), drifts=True
     )
     return experiment, length != wanted
+
+
+def is_long(experiment: Experiment, trials: Sequence[Trial]) -> bool:
+    """Whether a run takes longer than starting worker processes for it would."""
+    days = experiment.replications * (experiment.warmup_days + experiment.days)
+    return len(trials) * days * _steps_a_day(experiment.shop, trials) > _STEPS_WORTH_WORKERS
+
+
+def _steps_a_day(shop: ShopArrays, trials: Sequence[Trial]) -> float:
+    visits = max(visits_per_day(shop, trial).sum() for trial in trials)
+    return float(visits + len(shop.parts) + shop.adjustments_per_day.sum())
 
 
 def _divided(shop: ShopArrays, all_days: float, warmup: int) -> tuple[int, int]:

@@ -22,7 +22,6 @@ from ...solvers.backends.base import Option
 from ...solvers.duals import no_duals
 from ...solvers.optimization import beside_baseline
 from ..simulation.outcome import Outcome, saving
-from ..simulation.runner import Runner
 from . import figures
 from .backtest import backtest
 from .candidates import BASELINE, FLOW, Request
@@ -80,10 +79,10 @@ def plan_shop(
 
 
 def _tried_plan(shop: Shop, request: Request, last: LastPlan | None) -> TriedPlan:
-    contest, runner = hold_contest(shop, request, last), Runner(request.jobs, progress=request.progress)
+    contest = hold_contest(shop, request, last)
     assembly, state, fresh = contest.assembly, contest.states[contest.winner], contest.fresh
     watched = figures.part_to_watch(state)
-    planned, before = contest.check(runner, replace(fresh, watched_part=watched), "checking on fresh demand")
+    planned, before = contest.check(replace(fresh, watched_part=watched), "checking on fresh demand")
     modelled = beside_baseline(shop, assembly, state)
     baseline = vars(modelled["baseline"])
     fields: dict[str, Any] = {**modelled, **figures.simulated_fields(shop, assembly, modelled, planned)}
@@ -102,7 +101,7 @@ def _tried_plan(shop: Shop, request: Request, last: LastPlan | None) -> TriedPla
         candidates=contest.table(),
         saving=figures.plain({"per_day": saved.mean, "half_width": saved.half_width}),
         run={name: getattr(fresh, name) for name in ("days", "warmup_days", "replications", "seed")},
-        higher_demand=_with_higher_demand(runner, contest),
+        higher_demand=_with_higher_demand(contest),
         backtest=None,
         since=last and _since(last, contest, planned),
         watched_part=figures.watched_days(shop.arrays, watched, planned),
@@ -144,9 +143,10 @@ def _warnings(shop: Shop, contest: Contest) -> tuple[str, ...]:
     return tuple(warnings)
 
 
-def _with_higher_demand(runner: Runner, contest: Contest) -> Figures:
+def _with_higher_demand(contest: Contest) -> Figures:
     experiment = replace(contest.fresh, demand_factor=_HIGHER_DEMAND)
-    (outcome,) = runner.run(experiment, [contest.outcomes[contest.winner].trial], "checking with higher demand")
+    trial = contest.outcomes[contest.winner].trial
+    (outcome,) = contest.runner.run(experiment, [trial], "checking with higher demand")
     cost = figures.cost_in(outcome)
     return {
         "factor": _HIGHER_DEMAND,

@@ -1,0 +1,155 @@
+"""`lotlead plan` looking back: the backtest, and `--since` the last plan."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import CASES, edited
+from test_history import shop_with, working_days
+from test_plan import QUICK, TARGETS, warned
+
+from lotlead.analysis import plan_shop
+from lotlead.data import InputError, Policy, generate_shop, shop_from_frames, write_shop
+from lotlead.model import evaluate
+
+DAYS, CUT = working_days(240), 160
+DECISIONS = ["part", "lot_size", "reorder_point", "raw_order_up_to"]
+
+
+def orders(days, mean, seed, names="AB"):
+    rng = np.random.default_rng(seed)
+    return [(part, day, 1 + int(rng.poisson(mean))) for part in names for day in days]
+
+
+EARLIER = orders(DAYS[:CUT], 5, 0)
+
+
+def backtested(later, names="AB", **settings):
+    return plan_shop(shop_with(EARLIER + later, names), **QUICK | settings)
+
+
+@pytest.fixture(scope="module")
+def calm():
+    return backtested(orders(DAYS[CUT:], 4, 1))
+
+
+def test_nothing_held_out_reaches_the_backtests_plan(calm):
+    doubled = backtested(orders(DAYS[CUT:], 11, 2, "ABC"), "ABC", since=calm.policy)
+    alone = plan_shop(shop_with(EARLIER), **QUICK)
+    for plan in calm, doubled:
+        assert plan.backtest["cut_date"] == DAYS[CUT].isoformat()
+        pd.testing.assert_frame_equal(pd.DataFrame(plan.backtest["parts"])[DECISIONS], alone.parts[DECISIONS])
+    assert doubled.policy.reorder_point["A"] > alone.policy.reorder_point["A"]
+    assert (calm.backtest["new_parts"], doubled.backtest["new_parts"]) == ([], ["C"])
+    assert doubled.backtest["demand_ratio"] == pytest.approx(2, abs=0.1)
+    assert doubled.backtest["finished"] < 0.9 < 0.97 < calm.backtest["finished"]
+    assert warned(doubled, "The backtest falls short")
+    assert not warned(calm, "backtest")
+
+
+def test_the_replay_warms_up_on_the_days_before_the_cut(calm):
+    """So a rush on the very last day cannot spoil the first weeks."""
+    rush = backtested([*orders(DAYS[CUT:], 4, 1), ("A", DAYS[-1], 500)])
+    assert calm.backtest["parts"][0]["raw_cycle_service"] == 1
+    assert rush.backtest["parts"][0]["raw_cycle_service"] >= 15 / 16  # only the last review cycle can fail
+
+
+def test_a_plan_without_a_backtest_says_why():
+    assert warned(plan_shop(shop_with(orders(DAYS[:100], 5, 0)), **QUICK), "too short for a backtest")
+    assert warned(backtested(orders(DAYS[CUT:], 4, 1), time_limit=1e-6), "no time for the backtest")
+    # The earlier orders alone take 20 hours a day of the saw's 8.
+    falling = shop_with(orders(DAYS[:CUT], 99, 0) + orders(DAYS[CUT:], 1, 1), max_total_overtime_hours=11)
+    plan = plan_shop(falling, **QUICK)
+    assert plan.backtest is None
+    assert warned(plan, "on the earlier orders alone failed: no plan was found that meets this cap.")
+
+
+@pytest.fixture(scope="module")
+def shop():
+    return edited(generate_shop(15, 6, seed=2), TARGETS, parts={"demand_std": lambda parts: parts["demand_mean"]})
+
+
+@pytest.fixture(scope="module")
+def last(shop):
+    return plan_shop(shop, days=1_000, starts=1)
+
+
+def test_the_same_shop_keeps_its_plan(shop, last):
+    plan = plan_shop(shop, since=last.policy, days=1_000, starts=1)
+    assert vars(plan.policy) == vars(last.policy)
+    assert [value for name, value in plan.since.items() if name.startswith("changed")] == [0] * 4
+    assert plan.parts["current_reorder_point"].tolist() == last.parts["reorder_point"].tolist()
+
+
+def test_only_worthwhile_changes_are_made(shop, last):
+    factors = np.random.default_rng(0).uniform(0.98, 1.02, 15)
+    factors[shop.arrays.demand_mean.argsort()[7]] = 4
+    moved = edited(shop, parts={name: shop.parts[name] * factors for name in ("demand_mean", "demand_std")})
+    plan, afresh = (plan_shop(moved, since=since, days=3_000, starts=1) for since in (last.policy, None))
+
+    def differences(policy):
+        pairs = (
+            (getattr(each, name) for each in (policy, last.policy)) for name in ("lot_size", "planned_lead_time_days")
+        )
+        return {name for new, old in pairs for name in new if new[name] != old[name]}
+
+    assert plan.baseline.policy == last.policy
+    assert set(plan.changes["name"]) == differences(plan.policy) < differences(afresh.policy)
+    assert shop.part_names[factors.argmax()] in differences(plan.policy)
+    forgone = evaluate(moved, plan.policy).cost.total - afresh.model_cost.total
+    assert 0 < forgone <= 0.01 * afresh.model_cost.total
+    assert plan.since["forgone_saving"] == pytest.approx(forgone, abs=1e-3)
+    assert plan.since["changed_reorder_points"] < 15
+
+
+def test_what_stays_keeps_to_new_limits_and_caps(shop, last):
+    cap = 0.95 * evaluate(shop, last.policy).stations["overtime_hours"].sum()
+    tighter = edited(shop, {"max_total_overtime_hours": cap, "lead_time_step_days": 0.25}, parts={"lot_multiple": 2})
+    plan = plan_shop(tighter, since=last.policy, **QUICK)
+    assert evaluate(tighter, plan.policy).stations["overtime_hours"].sum() <= cap
+    assert (plan.parts["lot_size"] % 2 == 0).all()
+    assert (plan.stations["planned_lead_time_days"] % 0.25 == 0).all()
+
+
+def test_a_stock_target_that_no_longer_serves_is_replaced(shop, last):
+    nothing = dict.fromkeys(shop.part_names, 0.0)
+    plan = plan_shop(shop, since=replace(last.policy, reorder_point=nothing, raw_order_up_to=nothing), **QUICK)
+    assert (plan.since["changed_reorder_points"], plan.since["changed_raw_levels"]) == (15, 15)
+
+
+def test_added_and_removed_parts_and_stations(run, small):
+    write_shop(small, "before")
+    run("plan", "before", "--days", 100, "--out", "plan")
+    (part, *_), (station, *_) = small.part_names, small.station_names
+    names = {"part": {part: "new part"}, "station": {station: "new station"}}
+    write_shop(shop_from_frames(**{name: table.replace(names) for name, table in small.tables().items()}), "after")
+    since = run("plan", "after", "--days", 100, "--since", "plan", "--out", "plan", "--json")["since"]
+    assert (since["added_parts"], since["removed_parts"]) == (["new part"], [part])
+    assert (since["added_stations"], since["removed_stations"]) == (["new station"], [station])
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("part,lot_size\nA,0\n", "row 2, column lot_size: the lot of 'A' must be more than 0"),
+        ("part,lot_size\nA,3\nA,4\n", "row 3, column part: duplicate"),
+        ("part,lot_size\nA,many\n", "row 2, column lot_size"),
+        ("part,reorder_point\nA,3\n", "column lot_size: this column is missing"),
+        ("part,lot_size\nstranger,3\n", "none of this shop's parts"),
+    ],
+)
+def test_a_bad_last_plan(run, rows, words):
+    Path("last").mkdir()
+    Path("last/part_plan.csv").write_text(rows)
+    Path("last/station_plan.csv").write_text("station,planned_lead_time_days\nsaw,1\n")
+    assert words in run("plan", CASES / "cell", "--since", "last", status=2).stderr
+
+
+def test_a_last_lead_time_under_the_new_adjustment_period_is_raised(small):
+    last = Policy(small.baseline.lot_size, dict.fromkeys(small.station_names, 0.25))
+    plan = plan_shop(edited(small, {"adjustments_per_day": 1}), since=last, **QUICK)
+    assert (plan.stations["planned_lead_time_days"] >= 1).all()
+    with pytest.raises(InputError, match="must be more than 0"):
+        plan_shop(small, since=replace(last, lot_size=dict.fromkeys(small.part_names, 0)))
