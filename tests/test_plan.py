@@ -2,6 +2,7 @@
 
 import json
 import signal
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from lotlead.analysis.planning.length import sized_experiment
 from lotlead.analysis.simulation.trial import Trial
 from lotlead.data import InputError, generate_shop, read_policy
 from lotlead.model import evaluate
+from lotlead.runtime import workers
 from lotlead.runtime.deadline import NO_DEADLINE, Deadline
 from lotlead.solvers import SolverError, optimize
 
@@ -141,6 +143,12 @@ def test_a_baseline_that_nothing_beats_is_kept(cell, tried):
     assert TriedPlan.from_dict(plan.to_dict()).to_dict() == plan.to_dict()
 
 
+def test_a_sure_but_trifling_saving_changes_nothing(cell, tried):
+    days = {name: each * 1.0001 for name, each in tried.policy.planned_lead_time_days.items()}
+    nearly = replace(tried.policy, planned_lead_time_days=days)
+    assert plan_shop(starting_from(cell, nearly), **QUICK).policy == nearly
+
+
 def test_the_papers_plan_wins_when_it_is_better(small, monkeypatch):
     def poor_flow(shop, *arguments, formulation, **settings):
         plan = optimize(shop, *arguments, formulation=formulation, **settings)
@@ -193,11 +201,11 @@ def test_a_baseline_that_breaks_a_cap_is_never_kept(lumpy, lumpy_plan):
     assert plan.caps["half_width"][1:-1].tolist() == pytest.approx(lead_times["half_width"].tolist())
 
 
-def test_few_changes_in_steps(lumpy):
-    plan = plan_shop(edited(lumpy, {"lead_time_step_days": 0.5}), max_changes=3, **QUICK)
-    assert 0 < len(plan.changes) <= 3
+def test_few_changes_in_steps(small):
+    plan = plan_shop(edited(small, {"lead_time_step_days": 0.5}), max_changes=1, **QUICK)
+    assert len(plan.changes) == 1
     assert (plan.stations["planned_lead_time_days"] % 0.5 == 0).all()
-    assert (plan.max_changes, plan.chosen) == (3, "flow")
+    assert (plan.max_changes, plan.chosen) == (1, "flow")
 
 
 @pytest.mark.parametrize(("simulated_value", "half_width", "is_named"), [(12, 1, True), (12, 3, False), (9, 0, False)])
@@ -231,8 +239,15 @@ def test_edge_shops(small, edge):
     assert plan.parts["reorder_point"].notna().tolist() == plan.parts["lot_size"].notna().tolist()
 
 
+class Threads(ThreadPoolExecutor):
+    """A pool that starts at once. Real processes are for test_workers.py."""
+
+    result, close = staticmethod(Future.result), ThreadPoolExecutor.shutdown
+
+
 def test_jobs_and_progress_change_nothing(cell, tried, monkeypatch):
     monkeypatch.setattr("lotlead.analysis.planning.length._STEPS_WORTH_WORKERS", 0)
+    monkeypatch.setattr(workers, "LocalPool", Threads)
     stages = []
     plan = plan_shop(cell, jobs=2, time_limit=1e4, progress=lambda stage, *_: stages.append(stage), **QUICK)
     assert plan.to_dict() == tried.to_dict()

@@ -13,6 +13,7 @@ from test_plan import QUICK, TARGETS, warned
 from lotlead.analysis import plan_shop
 from lotlead.data import InputError, Policy, generate_shop, shop_from_frames, write_shop
 from lotlead.model import evaluate
+from lotlead.solvers import optimize
 
 DAYS, CUT = working_days(240), 160
 DECISIONS = ["part", "lot_size", "reorder_point", "raw_order_up_to"]
@@ -87,7 +88,8 @@ def test_only_worthwhile_changes_are_made(shop, last):
     factors = np.random.default_rng(0).uniform(0.98, 1.02, 15)
     factors[shop.arrays.demand_mean.argsort()[7]] = 4
     moved = edited(shop, parts={name: shop.parts[name] * factors for name in ("demand_mean", "demand_std")})
-    plan, afresh = (plan_shop(moved, since=since, days=3_000, starts=1) for since in (last.policy, None))
+    plan = plan_shop(moved, since=last.policy, days=2_000, starts=1)
+    afresh = optimize(moved, formulation="flow", starts=1)
 
     def differences(policy):
         pairs = (
@@ -98,8 +100,8 @@ def test_only_worthwhile_changes_are_made(shop, last):
     assert plan.baseline.policy == last.policy
     assert set(plan.changes["name"]) == differences(plan.policy) < differences(afresh.policy)
     assert shop.part_names[factors.argmax()] in differences(plan.policy)
-    forgone = evaluate(moved, plan.policy).cost.total - afresh.model_cost.total
-    assert 0 < forgone <= 0.01 * afresh.model_cost.total
+    forgone = evaluate(moved, plan.policy).cost.total - afresh.cost.total
+    assert 0 < forgone <= 0.01 * afresh.cost.total
     assert plan.since["forgone_saving"] == pytest.approx(forgone, abs=1e-3)
     assert plan.since["changed_reorder_points"] < 15
 

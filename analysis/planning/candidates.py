@@ -58,7 +58,7 @@ def gather(shop: Shop, assembly: Assembly, request: Request, only_worthwhile: bo
         lots, days = solved.parts["lot_size"].dropna(), solved.stations["planned_lead_time_days"]
         state = full = assembly.at(np.where(assembly.in_use, np.concatenate([lots, days]), assembly.baseline))
         if only_worthwhile and assembly.caps.are_met(state):
-            state = worthwhile_part(assembly, state, request.deadline)
+            state = worthwhile_part(assembly, state, request.deadline, readjust=formulation == FLOW)
         return judged(formulation, state, solved, trimmed=state is not full)
 
     flow = solve(FLOW)

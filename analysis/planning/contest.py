@@ -17,6 +17,7 @@ from .candidates import BASELINE, Candidate, Request, gather
 from .last_plan import LastPlan
 from .length import is_long, sized_experiment
 from .stock_targets import at_service
+from .worthwhile import least_worth
 
 _CHOOSING_STREAM = 1  # what is reported comes from stream 0, which `simulate` uses too
 
@@ -63,16 +64,18 @@ def hold_contest(shop: Shop, request: Request, last: LastPlan | None = None) -> 
     tried = at_service(runner, replace(fresh, stream=_CHOOSING_STREAM), list(distinct.values()), last)
     by_decisions = dict(zip(distinct, tried, strict=True))
     outcomes = {name: by_decisions[state.decisions.tobytes()] for name, state in states.items()}
-    winner = winner_of(outcomes, baseline_may_stay=not candidates[BASELINE].ruled_out)
+    winner = _winner(outcomes, least_worth(assembly, states[BASELINE]), not candidates[BASELINE].ruled_out)
     return Contest(assembly, candidates, states, outcomes, winner, fresh, shortened, runner)
 
 
-def winner_of(outcomes: dict[str, Outcome], baseline_may_stay: bool) -> str:
-    """The cheapest plan whose saving is more than its interval, or else the baseline. A tie goes to the first."""
+def _winner(outcomes: dict[str, Outcome], least_saving: float, baseline_may_stay: bool) -> str:
+    """The cheapest plan that saves more than its interval and a trifle, else the baseline. Ties go to the first."""
 
     def will_do(name: str) -> bool:
         saved = saving(outcomes[BASELINE], outcomes[name])
-        return name != BASELINE and (not baseline_may_stay or bool(saved.mean > saved.half_width))
+        return name != BASELINE and (
+            not baseline_may_stay or float(saved.mean) > max(float(saved.half_width), least_saving)
+        )
 
     return min(filter(will_do, outcomes), key=lambda name: _cost(outcomes[name]), default=BASELINE)
 
