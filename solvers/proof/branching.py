@@ -15,11 +15,12 @@ from ...model.assembly import Assembly
 from ..plan import NEAR_OPTIMAL_GAP
 from ..search.descent import Descent
 from ..search.rounding import Rounding
-from .gap import DEARER_WITH_CAPS, Proof
+from .gap import Proof
 
 _MOST_SPLITS = 20
 _BUDGET_VISITS = 4_000  # splits times visits
 _RUGGED_GAP = 1e-6  # there the pieces also serve the search
+_DEARER = 8  # a piece with caps or stepped lead times, over one without
 _NOISE = 1e-12
 
 
@@ -27,7 +28,7 @@ def tighten(whole: Proof) -> None:
     """Raises the bound, and offers its rounding any better plan met on the way."""
     pieces, assembly, deadline = [whole], whole.assembly, whole.rounding.descent.deadline
     visits = max(len(assembly.shop.visit_part), 1)
-    for _ in range(min(_MOST_SPLITS, _BUDGET_VISITS // visits // (DEARER_WITH_CAPS if assembly.caps else 1))):
+    for _ in range(min(_MOST_SPLITS, _BUDGET_VISITS // visits // (_DEARER if whole.is_restricted else 1))):
         weakest = pieces.pop(0)
         if deadline.passed or whole.gap() <= (_RUGGED_GAP if whole.is_rugged else NEAR_OPTIMAL_GAP):
             return
@@ -39,7 +40,7 @@ def tighten(whole: Proof) -> None:
                 continuous, penalty = inside.descent.meet_caps(piece.relaxed.decisions, assembly.in_use, piece.penalty)
                 if assembly.caps.are_met(continuous):
                     inside.search_from(continuous.decisions, penalty)
-                    piece.close_gap(continuous, penalty)
+                    piece.close_gap(continuous, penalty, in_brief=whole.is_restricted)
                     whole.rounding.offer(inside.best)
             piece.lower_bound = max(piece.lower_bound, weakest.lower_bound)
             pieces.append(piece)

@@ -18,8 +18,8 @@ from .relaxation import relax
 
 _MOST_ROUNDS = 16
 _BUDGET_VISITS = 40_000  # rounds times visits: in a large shop the roundings average out, and rounds gain little
-_TINY_SHOP_VISITS = 25
-DEARER_WITH_CAPS = 8  # each round then searches at several prices
+_MOST_ROUNDS_RESTRICTED = 3  # caps and stepped lead times make each search several times as long
+_TINY_SHOP_DECISIONS = 10
 
 
 class Proof:
@@ -29,11 +29,9 @@ class Proof:
         self.rounding, self.assembly = rounding, rounding.assembly
         self._tried: set[bytes] = set()
         self.lower_bound = self.continuous_bound = 0.0
+        self.is_restricted = bool(self.assembly.caps or self.assembly.shop.lead_time_step_days)
         # Single steps are easily trapped by caps or stepped lead times, and in a tiny shop one step matters.
-        shop = self.assembly.shop
-        self.is_rugged = (
-            bool(self.assembly.caps or shop.lead_time_step_days) and len(shop.visit_part) <= _TINY_SHOP_VISITS
-        )
+        self.is_rugged = self.is_restricted and len(self.assembly.steps) <= _TINY_SHOP_DECISIONS
         self.relaxed, self.penalty = relax(self.assembly, rounding.descent.deadline)
         self.bound(self.relaxed, self.penalty.prices)
 
@@ -46,8 +44,8 @@ class Proof:
     def gap(self) -> float:
         return gap_between(self.rounding.best.total, self.lower_bound) if self.rounding.best else 1.0
 
-    def close_gap(self, continuous: State, penalty: Penalty) -> None:
-        """After the rounding has searched from `continuous`."""
+    def close_gap(self, continuous: State, penalty: Penalty, in_brief: bool = False) -> None:
+        """After the rounding has searched from `continuous`. In brief, it only bounds, and searches no more."""
         rounding, descent, assembly = self.rounding, self.rounding.descent, self.assembly
         rounded, anchor, smooth = rounding.best, continuous, assembly.in_use & (assembly.steps == 0)
 
@@ -58,9 +56,9 @@ class Proof:
         bound = self.bound(anchor, penalty.prices)
         if rounded:
             self.bound(rounded, penalty.prices)
-        enough = NEAR_OPTIMAL_GAP if assembly.caps and not self.is_rugged else CLOSED_GAP
-        budget = _BUDGET_VISITS // max(len(assembly.shop.visit_part), 1) // (DEARER_WITH_CAPS if assembly.caps else 1)
-        for number in range(min(budget, _MOST_ROUNDS)):
+        hurried = self.is_restricted and not self.is_rugged
+        enough, most = (NEAR_OPTIMAL_GAP, _MOST_ROUNDS_RESTRICTED) if hurried else (CLOSED_GAP, _MOST_ROUNDS)
+        for number in range(0 if in_brief else min(_BUDGET_VISITS // max(len(assembly.shop.visit_part), 1), most)):
             if descent.deadline.passed or self.gap() <= enough:
                 break
             reached = np.where(smooth, anchor.decisions, bound.decisions)

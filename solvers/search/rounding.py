@@ -12,7 +12,8 @@ from .penalty import Penalty, reprice
 _WORTHWHILE = 1e-9  # share of the cost that a change must save
 _KEPT_TOGETHER = 0.3  # share of their separate savings that steps must keep when taken at once
 _MOST_PASSES = 200
-_LEAD_TIME_STEPS = 3  # the cost is not convex in τ, so a longer jump can pay where one step does not
+_FINE_LOT = 50  # multiples
+_LEAD_TIME_JUMPS = (2, 3)  # the cost is not convex in τ, so a longer jump can pay where one step does not
 _SOLID = 1e15  # a wall that no saving gets over
 
 
@@ -64,23 +65,23 @@ class Rounding:
         return state
 
     def _step_until_stuck(self, state: State, penalty: Penalty, stepped: Flags) -> State:
+        """A lot of thousands may be far from its best, so one that has moved also tries twice as long a stride."""
+        assembly = self.assembly
+        days, strides = stepped & ~assembly.is_lot, np.zeros(len(stepped))
+        steps = [stepped * assembly.steps, *(jump * days * assembly.steps for jump in _LEAD_TIME_JUMPS if days.any())]
         for _ in range(_MOST_PASSES):
-            if self.descent.deadline.passed or not (moved := self._step(state, penalty, stepped)):
+            lengths = [*steps, strides] if strides.any() else steps
+            if self.descent.deadline.passed or not (moved := self._step(state, penalty, lengths)):
                 break
+            made = np.abs(moved.lots - state.lots) * (state.lots > _FINE_LOT * assembly.shop.lot_multiple)
+            strides[assembly.is_lot] = np.where(made > 0, 2 * made, strides[assembly.is_lot])
             state = moved
         return state
 
-    def _step(self, state: State, penalty: Penalty, stepped: Flags) -> State | None:
+    def _step(self, state: State, penalty: Penalty, lengths: list[Floats]) -> State | None:
         assembly, here = self.assembly, state.decisions
-        longest = _LEAD_TIME_STEPS if (stepped & ~assembly.is_lot).any() else 1
-        options = np.array(
-            [
-                np.where(may, assembly.nearest_allowed(here + sign * length * assembly.steps), here)
-                for length in range(1, longest + 1)
-                for may in [stepped if length == 1 else stepped & ~assembly.is_lot]
-                for sign in (-1, 1)
-            ]
-        )
+        shifts = np.array([sign * length for length in lengths for sign in (-1, 1)])
+        options = np.where(shifts != 0, assembly.nearest_allowed(here + shifts), here)
         changes = np.array([penalty.of_changes(self.descent.changes, state, option) for option in options])
         choice, change = changes.argmin(axis=0), changes.min(axis=0)
         movers = np.flatnonzero(change < -_WORTHWHILE * state.total)
