@@ -20,6 +20,7 @@ from statistics import median
 
 import click
 import numpy as np
+import rivals
 from simulation import print_table
 
 from lotlead import analysis
@@ -30,6 +31,7 @@ SERVICE_POINTS, WORST_MODEL_ERROR, MEDIAN_MODEL_ERROR = 0.015, 0.09, 0.03
 # On the paper's plan at the same service. Other shops must not lose more than the noise of a run.
 LEAST_SAVING, LEAST_SAVING_ELSEWHERE = {"`factory`": 0.06}, -0.01
 FACTORY_SECONDS = 13  # what 10,000 simulated days took in release 1.0.0
+# Times are multiples of the floor's: one solve of the paper's model, hand-vectorised, as in run.py.
 LARGE, FLOW_TIMES, PLAN_TIMES, MOST_MEGABYTES = (13_300, 600), 2, 10, 2_000
 SETTINGS = {"raw_safety_factor": 1.645, "finished_safety_factor": 1.645, "raw_lead_days": 20, "raw_review_days": 5}
 
@@ -148,8 +150,10 @@ def timed(task: str) -> dict[str, float]:
             subprocess.run(command, capture_output=True, check=True)
     elif task == "plan":
         analysis.plan_shop(shop)
+    elif task == "floor":
+        rivals.floor(shop.arrays)
     else:
-        optimize(shop, **({} if task == "paper" else {"formulation": task}))  # so that it runs on any release
+        optimize(shop, formulation="flow")
     used = resource.getrusage(resource.RUSAGE_SELF if shop else resource.RUSAGE_CHILDREN)
     return {
         "seconds": time.perf_counter() - start,
@@ -158,16 +162,17 @@ def timed(task: str) -> dict[str, float]:
     }
 
 
-def speed(other_python: str | None) -> Iterator[Check]:
-    def run(task: str, python: str = sys.executable) -> dict[str, float]:
+def speed() -> Iterator[Check]:
+    def run(task: str) -> dict[str, float]:
         environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-        done = subprocess.run([python, __file__, "--time", task], env=environment, stdout=subprocess.PIPE, check=True)
-        return json.loads(done.stdout)
+        command = [sys.executable, __file__, "--time", task]
+        done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True)
+        return json.loads(done.stdout.splitlines()[-1])
 
     large = "{:,} parts × {:,} stations".format(*LARGE)
     runs = {
         "`lotlead plan factory --out DIR`": (command := run("command")),
-        f"{large}: the paper's solve": (paper := run("paper", other_python or sys.executable)),
+        f"{large}: the floor": (floor := run("floor")),
         f"{large}: the flow solve": (flow := run("flow")),
         f"{large}: `plan_shop`": (plan := run("plan")),
     }
@@ -180,17 +185,16 @@ def speed(other_python: str | None) -> Iterator[Check]:
     )
     yield f"`factory` in {FACTORY_SECONDS} CPU seconds", command["cpu"] <= FACTORY_SECONDS
     for name, each, most in ("the flow solve", flow, FLOW_TIMES), ("plan_shop", plan, PLAN_TIMES):
-        times = each["cpu"] / paper["cpu"]
-        yield f"{name} within {most} times the paper's solve: {times:.1f}", times <= most
+        times = each["cpu"] / floor["cpu"]
+        yield f"{name} within {most} times the floor: {times:.1f}", times <= most
     yield f"plan_shop within {MOST_MEGABYTES:,} MB", plan["megabytes"] <= MOST_MEGABYTES
 
 
 @click.command(help=__doc__)
 @click.argument("shops", nargs=-1, type=click.Path(exists=True, path_type=Path))
 @click.option("--only", type=click.Choice(["quality", "speed", "shops"]), help="shops: the quality of SHOPS alone.")
-@click.option("--against", metavar="PYTHON", help="The Python of another install, whose solve sets the speed targets.")
 @click.option("--time", "task", hidden=True)
-def main(shops: tuple[Path, ...], only: str | None, against: str | None, task: str | None) -> None:
+def main(shops: tuple[Path, ...], only: str | None, task: str | None) -> None:
     if task:
         print(json.dumps(timed(task)))
         return
@@ -201,7 +205,7 @@ def main(shops: tuple[Path, ...], only: str | None, against: str | None, task: s
     if only != "speed":
         checks += quality(({} if only == "shops" else family()) | {each.name: read_shop(each) for each in shops})
     if only in (None, "speed"):
-        checks += speed(against)
+        checks += speed()
     for target, is_met in checks:
         print("met:   " if is_met else "MISSED:", target)
     sys.exit(not all(is_met for _, is_met in checks))

@@ -126,6 +126,19 @@ def test_a_delay_only_delays(delay, release):
     assert delayed.stations[hours].item() == pytest.approx(plain.stations[hours].item(), rel=0.01)
 
 
+def test_opening_the_floor_late_in_the_warmup_changes_nothing(monkeypatch):
+    """With one station no lot can overtake another, so the two runs become the same."""
+
+    def run():
+        return simulate(one_station(), Policy({"x": 10}, {"A": 1}), days=5, warmup_days=150).cost["simulated"]
+
+    late = run()
+    monkeypatch.setattr(replication, "floor_warmup", lambda *_: 150)
+    assert late.tolist() == pytest.approx(run().tolist(), rel=1e-6)
+    monkeypatch.setattr(replication, "floor_warmup", lambda *_: 0)
+    assert run()["work_in_process"] < 0.95 * late["work_in_process"]
+
+
 def test_solve_does_not_load_the_compiler():
     assert "numba" not in modules_after("solve", str(CASES / "two_parts"))
 

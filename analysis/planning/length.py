@@ -12,7 +12,7 @@ from ..simulation.trial import Experiment, Trial, raw_timing, warmup_for
 # A day's work is counted in steps: a visit of a lot, a part's stock or a station's adjustment.
 _USUAL_STEPS_A_DAY, _USUAL_DAYS = 1_000, 6_000  # about the paper's factory, and a second of simulation
 _GROWTH = 0.4  # a hundred times the shop gets six times the work: its totals are steadier, so it needs fewer days
-_MOST_DAYS, _LEAST_DAYS_A_REPLICATION = 50_000, 100
+_MOST_DAYS, _LEAST_DAYS_A_REPLICATION = 50_000, 60
 _DAYS_PER_WARMUP_DAY = 6  # more replications give a surer interval, but each must warm up
 _LEAST_REPLICATIONS, _MOST_REPLICATIONS, _REPLICATIONS_OF_GIVEN_DAYS = 2, 10, 5
 _STEPS_WORTH_WORKERS = 40_000_000  # about five seconds

@@ -15,7 +15,7 @@ from .histogram import Histogram
 from .limits import check_open_lots, visits_per_day
 from .poisson_floor import PoissonFloor
 from .stockroom import FinishedStock, RawDays, RawStock, Shelves
-from .trial import Experiment, Trial, planned_days
+from .trial import Experiment, Trial, floor_warmup, planned_days
 
 # A stretch of days is run at once. Its tables should fit the processor's cache, and Ctrl-C must wait for its visits.
 _STRETCH_CELLS, _STRETCH_VISITS = 30_000, 300_000
@@ -59,8 +59,10 @@ class Replication:
         self._raw = RawStock(shop, trial)
         if experiment.release == "poisson":
             self._floor = PoissonFloor(shop, trial, experiment.random(number, FLOOR))
+            self._floor_opens = 0
         else:
             self._floor = RoutedFloor(shop, trial)
+            self._floor_opens = experiment.warmup_days - floor_warmup(shop, trial)
         cells = max(len(shop.parts), len(shop.stations), 1)
         steps = visits_per_day(shop, trial).sum() + shop.adjustments_per_day.sum() + len(shop.visit_part)
         self._stretch = max(int(min(_STRETCH_CELLS / cells, _STRETCH_VISITS / max(steps, 1))), 1)
@@ -77,9 +79,14 @@ class Replication:
     def run_stretch(self) -> None:
         experiment, first = self._experiment, self.day
         measured = first >= experiment.warmup_days
-        self.day = min(first + self._stretch, experiment.warmup_days + measured * experiment.days)
+        phase_ends = self._floor_opens, experiment.warmup_days, experiment.warmup_days + experiment.days
+        self.day = min(first + self._stretch, *(end for end in phase_ends if end > first))
         demand, counts = self._demand.draw(first, self.day - first)
         releases = self._finished.release(demand)
+        if self.day <= self._floor_opens:  # only raw stock remembers these days, and the floor is most of the work
+            self._finished.receive_all()
+            self._raw.withdraw(first, releases.astype(np.intp))
+            return
         check_open_lots(experiment.shop, self._finished.open_lots)
         flow = self._floor.run(first, releases.astype(np.intp))
         shelves, raw = self._finished.receive(first, flow.finished), self._raw.withdraw(first, flow.started)

@@ -42,6 +42,10 @@ class FinishedStock:
         before, self._released = self._released[-1:], np.floor(self._used / self._lots) + 1
         return np.diff(self._released, axis=0, prepend=before)
 
+    def receive_all(self) -> None:
+        """As if lots took no time."""
+        self._received = self._released[-1]
+
     def receive(self, first_day: int, finished: Records) -> Shelves:
         """Takes in the lots that finished on the days last given to `release`."""
         used, part = self._used, finished["part"]

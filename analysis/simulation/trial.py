@@ -13,6 +13,7 @@ from ...data.vectors import Floats
 from ...model.equations import lot_hours
 
 _LEAD_TIMES_TO_FORGET = 10  # a queue forgets its start about as fast as e^(-days / τ)
+_ROUTES_TO_FILL = 2  # a late lot takes up to about twice its planned time
 _LEAST_WARMUP_DAYS = 20
 
 
@@ -71,3 +72,10 @@ def warmup_for(shop: ShopArrays, trials: Iterable[Trial]) -> int:
     pipeline = shop.raw_lead_days.max(initial=0) + shop.raw_review_days
     longest = max(planned_days(shop, trial).max(initial=0) for trial in trials)
     return math.ceil(max(pipeline, _LEAD_TIMES_TO_FORGET * longest, _LEAST_WARMUP_DAYS))
+
+
+def floor_warmup(shop: ShopArrays, trial: Trial) -> int:
+    """The end of the warm-up that the floor needs: time to fill every route, and then for its queues to settle."""
+    longest = planned_days(shop, trial).max(initial=0)
+    slowest = trial.planned_lead_time_days[shop.visited].max(initial=0)
+    return math.ceil(max(_ROUTES_TO_FILL * longest + _LEAD_TIMES_TO_FORGET * slowest, _LEAST_WARMUP_DAYS))
