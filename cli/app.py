@@ -13,11 +13,12 @@ from typing import Any
 import click
 
 from .compare_command import compare
-from .output import BAD_INPUT, SOLVER_FAILED
+from .inspect_command import inspect
+from .output import BAD_INPUT, SOLVER_FAILED, echo, silence
 from .plan_command import plan
 from .shop_commands import check, example
 from .simulate_command import simulate
-from .solver_commands import diagnose, evaluate, export, inspect, solve, solvers
+from .solver_commands import diagnose, evaluate, export, solve, solvers
 
 _MOST_LISTED = 200
 
@@ -26,13 +27,23 @@ class _Lotlead(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except BrokenPipeError:  # from --help
+            silence(sys.stdout)
+            ctx.exit(0)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+        except (click.ClickException, click.exceptions.Exit):
             raise
+        except BrokenPipeError:
+            silence(sys.stdout)
+            ctx.exit(0)
         except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
+            echo("Interrupted.", err=True)
             ctx.exit(130)
         except Exception as error:
             if ctx.params["debug"]:
@@ -46,11 +57,11 @@ def _report(error: Exception) -> int:
     if isinstance(error, InputError) and len(error.problems) > 1:
         lines = [f"- {problem}" for problem in error.problems[:_MOST_LISTED]]
         more = [f"and {len(error.problems) - _MOST_LISTED:,} more"] if len(error.problems) > _MOST_LISTED else []
-        click.echo("\n".join([f"Error: the input has {len(error.problems):,} problems.", *lines, *more]), err=True)
+        echo("\n".join([f"Error: the input has {len(error.problems):,} problems.", *lines, *more]), err=True)
     elif isinstance(error, LotleadError):
-        click.echo(f"Error: {error}", err=True)
+        echo(f"Error: {error}", err=True)
     else:
-        click.echo(f"Unexpected {type(error).__name__}: {error}. `lotlead --debug ...` shows where.", err=True)
+        echo(f"Unexpected {type(error).__name__}: {error}. `lotlead --debug ...` shows where.", err=True)
         return 1
     return BAD_INPUT if isinstance(error, InputError | OutputError) else SOLVER_FAILED
 

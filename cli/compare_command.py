@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from . import options, output
+from .shops import load_shop
 
 _NUMBER = r"[0-9]*\.?[0-9]+(?:e[-+]?[0-9]+)?"
 _SWEEP = re.compile(
@@ -51,16 +52,16 @@ def compare(
     """
     if (scenarios is None) == (sweep is None):
         raise click.UsageError("give either a SCENARIOS table or --sweep")
-    from .. import analysis, data
+    from .. import analysis
     from ..reports.terminal import comparison_screen
 
-    shop = data.read_shop(shop_path, encoding=settings["encoding"])
+    shop = load_shop(shop_path, settings["encoding"])
     output.prepare(out, "comparison", shop_path, scenarios)
     with output.progress_bar() as progress:
         comparison = analysis.compare(shop, scenarios or _sweep_table(sweep or ""), progress=progress, **settings)
-    output.deliver(comparison, comparison_screen, shop_path, out, as_json)
+    output.deliver(comparison, comparison_screen, shop_path, out, as_json, scenarios)
     failed = comparison.scenarios.dropna(subset="error")
     for name, error in zip(failed["scenario"], failed["error"], strict=True):
-        click.echo(f"Error in scenario '{name}': {error}", err=True)
+        output.echo(f"Error in scenario '{name}': {error}", err=True)
     if len(failed):
         raise click.exceptions.Exit(output.BAD_INPUT if "invalid" in set(failed["status"]) else output.SOLVER_FAILED)

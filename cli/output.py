@@ -3,15 +3,29 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
 BAD_INPUT, SOLVER_FAILED = 2, 3
+
+
+def silence(stream: TextIO) -> None:
+    """For a stream whose reader has left, as `head` does. That is no fault, and the rest of the work goes on."""
+    with Path(os.devnull).open("w") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def echo(text: str, err: bool = False) -> None:
+    try:
+        click.echo(text, err=err)
+    except BrokenPipeError:
+        silence(sys.stderr if err else sys.stdout)
 
 
 def show(renderable: Any) -> None:
@@ -22,18 +36,18 @@ def show(renderable: Any) -> None:
     console = Console(markup=False, emoji=False, highlight=False, width=width)
     with console.capture() as captured:
         console.print(renderable, crop=False)
-    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
 def show_json(command: str, **fields: Any) -> None:
     from ..model.evaluation import FORMAT_VERSION
 
-    click.echo(json.dumps({"format_version": FORMAT_VERSION, "command": command, **fields}, indent=1, allow_nan=False))
+    echo(json.dumps({"format_version": FORMAT_VERSION, "command": command, **fields}, indent=1, allow_nan=False))
 
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        click.echo(f"Warning: {warning}", err=True)
+        echo(f"Warning: {warning}", err=True)
 
 
 @contextmanager
@@ -75,18 +89,27 @@ def prepare(out: Path | None, kind: str, *inputs: Path | None) -> None:
         check_destination(out, kind, [*given, *plan_tables])
 
 
-def deliver(result: Any, screen: Callable[[Any], Any], shop: Path, out: Path | None, as_json: bool) -> None:
+def deliver(
+    result: Any, screen: Callable[[Any], Any], shop: Path, out: Path | None, as_json: bool, *inputs: Path | None
+) -> None:
+    """`inputs` are any further files that the result was made from."""
     from ..reports.files import result_json, write_result
+    from ..runtime.record import Made
 
+    sources, copies = [shop, *filter(None, inputs)], []
     if out is not None:
         with progress_bar() as progress:
             if progress:
                 progress("writing files", 0, 1)
-            write_result(result, out, title=shop.resolve().name)
+            source = " and ".join(str(path.resolve()) for path in sources)
+            copies = write_result(result, out, title=shop.resolve().name, source=source)
     if as_json:
-        click.echo(result_json(result))
+        echo(result_json(result))
     else:
         show(screen(result))
+        echo(f"\n{Made(' and '.join(map(str, sources))).sentence(with_hour=False)}")
     warn(result.warnings)
+    if copies:
+        warn([f"Files in {out} may have been edited, so copies were kept: {', '.join(map(str, copies))}."])
     if out is not None:
-        click.echo(f"Written to {out}. Open {out / 'report.html'} first.", err=True)
+        echo(f"Written to {out}. Open {out / 'report.html'} first.", err=True)

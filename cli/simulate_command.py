@@ -9,6 +9,7 @@ import click
 
 from . import options, output
 from .policies import load_policy
+from .shops import load_shop
 
 
 @click.command()
@@ -21,7 +22,7 @@ from .policies import load_policy
     "--stock-targets",
     type=click.Choice(["model", "given", "service"]),
     help="Reorder points and raw levels: the model's, those in the policy's files, or the least that meet the service "
-    "targets. Default: given for a result of `plan`, else model.",
+    "targets. Default: given for a result of `plan` or where they were edited, else model.",
 )
 @click.option(
     "--demand",
@@ -56,12 +57,12 @@ def simulate(
     shop_path: Path, policy_path: Path | None, out: Path | None, as_json: bool, encoding: str | None, **settings: Any
 ) -> None:
     """Simulate the shop, to see whether a plan holds."""
-    from .. import analysis, data
+    from .. import analysis
     from ..reports.simulation_report import simulation_screen
 
-    shop = data.read_shop(shop_path, encoding=encoding)
+    shop = load_shop(shop_path, encoding)
     policy = load_policy(policy_path, shop, encoding)
     output.prepare(out, "simulation", shop_path, policy_path)
     with output.progress_bar() as progress:
         simulation = analysis.simulate(shop, policy, progress=progress, **settings)
-    output.deliver(simulation, simulation_screen, shop_path, out, as_json)
+    output.deliver(simulation, simulation_screen, shop_path, out, as_json, policy_path)

@@ -1,8 +1,8 @@
-"""solve, evaluate, inspect, solvers, diagnose and export."""
+"""solve, evaluate, solvers, diagnose and export."""
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,19 +10,11 @@ import click
 
 from . import options, output
 from .policies import load_policy
+from .shops import load_shop
 
-_KINDS = (
-    "min_lot",
-    "max_lot",
-    "min_lead_time",
-    "max_lead_time",
-    "capacity",
-    "setup",
-    "lead_time",
-    "max_overtime_hours",
-    "max_total_overtime_hours",
-    "max_total_lead_time_days",
-    "max_stock_value",
+_OWN_STOCK_TARGETS = (
+    "Only the policy's lots and lead times are costed here; the reorder points and raw levels are the model's. "
+    "`lotlead simulate` tries the policy's own."
 )
 
 
@@ -36,11 +28,10 @@ _KINDS = (
 @options.encoding
 def solve(shop_path: Path, out: Path | None, as_json: bool, encoding: str | None, **settings: Any) -> None:
     """Find the cheapest lot sizes and planned lead times."""
-    from ..data import read_shop
     from ..reports.terminal import evaluation_screen
     from ..solvers import optimize
 
-    shop = read_shop(shop_path, encoding=encoding)
+    shop = load_shop(shop_path, encoding)
     output.prepare(out, "plan", shop_path)
     with output.progress_bar(not settings["tee"]) as progress:
         plan = optimize(shop, progress=progress, **settings)
@@ -63,44 +54,16 @@ def evaluate(
     encoding: str | None,
 ) -> None:
     """Cost the baseline, or a saved or edited plan."""
-    from .. import data, model
+    from .. import model
     from ..reports.terminal import evaluation_screen
 
-    shop = data.read_shop(shop_path, encoding=encoding)
+    shop = load_shop(shop_path, encoding)
     policy = load_policy(policy_path, shop, encoding)
     output.prepare(out, "plan", shop_path, policy_path)
-    output.deliver(model.evaluate(shop, policy, formulation=formulation), evaluation_screen, shop_path, out, as_json)
-
-
-@click.command()
-@click.argument("folder", metavar="DIR", type=options.PATH)
-@click.option("--part", multiple=True, metavar="NAME", help="Only this part. May be repeated.")
-@click.option("--station", multiple=True, metavar="NAME", help="Only this station. May be repeated.")
-@click.option("--kind", multiple=True, type=click.Choice(_KINDS), help="Only this kind. May be repeated.")
-@click.option("--top", type=options.POSITIVE, default=3, metavar="N", help="Sentences for each kind (3).")
-@options.as_json
-def inspect(
-    folder: Path, part: tuple[str, ...], station: tuple[str, ...], kind: tuple[str, ...], top: int, as_json: bool
-) -> None:
-    """Show what each limit of a saved plan is worth."""
-    from ..data import InputError
-    from ..model.evaluation import records
-    from ..reports import read_result
-    from ..reports.selection import select_duals
-    from ..reports.terminal import duals_screen
-    from ..solvers import Plan
-
-    plan = read_result(folder)
-    if not isinstance(plan, Plan):
-        raise InputError(f"{folder} holds an evaluation, which has no duals; save a plan with `lotlead solve --out`")
-    duals = select_duals(plan, part, station, kind)
-    if as_json:
-        figures = {
-            name: getattr(plan, name) for name in ("status", "lower_bound", "gap", "continuous_cost", "kkt_residual")
-        }
-        output.show_json("inspect", **figures, duals=records(duals), starts=records(plan.starts))
-    else:
-        output.show(duals_screen(plan, duals, top, filtered=bool(part or station or kind)))
+    if policy and policy.stock_targets == "given":
+        policy = replace(policy, warnings=(*policy.warnings, _OWN_STOCK_TARGETS))
+    evaluation = model.evaluate(shop, policy, formulation=formulation)
+    output.deliver(evaluation, evaluation_screen, shop_path, out, as_json, policy_path)
 
 
 @click.command()
@@ -124,11 +87,10 @@ def solvers(as_json: bool) -> None:
 @options.encoding
 def diagnose(shop_path: Path, formulation: str | None, as_json: bool, encoding: str | None) -> None:
     """Check the Pyomo model with IDAES's diagnostics."""
-    from ..data import read_shop
     from ..reports.terminal import diagnosis_screen
     from ..solvers import diagnosis
 
-    found = diagnosis.diagnose(read_shop(shop_path, encoding=encoding), formulation)
+    found = diagnosis.diagnose(load_shop(shop_path, encoding), formulation)
     if as_json:
         output.show_json("diagnose", **asdict(found))
     else:
@@ -142,7 +104,6 @@ def diagnose(shop_path: Path, formulation: str | None, as_json: bool, encoding: 
 @options.encoding
 def export(shop_path: Path, file: Path, formulation: str | None, encoding: str | None) -> None:
     """Write the model as an .nl file, with row and column names."""
-    from ..data import read_shop
     from ..solvers.export import export_nl
 
-    click.echo(f"Written: {', '.join(map(str, export_nl(read_shop(shop_path, encoding=encoding), file, formulation)))}")
+    click.echo(f"Written: {', '.join(map(str, export_nl(load_shop(shop_path, encoding), file, formulation)))}")

@@ -3,7 +3,7 @@
 from ..runtime.errors import InputError, LotleadError, OutputError, Problem
 from .assembly.assemble import read_shop, shop_from_frames
 from .policy import Policy
-from .policy_tables import read_policy
+from .policy_files import read_policy
 from .shipped import example_shop
 from .shop import Shop
 from .synthetic import generate_shop

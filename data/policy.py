@@ -6,12 +6,17 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import numpy as np
 
 from .vectors import Floats
 
 if TYPE_CHECKING:
     from .shop import ShopArrays
+
+STOCK_TARGETS = ("reorder_point", "raw_order_up_to")
+_Units = TypeVar("_Units")
 
 
 @dataclass(frozen=True)
@@ -20,7 +25,7 @@ class Policy:
 
     The keyword-only fields are for `simulate` and `evaluate`, and take no part in equality. `reorder_point` and
     `raw_order_up_to` are stock targets by part. `formulation` and `stock_targets` are the defaults of the arguments
-    of those names.
+    of those names. `warnings` say what `read_policy` found or assumed, and become those of the result.
     """
 
     lot_size: Mapping[str, float]
@@ -30,9 +35,10 @@ class Policy:
     raw_order_up_to: Mapping[str, float] | None = field(default=None, compare=False)
     formulation: str | None = field(default=None, compare=False)
     stock_targets: str | None = field(default=None, compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        for name in ("lot_size", "planned_lead_time_days", "reorder_point", "raw_order_up_to"):
+        for name in ("lot_size", "planned_lead_time_days", *STOCK_TARGETS):
             if (values := getattr(self, name)) is not None:
                 object.__setattr__(self, name, MappingProxyType(dict(values)))
 
@@ -42,6 +48,11 @@ class Policy:
 
     def __repr__(self) -> str:
         return f"Policy({dict(self.lot_size)}, {dict(self.planned_lead_time_days)})"
+
+
+def whole_units(target: _Units) -> _Units:
+    """A stock target as an ERP takes it: rounded up, though 12.0000000001 is 12."""
+    return cast(_Units, np.ceil(np.round(cast(Floats, target), 9)) + 0.0)
 
 
 def policy_from(arrays: ShopArrays, lots: Floats, lead_times: Floats) -> Policy:

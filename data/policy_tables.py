@@ -1,82 +1,33 @@
-"""Reads a policy, and checks one against its shop."""
+"""Checks a policy against its shop, and puts it in the shop's order."""
 
 from __future__ import annotations
 
-import json
-import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..runtime.errors import Problem
-from ..runtime.staging import committed
 from .assembly.limits import at_least_one_period
 from .findings import Findings, count, listing
 from .names import UNKNOWN, Names, check_unique
-from .policy import Policy, policy_from
+from .policy import STOCK_TARGETS, Policy
 from .schema import PART_PLAN, SMALLEST_LOT, STATION_PLAN
 from .shop import Shop
-from .tables.load import load_files, load_frames
+from .tables.load import load_frames
 from .tables.table import Table
-from .vectors import Flags, Floats
+from .vectors import Flags, Floats, Ints
 
-_SCHEMAS = (PART_PLAN, STATION_PLAN)
-_SAME_WRITE_SECONDS = 5
-_STOCK_TARGETS = ("reorder_point", "raw_order_up_to")
+SCHEMAS = (PART_PLAN, STATION_PLAN)
 
 
-def read_policy(path: str | os.PathLike[str], shop: Shop, *, encoding: str | None = None) -> Policy:
-    """Reads part_plan.csv and station_plan.csv from a folder, or the parts and stations sheets of a workbook.
-
-    A result.json beside them tells the policy's formulation, and whether its stock targets were set by `plan`.
-    """
-    return read_policy_noting(Path(path), shop, encoding)[0]
-
-
-def read_policy_noting(path: Path, shop: Shop, encoding: str | None) -> tuple[Policy, list[str]]:
-    """The policy, and the warnings from reading it."""
-    findings = Findings()
-    source = committed(path)
-    tables = load_files(source, _SCHEMAS, findings, encoding)
-    policy = policy_from(shop.arrays, *_decisions(tables, shop, findings))
-    targets = {column: _by_part(tables["part_plan"], column, shop) for column in _STOCK_TARGETS}
-    origin = _origin((source if source.is_dir() else source.parent) / "result.json", findings)
-    workbook, table = path / "plan.xlsx", path / "part_plan.csv"
-    if (
-        workbook.is_file()
-        and table.is_file()
-        and workbook.stat().st_mtime > table.stat().st_mtime + _SAME_WRITE_SECONDS
-    ):
-        findings.warn(
-            f"{workbook} is newer than the CSV files, which are what was read. To use it, name it as the policy."
-        )
-    return replace(policy, **targets, **origin), findings.warnings
-
-
-def _by_part(table: Table, column: str, shop: Shop) -> dict[str, float] | None:
-    """The filled cells of a column, under the shop's own spelling of each part."""
-    position = Names("part", shop.part_names).resolve(table, Findings())
-    filled = np.flatnonzero(table.given(column) & (position != UNKNOWN))
-    return {shop.part_names[position[row]]: float(table[column][row]) for row in filled} or None
-
-
-def _origin(file: Path, findings: Findings) -> dict[str, Any]:
-    """The fields of a policy that come from the result it belongs to."""
-    if not file.is_file():
-        return {}
-    try:
-        document = json.loads(file.read_bytes())
-        command, formulation = document["command"], document.get("formulation")
-    except (OSError, ValueError, KeyError, TypeError, RecursionError):
-        findings.warn(f"{file} cannot be read, so the policy is taken as one of the paper's formulation.")
-        return {}
-    if command not in ("plan", "solve", "evaluate"):
-        return {}
-    return {"formulation": formulation, "stock_targets": "given" if command == "plan" else None}
+class _Decision(NamedTuple):
+    kind: str
+    column: str
+    names: Sequence[str]
+    needed: Flags
+    baseline: Floats
 
 
 def stock_targets_of(shop: Shop, policy: Policy | None) -> tuple[Floats, Floats]:
@@ -85,7 +36,7 @@ def stock_targets_of(shop: Shop, policy: Policy | None) -> tuple[Floats, Floats]
     if policy is None:
         return arrays.current_reorder_point, np.full(len(arrays.parts), np.nan)
     findings, targets = Findings(), []
-    for column in _STOCK_TARGETS:
+    for column in STOCK_TARGETS:
         given = getattr(policy, column) or {}
         frame = pd.DataFrame({"part": list(given), column: list(given.values())}, dtype=object)
         values = np.full(len(shop.part_names), np.nan)
@@ -110,46 +61,75 @@ def decisions_of(shop: Shop, policy: Policy | None) -> tuple[Floats, Floats]:
         for table, (key, column, values) in columns.items()
     }
     findings = Findings()
-    return _decisions(load_frames(frames, _SCHEMAS, findings), shop, findings)
+    return decisions_in(load_frames(frames, SCHEMAS, findings), shop, findings)
 
 
-def _decisions(tables: Mapping[str, Table], shop: Shop, findings: Findings) -> tuple[Floats, Floats]:
+def decisions_in(
+    tables: Mapping[str, Table], shop: Shop, findings: Findings, adapt: bool = False
+) -> tuple[Floats, Floats]:
+    """With `adapt`, the policy may be older than the shop, which has since gained and lost parts and stations."""
     arrays = shop.arrays
     active = pd.Index(shop.part_names).isin(arrays.parts)
-    lots = lead_times = np.zeros(0)
+    lots, lead_times = np.full(len(active), np.nan), np.zeros(0)
+    lots[active], baseline_days = arrays.baseline()
     if (table := tables.get("part_plan")) is not None:
-        lots, row = _column(table, "part", "lot_size", shop.part_names, active, findings)
+        lots, row = _column(table, _Decision("part", "lot_size", shop.part_names, active, lots), adapt, findings)
         for at in np.flatnonzero(active & (lots < SMALLEST_LOT)):
             findings.error(
                 table.problem(row[at], "lot_size", f"the lot of '{shop.part_names[at]}' must be more than 0")
             )
     if (table := tables.get("station_plan")) is not None:
-        column = "planned_lead_time_days"
-        given, row = _column(table, "station", column, arrays.stations, arrays.visited, findings)
+        days = _Decision("station", "planned_lead_time_days", arrays.stations, arrays.visited, baseline_days)
+        given, row = _column(table, days, adapt, findings)
         lead_times, short = at_least_one_period(given, arrays.adjustments_per_day)
         for at in np.flatnonzero(short):
             least = f"{lead_times[at]:.4g} days (1/adjustments_per_day)"
             message = f"{given[at]:g} at '{arrays.stations[at]}' is under one adjustment period, {least}"
-            findings.error(table.problem(row[at], column, message))
+            findings.error(table.problem(row[at], days.column, message))
     findings.raise_errors()
     return lots[active], np.where(np.isnan(lead_times), arrays.min_lead_time_days, lead_times)
 
 
-def _column(
-    table: Table, kind: str, column: str, names: Sequence[str], needed: Flags, findings: Findings
-) -> tuple[Floats, np.ndarray]:
+def _column(table: Table, decision: _Decision, adapt: bool, findings: Findings) -> tuple[Floats, Ints]:
     """The column's value for each of the shop's names, and the table row it is in."""
-    position = Names(kind, names).resolve(table, findings)
+    kind, column, names, needed, baseline = decision
+    position = _surviving(table, kind, names, findings) if adapt else Names(kind, names).resolve(table, findings)
     check_unique(table, kind, position.tolist(), findings)
     known = np.flatnonzero(position != UNKNOWN)
     values, row = np.full(len(names), np.nan), np.full(len(names), UNKNOWN)
     values[position[known]], row[position[known]] = table[column][known], known
-    if absent := [names[at] for at in np.flatnonzero(needed & (row == UNKNOWN)).tolist()]:
-        message = f"has no row for {count(len(absent), kind)} of the shop: {listing(absent, 10)}"
-        findings.error(Problem(message, table.label, column=kind))
     if column not in table.headers and column not in table.refused:
         findings.error(Problem("this column is missing", table.label, table.header_row, column))
+    elif adapt and not np.isnan(values).all():
+        lacking = np.flatnonzero(needed & np.isnan(values))
+        values[lacking] = baseline[lacking]
+        if assumed := [f"{names[at]} at {baseline[at]:g}" for at in lacking.tolist()]:
+            findings.warn(
+                f"{table.label} gives no {column} for {count(len(assumed), kind)} of the shop, so the baseline's is "
+                f"assumed: {listing(assumed, 10)}."
+            )
     else:
+        if absent := [names[at] for at in np.flatnonzero(needed & (row == UNKNOWN)).tolist()]:
+            message = f"has no row for {count(len(absent), kind)} of the shop: {listing(absent, 10)}"
+            findings.error(Problem(message, table.label, column=kind))
         for at in known[needed[position[known]] & ~table.given(column)[known]]:
             findings.error(table.problem(at, column, f"is empty, but '{names[int(position[at])]}' needs a value"))
     return values, row
+
+
+def _surviving(table: Table, kind: str, names: Sequence[str], findings: Findings) -> Ints:
+    """The position of each row's name in the shop. A name that has left it is UNKNOWN, with a warning."""
+    known, written = Names(kind, names), table.names[kind]
+    position = np.array(list(map(known.find, written)), dtype=np.intp)
+    if (position == UNKNOWN).all():
+        return known.resolve(table, findings)  # the policy of another shop, or the wrong column
+    without_row = Names(kind, [names[at] for at in sorted(set(range(len(names))) - set(position.tolist()))])
+    gone = {written[at]: at for at in np.flatnonzero(position == UNKNOWN).tolist() if written[at]}
+    for name, at in gone.items():
+        if without_row.numeric_twin(name):  # a spreadsheet has spoilt the name
+            findings.error(table.problem(at, kind, without_row.explain(name)))
+    if gone:
+        findings.warn(
+            f"{table.label} has {count(len(gone), kind)} that the shop does not, left out: {listing(list(gone), 10)}."
+        )
+    return position

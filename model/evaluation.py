@@ -22,7 +22,7 @@ from .formulations import Choice, find_formulation
 from .state import State
 
 FORMAT_VERSION = 1
-_STOCKS = ("raw_material", "finished_goods", "work_in_process")
+STOCKS = ("raw_material", "finished_goods", "work_in_process")
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -81,7 +81,8 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
 class Evaluation:
     """A policy's exact daily cost, with one row of figures for each part and each station.
 
-    `policy_kind` is "given", or for the baseline "current", "reference" or "mixed".
+    `policy_kind` is "given", or for the baseline "current", "reference" or "mixed". `shop` is not public.
+    It is the shop that was costed, which reports draw on, and None in a stored result that came without it.
     """
 
     cost: Cost
@@ -91,6 +92,7 @@ class Evaluation:
     policy_kind: str
     formulation: str = "paper"
     caps: pd.DataFrame = field(default_factory=no_caps)
+    shop: Shop | None = None
 
     @property
     def policy(self) -> Policy:
@@ -144,10 +146,16 @@ def evaluate(shop: Shop, policy: Policy | None = None, *, formulation: Choice | 
         cost=cost_of(state),
         parts=part_table(shop, state),
         stations=station_table(assembly, state),
-        warnings=(*shop.warnings, *assumption_warnings(assembly, state), *outside),
+        warnings=(
+            *shop.warnings,
+            *(policy.warnings if policy else ()),
+            *assumption_warnings(assembly, state),
+            *outside,
+        ),
         policy_kind=arrays.baseline_kind() if policy is None else "given",
         formulation=assembly.formulation.name,
         caps=assembly.caps.table(state),
+        shop=shop,
     )
 
 
@@ -159,7 +167,7 @@ def for_all_parts(shop: Shop, columns: Mapping[str, Floats]) -> pd.DataFrame:
 
 def _cost_columns(costs: Mapping[str, Floats]) -> dict[str, Floats]:
     """Most say "per day", since an input such as overtime_cost has the plain name."""
-    return {f"{name}_cost{'' if name in _STOCKS else '_per_day'}": values for name, values in costs.items()}
+    return {f"{name}_cost{'' if name in STOCKS else '_per_day'}": values for name, values in costs.items()}
 
 
 def part_table(shop: Shop, state: State) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The two kinds of chart, drawn so that they read without colour and show names as typed."""
+"""The kinds of chart, drawn so that they read without colour and show names as typed."""
 
 from __future__ import annotations
 
@@ -15,15 +15,17 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.font_manager import get_font_names
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from ..data.vectors import Floats
 from .wording import Format
 
-_DARK, _LIGHT, _GREY = "#1F4E79", "#E3E8EE", "#5B6773"
+_DARK, _LIGHT, _GREY, _RUST = "#1F4E79", "#E3E8EE", "#5B6773", "#A04A00"
 _WIDTH_INCHES = 7.6
 _WIDEST_NAME = 40
+_MOST_MARKERS, _MOST_DOTS = 80, 200  # more would run together
 _WIDE_SCRIPT_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS")
-_LINES = (("o", "-", _DARK), ("s", "--", "#A04A00"))
+_LINES = (("o", "-", _DARK), ("s", "--", _RUST))
 
 
 class Chart(Figure):
@@ -62,7 +64,11 @@ def _shortened(name: str) -> str:
 
 
 def _ticks(percent: bool = False) -> FuncFormatter:
-    return FuncFormatter(lambda value, _: f"{value:.0%}" if percent else f"{value:,.10g}")
+    return FuncFormatter(lambda value, _: f"{100 * value:.4g}%" if percent else f"{value:,.10g}")
+
+
+def _legend_above(axes: Any) -> None:
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
 
 
 def bars(
@@ -105,7 +111,7 @@ def bars(
         axes.xaxis.set_major_formatter(_ticks(percent))
         axes.grid(axis="x", color=_LIGHT)
         if len(series) > 1 and len(names):
-            axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
+            _legend_above(axes)
     return figure
 
 
@@ -125,6 +131,51 @@ def curves(title: str, x_label: str, x: Any, series: Mapping[str, Any]) -> Chart
         axes.yaxis.set_major_formatter(_ticks())
         axes.grid(color=_LIGHT)
         axes.legend(frameon=False)
+    return figure
+
+
+def running_total(title: str, x_label: str, y_label: str, totals: Floats) -> Chart:
+    with _chart(title, 2.8) as (figure, axes):
+        axes.plot([0, *totals], color=_DARK, marker="o" if len(totals) <= _MOST_MARKERS else "", markersize=4)
+        axes.set(xlabel=x_label, ylabel=y_label)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        for axis in axes.xaxis, axes.yaxis:
+            axis.set_major_formatter(_ticks())
+        axes.grid(color=_LIGHT)
+    return figure
+
+
+def dots_against_target(title: str, x_label: str, values: Floats, half_widths: Floats, targets: Floats) -> Chart:
+    """Shares, each with its interval. Many are drawn as a line."""
+    places = np.arange(len(values)) + 1
+    with _chart(title, 3.0) as (figure, axes):
+        if len(values) <= _MOST_DOTS:
+            below = np.nan_to_num(half_widths)
+            errors = np.minimum(below, values), np.minimum(below, 1 - values)
+            look = {"color": _DARK, "markersize": 3, "ecolor": _GREY, "elinewidth": 0.5}
+            axes.errorbar(places, values, errors, fmt="o", label="Simulated, with 95% interval", **look)
+        else:
+            axes.plot(places, values, color=_DARK, label="Simulated")
+        edges = np.arange(len(values) + 1) + 0.5
+        axes.plot(edges, [*targets, targets[-1]], "--", color=_RUST, drawstyle="steps-post", label="Target")
+        axes.set(xlabel=x_label, xlim=(edges[0], edges[-1]))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axes.xaxis.set_major_formatter(_ticks())
+        axes.yaxis.set_major_formatter(_ticks(percent=True))
+        axes.grid(axis="y", color=_LIGHT)
+        _legend_above(axes)
+    return figure
+
+
+def stock_over_time(part: str, net: Sequence[float], position: Sequence[float], reorder_point: float) -> Chart:
+    with _chart(f"Simulated stock of {_shortened(part)}", 3.2) as (figure, axes):
+        axes.plot(position, color=_GREY, linewidth=0.8, label="With lots in process")
+        axes.axhline(reorder_point, color=_RUST, linestyle="--", label=f"Reorder point, {reorder_point:,.0f}")
+        axes.plot(net, color=_DARK, linewidth=1.6, label="On the shelf, less backorders")
+        axes.axhline(0, color="black", linewidth=0.6)
+        axes.set(xlabel="working days", ylabel="units", xlim=(0, max(len(net) - 1, 1)))
+        axes.yaxis.set_major_formatter(_ticks())
+        _legend_above(axes)
     return figure
 
 

@@ -2,33 +2,27 @@
 
 from __future__ import annotations
 
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from ..analysis.planning.result import TriedPlan
 from ..analysis.scenarios.comparison import Comparison
 from ..analysis.simulation.result import Simulation
-from ..model.caps import KINDS
 from ..model.evaluation import Evaluation
-from ..solvers.duals import USER_KINDS
+from ..runtime.record import Made
 from ..solvers.plan import Plan
-from . import comparison_views, views, wording
+from . import advice, comparison_views, decision, tried_views, views, wording
 from .charts import inline_svg
 from .plots import Result, figures
 from .simulation_report import simulation_page
 
-_WORTH = {
-    "Caps that bind": [*KINDS, *USER_KINDS],
-    "Capacity": ["capacity"],
-    "Setups": ["setup"],
-    "Limits that bind": ["min_lot", "max_lot", "min_lead_time", "max_lead_time"],
-}
+_FIRST_CHANGES, _ADVICE = 10, 5
 
 
-def render_page(result: Result, title: str) -> str:
+def render_page(result: Result, title: str, made: Made) -> str:
     if isinstance(result, Simulation):
         template, content = "simulation", simulation_page(result)
     elif isinstance(result, Comparison):
@@ -46,34 +40,45 @@ def render_page(result: Result, title: str) -> str:
         name: (figure.get_suptitle(), Markup(inline_svg(figure, name))) for name, figure in figures(result).items()
     }
     return environment.get_template(f"{template}.html").render(
-        shop=title, warnings=result.warnings, figures=drawn, version=metadata.version("lotlead"), **content
+        shop=title,
+        warnings=list(map(wording.without_code_marks, result.warnings)),
+        figures=drawn,
+        made=made.sentence(),
+        credit=_credit(result),
+        **content,
     )
+
+
+def _credit(result: Result) -> str:
+    formulation = (result.base if isinstance(result, Comparison) else result).formulation
+    if formulation == "paper":
+        return "The model is that of Yuan and Graves (2015)."
+    return f"The model is lotlead's {formulation} formulation, which builds on Yuan and Graves (2015)."
 
 
 def _policy(result: Evaluation) -> dict[str, Any]:
     plan = result if isinstance(result, Plan) else None
+    headline, *lead = decision.lead(result)
     content = {
-        "headline": wording.headline(result),
-        "note": wording.reference_note((plan.baseline if plan else result).policy_kind),
+        "headline": headline,
+        "lead": lead,
+        "note": decision.baseline_note(result),
+        "price": decision.price(result),
         "costs": views.costs(result),
+        "caps": decision.caps(result),
         "parts": views.parts(result),
         "stations": views.stations(result),
         "is_plan": plan is not None,
     }
     if plan is None:
         return content
-    money = wording.money_format(plan.cost.total)
-    duals: Any = wording.ranked_duals(plan.duals[plan.duals["dual"] != 0])
-    worth = {
-        title: [wording.dual_sentence(row, money) for row in duals[duals["kind"].isin(kinds)].head(5).itertuples()]
-        for title, kinds in _WORTH.items()
-    }
     return content | {
-        "proof": wording.proof(plan),
-        "solver": wording.solver_note(plan),
-        "changes": views.main_changes(plan, 6),
-        "worth": {title: lines for title, lines in worth.items() if lines},
-        "caveat": wording.DUALS_CAVEAT,
+        "method": decision.method(plan),
+        "candidates": tried_views.candidates(plan) if isinstance(plan, TriedPlan) else None,
+        "changes": decision.first_changes(plan, _FIRST_CHANGES),
+        "changes_note": decision.changes_note(plan, _FIRST_CHANGES),
+        "worth": {title: lines[:_ADVICE] for title, lines in advice.by_topic(plan, plan.duals).items()},
+        "caveat": advice.CAVEAT,
     }
 
 
@@ -81,7 +86,7 @@ def _comparison(comparison: Comparison) -> dict[str, Any]:
     failed = comparison.scenarios.dropna(subset="error")
     return {
         "headline": f"{comparison}.",
-        "note": wording.reference_note(comparison.base.baseline.policy_kind),
+        "note": wording.reference_note(comparison.base.baseline.policy_kind, comparison.base.shop),
         "scenarios": comparison_views.scenarios(comparison, wide=True),
         "levers": comparison_views.levers(comparison),
         "failures": list(zip(failed["scenario"], failed["error"], strict=True)),

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from ..analysis.planning.result import TriedPlan
 from ..analysis.scenarios.comparison import Comparison
 from ..analysis.simulation.result import Simulation
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
-from . import comparison_views, views
+from . import comparison_views, views, wording
 from .simulation_report import simulation_figures
-from .wording import POLICY_LABELS, cost_label, fixed, money_format, quantity
+from .tried_views import tried_figures
+from .wording import cost_label, fixed, measured, money_format, quantity
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,20 +29,27 @@ def figures(result: Result) -> dict[str, Figure]:
     """Matplotlib figures by name.
 
     A plan or an evaluation gets the paper's five: `costs`, `lot_sizes`, `planned_lead_times`, `utilization` and
-    `overtime`. docs/python.md names those of a simulation and a comparison.
+    `overtime`. A plan that changes anything also gets `cumulative_saving`. docs/python.md names all the others.
     """
     from . import charts  # Matplotlib takes longer to import than a solve takes
 
     if isinstance(result, Simulation):
         return simulation_figures(result)
-    return _of_comparison(result, charts) if isinstance(result, Comparison) else _of_policy(result, charts)
+    if isinstance(result, Comparison):
+        return _of_comparison(result, charts)
+    drawn = _of_policy(result, charts)
+    if isinstance(result, Plan) and len(result.changes):
+        drawn["cumulative_saving"] = charts.running_total(
+            "The model's saving as the changes are made",
+            "changes made, in order",
+            "saving per day",
+            result.changes["cumulative_saving"].to_numpy(),
+        )
+    return drawn | tried_figures(result) if isinstance(result, TriedPlan) else drawn
 
 
 def _of_policy(result: Evaluation, charts: Any) -> dict[str, Figure]:
-    policies: dict[str, Any] = {
-        POLICY_LABELS[each.policy_kind]: each
-        for each in ([result.baseline] if isinstance(result, Plan) else []) + [result]
-    }
+    policies = wording.by_label(result)
     parts = result.parts.dropna(subset="lot_size").nlargest(_PARTS, "demand_mean").index
     order = views.by_overtime(result)
     light = [each.stations.loc[order, "utilization"] < _LOADED for each in policies.values()]
@@ -56,7 +65,7 @@ def _of_policy(result: Evaluation, charts: Any) -> dict[str, Figure]:
     totals = {label: list(each.cost.values()) for label, each in policies.items()}
     return {
         "costs": charts.bars(
-            "Cost breakdown",
+            measured(result, "Cost breakdown"),
             "cost per day",
             list(map(cost_label, result.cost)),
             totals,
@@ -67,7 +76,7 @@ def _of_policy(result: Evaluation, charts: Any) -> dict[str, Figure]:
             "Planned lead times of the most loaded stations", "days", "stations", "planned_lead_time_days", fixed(2)
         ),
         "utilization": chart(
-            "Utilization of the most loaded stations",
+            measured(result, "Utilization of the most loaded stations"),
             "workload over capacity",
             "stations",
             "utilization",
@@ -75,7 +84,11 @@ def _of_policy(result: Evaluation, charts: Any) -> dict[str, Figure]:
             True,
         ),
         "overtime": chart(
-            "Expected overtime of the most loaded stations", "hours per day", "stations", "overtime_hours", fixed(2)
+            measured(result, "Mean overtime of the most loaded stations"),
+            "hours per day",
+            "stations",
+            "overtime_hours",
+            fixed(2),
         ),
     }
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from ..analysis.simulation.result import Simulation
 from .views import PERCENT, TWO_PLACES, View, view
-from .wording import POLICY_LABELS, Format, cost_label, money_format, quantity
+from .wording import POLICY_LABELS, Format, cost_label, money_format, quantity, with_interval
 
 
 def _simulated(header: str, figure: Any, form: Format) -> tuple[str, Iterable[Any], Format]:
     pairs = zip(figure["simulated"], figure["half_width"], strict=True)
-    return header, pairs, lambda pair: " ± ".join(filter(None, map(form, pair)))
+    return header, pairs, lambda pair: with_interval(form, *pair)
 
 
 def _figure(header: str, figure: Any, form: Format) -> list[Any]:

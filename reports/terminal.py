@@ -2,38 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
-import pandas as pd
 from rich import box
 from rich.console import Group, RenderableType
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
+from ..analysis.planning.result import TriedPlan
 from ..analysis.scenarios.comparison import Comparison
 from ..model.evaluation import Evaluation
 from ..solvers.diagnosis import Diagnosis
 from ..solvers.plan import Plan
-from . import comparison_views, views, wording
+from . import comparison_views, decision, views, wording
 from .views import View
 
 _ROWS = 5
-_KIND_TITLES = {
-    "max_total_overtime_hours": "The cap on all overtime",
-    "max_overtime_hours": "Caps on a station's overtime",
-    "max_stock_value": "The cap on stock",
-    "max_total_lead_time_days": "Caps on a part's lead time",
-    "constraint": "Your constraints",
-    "lower_bound": "Your lower bounds",
-    "upper_bound": "Your upper bounds",
-    "capacity": "Capacity",
-    "setup": "Setups",
-    "max_lead_time": "Longest lead times",
-    "min_lead_time": "Shortest lead times",
-    "max_lot": "Largest lots",
-    "min_lot": "Smallest lots",
-    "lead_time": "Part lead times",
-}
+_WIDEST_NAME = 32  # a longer name wraps, so that it does not widen every row
 
 
 def table(view: View) -> Table | None:
@@ -43,7 +29,13 @@ def table(view: View) -> Table | None:
     for at, (header, is_text) in enumerate(zip(view.headers, view.is_text, strict=True)):
         # Headers and names may wrap; numbers may not.
         widest = None if is_text else max(*(len(row[at]) for row in view.rows), *map(len, header.split()))
-        grid.add_column(Text(header), justify="left" if is_text else "right", overflow="fold", min_width=widest)
+        grid.add_column(
+            Text(header),
+            justify="left" if is_text else "right",
+            overflow="fold",
+            min_width=widest,
+            max_width=_WIDEST_NAME if is_text and at < len(view.headers) - 1 else None,
+        )
     for row in view.rows:
         grid.add_row(*map(Text, row))
     return grid
@@ -64,49 +56,32 @@ def opening(headline: str, *lines: str) -> Text:
     return Text.assemble((headline, "bold"), *(f"\n{line}" for line in lines))
 
 
+def bullets(lines: Sequence[str]) -> Table | None:
+    grid = Table.grid(Column(no_wrap=True), Column(overflow="fold"), padding=(0, 1))
+    for line in lines:
+        grid.add_row("-", Text(line))
+    return grid if lines else None
+
+
+def titled(view: View, *notes: str) -> Group | None:
+    grid = table(view)
+    return grid and Group(opening(view.title), grid, *map(Text, filter(None, notes)))
+
+
 def evaluation_screen(result: Evaluation) -> Group:
     plan = result if isinstance(result, Plan) else None
+    lead = decision.lead(result)
+    grounds = lead[2:] if isinstance(result, TriedPlan) else []  # too many to read as one paragraph
     return screen(
-        opening(
-            wording.headline(result),
-            *([wording.proof(plan), wording.solver_note(plan), *wording.restrictions(plan)] if plan else []),
-        ),
+        opening(*lead[: len(lead) - len(grounds)]),
+        bullets(grounds),
+        [decision.baseline_note(result)],
+        table(decision.price(result)),
+        titled(decision.first_changes(plan, _ROWS), decision.changes_note(plan, _ROWS)) if plan else None,
         table(views.costs(result)),
+        table(decision.caps(result, _ROWS)),
         table(views.bottlenecks(result, _ROWS)),
-        table(views.lot_changes(plan, _ROWS)) if plan else None,
-        [wording.reference_note((plan.baseline if plan else result).policy_kind)],
-    )
-
-
-def duals_screen(plan: Plan, duals: pd.DataFrame, most: int, filtered: bool) -> Group:
-    """Filtered duals are all shown with their figures; otherwise the `most` largest of each kind, in words."""
-    money = wording.money_format(plan.cost.total)
-    ranked: Any = wording.ranked_duals(duals)
-    binding = ranked[ranked["dual"] != 0]
-    blocks: list[Any] = []
-    for kind, title in _KIND_TITLES.items():
-        rows = binding[binding["kind"] == kind]
-        if len(rows):
-            more = [f"  and {len(rows) - most:,} more"] if len(rows) > most else []
-            blocks.append(
-                opening(title, *(f"  {wording.dual_sentence(row, money)}" for row in rows[:most].itertuples()), *more)
-            )
-    if filtered:
-        blocks.append(table(views.duals(ranked, money)))
-    defaults = binding[binding["source"] == "default"]
-    kinds = " and ".join(defaults["kind"].unique())
-    residual = "" if plan.kkt_residual is None else f" KKT residual {plan.kkt_residual:.1e}."
-    return screen(
-        opening(wording.headline(plan), wording.proof(plan)),
-        *blocks,
-        [
-            f"Default limits bind in {len(defaults):,} places ({kinds}); set your own where they do not suit."
-            if len(defaults)
-            else "",
-            wording.DUALS_CAVEAT if len(duals) else "There are no duals to show.",
-        ],
-        [wording.solver_note(plan) + residual],
-        None if filtered else table(views.starts(plan)),
+        [decision.method(result)],
     )
 
 
@@ -116,7 +91,7 @@ def comparison_screen(comparison: Comparison) -> Group:
         opening(f"The base plan costs {wording.money_format(base.cost.total)(base.cost.total)} a day."),
         table(comparison_views.scenarios(comparison, wide=False)),
         table(comparison_views.levers(comparison)),
-        [wording.reference_note(base.baseline.policy_kind)],
+        [wording.reference_note(base.baseline.policy_kind, base.shop)],
     )
 
 

@@ -8,10 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from ..analysis.planning.result import TriedPlan
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 from . import wording
-from .wording import POLICY_LABELS, Format, cost_label, fixed, money_format, quantity
+from .wording import Format, cost_label, fixed, measured, money_format, quantity
 
 TWO_PLACES, PERCENT = fixed(2), fixed(1, "%")
 
@@ -37,19 +38,13 @@ def _text(value: Any) -> str:
 
 
 def costs(result: Evaluation) -> View:
-    money, now = money_format(result.cost.total), list(result.cost.values())
-    names = "Cost per day", map(cost_label, result.cost)
-    if not isinstance(result, Plan):
-        return view("", names, (POLICY_LABELS[result.policy_kind], now, money))
-    before = list(result.baseline.cost.values())
-    change = [new - old for new, old in zip(now, before, strict=True)]
-    return view(
-        "",
-        names,
-        (POLICY_LABELS[result.baseline.policy_kind], before, money),
-        ("Plan", now, money),
-        ("Change", change, money),
-    )
+    money = money_format(result.cost.total)
+    columns: list[Any] = [(label, each.cost.values(), money) for label, each in wording.by_label(result).items()]
+    if isinstance(result, Plan):
+        columns.append(("Change", [result.cost[name] - result.baseline.cost[name] for name in result.cost], money))
+    if isinstance(result, TriedPlan):
+        columns.append(("Plan (model)", [result.model_cost[name] for name in result.cost], money))
+    return view("", (measured(result, "Cost per day"), map(cost_label, result.cost)), *columns)
 
 
 def by_overtime(result: Evaluation) -> pd.Index:
@@ -72,34 +67,13 @@ def bottlenecks(result: Evaluation, most: int) -> View:
 
     return view(
         "",
-        ("Bottleneck station", result.stations.loc[rows, "station"]),
+        (
+            "Bottleneck (simulated)" if isinstance(result, TriedPlan) else "Bottleneck station",
+            result.stations.loc[rows, "station"],
+        ),
         column("Utilization", "utilization", fixed(0, "%")),
         column("Lead time (days)", "planned_lead_time_days", TWO_PLACES),
         column("Overtime (h/day)", "overtime_hours", TWO_PLACES),
-    )
-
-
-def lot_changes(plan: Plan, most: int) -> View:
-    table = wording.changes(plan)
-    table = table[table["what"] == "lot size"].head(most)
-    return view(
-        "",
-        ("Largest lot changes", table["name"]),
-        ("From", table["before"], quantity),
-        ("To", table["after"], quantity),
-        ("Worth per day", table["worth"], money_format(plan.cost.total)),
-    )
-
-
-def main_changes(plan: Plan, most: int) -> View:
-    table = wording.changes(plan).head(most)
-    return view(
-        "The changes that matter most",
-        ("Part or station", table["name"]),
-        ("Change its", table["what"]),
-        ("From", table["before"].round(2), quantity),
-        ("To", table["after"].round(2), quantity),
-        ("Worth per day", table["worth"], money_format(plan.cost.total)),
     )
 
 
@@ -118,10 +92,17 @@ def parts(result: Evaluation) -> View:
         ("Part", table["part"]),
         ("Demand (units/day)", table["demand_mean"], TWO_PLACES),
         *_with_baseline(result, "parts", "Lot size", "lot_size", quantity),
+        *([("Quantity to start", wording.start_quantity(table), quantity)] if wording.has_losses(table) else []),
         *_with_baseline(result, "parts", "Lead time (days)", "lead_time_days", TWO_PLACES),
         ("Reorder point", table["reorder_point"], quantity),
         ("Raw order-up-to level", table["raw_order_up_to"], quantity),
+        *(_service(result) if isinstance(result, TriedPlan) else []),
     )
+
+
+def _service(plan: TriedPlan) -> list[Any]:
+    table = wording.service_against_target(plan.parts)
+    return [("Simulated service", table["service"], PERCENT), ("Target", table["target"], PERCENT)]
 
 
 def stations(result: Evaluation) -> View:
@@ -131,8 +112,8 @@ def stations(result: Evaluation) -> View:
         ("Station", table["station"]),
         ("Capacity (h/day)", table["capacity_hours"], fixed(1)),
         *_with_baseline(result, "stations", "Lead time (days)", "planned_lead_time_days", TWO_PLACES),
-        *_with_baseline(result, "stations", "Utilization", "utilization", PERCENT),
-        *_with_baseline(result, "stations", "Overtime (h/day)", "overtime_hours", TWO_PLACES),
+        *_with_baseline(result, "stations", measured(result, "Utilization"), "utilization", PERCENT),
+        *_with_baseline(result, "stations", measured(result, "Overtime (h/day)"), "overtime_hours", TWO_PLACES),
     )
 
 

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ..analysis.planning.result import TriedPlan, TriedPolicy
 from ..data.findings import count
-from ..model.evaluation import Evaluation
+from ..data.policy import STOCK_TARGETS, whole_units
+from ..data.shop import Shop
+from ..model.evaluation import STOCKS, Evaluation
 from ..solvers.plan import Plan
 
 Format = Callable[[Any], str]
@@ -17,25 +22,45 @@ Format = Callable[[Any], str]
 POLICY_LABELS = {
     "current": "Current policy",
     "reference": "Reference policy",
-    "mixed": "Part-reference policy",
+    "mixed": "Assumed baseline",
     "given": "Given policy",
     "plan": "Plan",
 }
-_REFERENCE_NOTES = {
-    "reference": "The reference policy is lots of 4 and lead times of 1 day, within the limits. "
-    "It is not today's shop: give current_lot and current_lead_time_days to compare with that.",
-    "mixed": "Where current_lot or current_lead_time_days is missing, the baseline is the reference policy (lots of 4, "
-    "lead times of 1 day). A saving against it is not a saving against today's shop.",
-}
-_SOURCES = {
-    "default": "a default limit, not one you set",
-    "lots_per_day": "the max_lots_per_day rule",
-    "1/m": "the limit 1/adjustments_per_day",
-}
+_MODEL_NAMES = {"paper": "the paper's model", "flow": "the flow model"}
+_USUAL_YEAR_DAYS = 250  # five days a week, less holidays
 
 
 def cost_label(name: str) -> str:
-    return name.replace("_", " ").capitalize()
+    return name.replace("_", " ").capitalize() + (" holding" if name in STOCKS else "")
+
+
+def baseline_label(plan: Plan) -> str:
+    return "Last plan" if isinstance(plan, TriedPlan) and plan.since else POLICY_LABELS[plan.baseline.policy_kind]
+
+
+def by_label(result: Evaluation) -> dict[str, Evaluation]:
+    """The policies of a result under their labels: the baseline first, if there is one."""
+    baseline = {baseline_label(result): result.baseline} if isinstance(result, Plan) else {}
+    return baseline | {POLICY_LABELS[result.policy_kind]: result}
+
+
+def measured(result: Evaluation, title: str) -> str:
+    """The title of a figure that is simulated in some results, and else the model's."""
+    return f"Simulated {title[0].lower()}{title[1:]}" if isinstance(result, TriedPolicy) else title
+
+
+def without_code_marks(sentence: str) -> str:
+    """For a page or a workbook, which do not quote commands as a terminal does."""
+    return re.sub(r"`(lotlead [^`]*)`", r"\1", sentence)
+
+
+def model_name(formulation: str) -> str:
+    return _MODEL_NAMES.get(formulation, f"the {formulation} model")
+
+
+def days_a_year(result: Evaluation) -> float:
+    settings = dict(result.shop.tables()["settings"].itertuples(index=False)) if result.shop else {}
+    return float(settings.get("working_days_per_year", _USUAL_YEAR_DAYS))
 
 
 def fixed(decimals: int, suffix: str = "") -> Format:
@@ -52,14 +77,43 @@ def money_format(total: float) -> Format:
     return fixed(money_decimals(total))
 
 
+def large_money_decimals(total: float) -> int:
+    """For a year's money or a stock's value, where cents would be false precision."""
+    return 0 if total >= 1000 else money_decimals(total)
+
+
+def with_interval(form: Format, value: float | None, half_width: float | None) -> str:
+    return " ± ".join(filter(None, (form(value), form(half_width))))
+
+
 def quantity(value: float) -> str:
     return "" if pd.isna(value) else f"{value:,.3f}".rstrip("0").rstrip(".")
 
 
 def for_erp(parts: pd.DataFrame) -> pd.DataFrame:
-    """A parts table with its stock targets rounded up. 12.0000000001 is 12."""
-    targets = ("reorder_point", "raw_order_up_to")
-    return parts.assign(**{name: -(-parts[name].round(9) // 1) + 0.0 for name in targets})
+    """A parts table with its stock targets in whole units."""
+    return parts.assign(**{name: whole_units(parts[name]) for name in STOCK_TARGETS})
+
+
+def has_losses(parts: pd.DataFrame) -> bool:
+    """Whether some lot starts with more units than it yields. Results of the first release cannot tell."""
+    return "start_quantity" in parts and bool((parts["start_quantity"] > parts["lot_size"]).any())
+
+
+def start_quantity(parts: pd.DataFrame) -> pd.Series:
+    return whole_units(parts["start_quantity"])
+
+
+def service_against_target(parts: pd.DataFrame) -> pd.DataFrame:
+    """Of a tried plan's parts, each by the measure of its own target."""
+    by_cycle = parts["fill_rate_target"].isna()
+    return pd.DataFrame(
+        {
+            "service": parts["cycle_service"].where(by_cycle, parts["fill_rate"]),
+            "target": parts["cycle_service_target"].where(by_cycle, parts["fill_rate_target"]),
+            "half_width": parts["service_half_width"],
+        }
+    )
 
 
 def gap_text(gap: float | None) -> str:
@@ -67,8 +121,34 @@ def gap_text(gap: float | None) -> str:
     return "" if gap is None or math.isnan(gap) else f"{max(math.ceil(gap * 1e5), 1) / 1e3:.3f}%"
 
 
-def reference_note(kind: str) -> str:
-    return _REFERENCE_NOTES.get(kind, "")
+def reference_note(kind: str, shop: Shop | None = None) -> str:
+    """What was assumed of today's policy. The shop tells for how many parts and stations."""
+    if kind == "reference":
+        return (
+            "The tables do not give today's policy, so a reference policy stands in: lots of 4 and lead times of 1 "
+            "day, within the limits. It is not today's shop. To compare with that, give current_lot and "
+            "current_lead_time_days."
+        )
+    if kind != "mixed":
+        return ""
+    gaps = ["a lot of 4 where current_lot is empty", "a lead time of 1 day where current_lead_time_days is"]
+    if shop:
+        lots, days = (
+            np.isnan(shop.arrays.current_lot),
+            np.isnan(shop.arrays.current_lead_time_days[shop.arrays.visited]),
+        )
+        gaps = [
+            f"{assumed} {missing.sum():,} of {count(len(missing), noun)} (no {column})"
+            for assumed, missing, noun, column in (
+                ("a lot of 4 for", lots, "part", "current_lot"),
+                ("a lead time of 1 day at", days, "station", "current_lead_time_days"),
+            )
+            if missing.any()
+        ]
+    return (
+        f"The baseline is today's policy as far as the tables give it. Within the limits, it assumes "
+        f"{' and '.join(gaps)}. If today's values differ from that, so will its cost and any saving."
+    )
 
 
 def headline(result: Evaluation) -> str:
@@ -83,10 +163,23 @@ def headline(result: Evaluation) -> str:
     return f"The plan costs {money(total)} a day, {difference} than the {label}."
 
 
+def yearly(result: Evaluation) -> str:
+    """The headline's figure for a year, and whose figure it is."""
+    days, amount, what = days_a_year(result), result.cost.total, ""
+    if isinstance(result, Plan):
+        saving = result.baseline.cost.total - amount
+        amount, what = abs(saving), " less" if saving >= 0 else " more"
+    money = fixed(large_money_decimals(result.cost.total * days))
+    source = model_name(result.formulation)
+    return f"That is {money(amount * days)}{what} a year ({days:g} working days), by {source}, not simulated."
+
+
 def proof(plan: Plan) -> str:
     stopped = "Stopped at the time limit. " if plan.status == "time_limit" else ""
     if plan.lower_bound is None:
-        return f"{stopped or 'Rounded from a local optimum. '}Nothing proves that no plan costs less."
+        agreed = f"{plan.starts_at_best} of {count(len(plan.starts), 'start')}"
+        found = f"The solver reached the same local optimum from {agreed}. " if plan.starts_at_best else ""
+        return f"{stopped}{found}A cheaper plan is not ruled out."
     few = "" if plan.max_changes is None else f" of at most {count(plan.max_changes, 'change')}"
     rivals = f"no whole-lot plan{few} within the limits{' and caps' if len(plan.caps) else ''}"
     if plan.status == "optimal":
@@ -101,14 +194,19 @@ def restrictions(plan: Plan) -> list[str]:
     money, lines = money_format(plan.cost.total), []
     if plan.lead_time_step_cost is not None:
         lines.append(
-            f"Keeping lead times to multiples of lead_time_step_days costs {money(plan.lead_time_step_cost)} a day."
+            f"Keeping lead times to multiples of lead_time_step_days costs {money(plan.lead_time_step_cost)} a day "
+            "in the model."
         )
     if plan.cost_with_all_changes is not None:
-        saved, possible = (plan.baseline.cost.total - cost for cost in (plan.cost.total, plan.cost_with_all_changes))
-        share = f", so this is {saved / possible:.0%} of the saving" if 0 <= saved <= possible and possible else ""
+        before, after = (
+            each.model_cost if isinstance(each, TriedPolicy) else each.cost for each in (plan.baseline, plan)
+        )
+        saved, possible = before.total - after.total, before.total - plan.cost_with_all_changes
+        share = f", so this is {saved / possible:.0%} of its saving" if 0 <= saved <= possible and possible else ""
         made = count(len(plan.changes), "change")
         lines.append(
-            f"The plan makes {made}. With any number it would cost {money(plan.cost_with_all_changes)}{share}."
+            f"The plan makes {made}. With no limit on changes, the model's cost would be "
+            f"{money(plan.cost_with_all_changes)} a day{share}."
         )
     return lines
 
@@ -119,51 +217,13 @@ def solver_note(plan: Plan) -> str:
     if plan.starts_at_best:
         starts = f"{plan.starts_at_best} of {count(len(plan.starts), 'start')}"
         text += f"{starts} reached the best continuous cost, {money(plan.continuous_cost)}."
+    elif isinstance(plan, TriedPlan) and plan.chosen != "flow":
+        text += "the flow model's plan was not chosen, so its starts and duals are left out."
     else:
         text += "no start converged."
     if check := plan.cross_check:
         found = "no plan" if check["cost"] is None else money(check["cost"])
-        text += f" Its own whole-lot search ({check['status'].replace('_', ' ')}) found {found};"
+        status = "stopped at its search limit" if check["status"] == "search_limit" else check["status"]
+        text += f" Its own whole-lot search ({status.replace('_', ' ')}) found {found};"
         text += f" rounding found {money(check['rounding_cost'])}."
     return text
-
-
-def changes(plan: Plan) -> pd.DataFrame:
-    """Every decision that differs from the baseline, dearest to leave undone first."""
-    tables = [
-        table[[key, f"baseline_{column}", column, "change_worth"]]
-        .set_axis(["name", "before", "after", "worth"], axis=1)
-        .assign(what=what)
-        for table, key, column, what in (
-            (plan.parts, "part", "lot_size", "lot size"),
-            (plan.stations[plan.stations["lots_per_day"] > 0], "station", "planned_lead_time_days", "lead time (days)"),
-        )
-    ]
-    both = pd.concat(tables, ignore_index=True)
-    return both[(both["after"] - both["before"]).abs() > 5e-3].sort_values("worth", ascending=False, kind="stable")
-
-
-def ranked_duals(duals: pd.DataFrame) -> pd.DataFrame:
-    return duals.sort_values("dual", key=abs, ascending=False, kind="stable")
-
-
-def dual_sentence(row: Any, money: Format) -> str:
-    name, limit, kind = row.name, quantity(row.limit), row.kind
-    worth = money(abs(row.dual))
-    sentence = {
-        "capacity": f"one more hour a day at {name} saves {worth} a day",
-        "setup": f"shorter setups at {name} save {worth} a day per hour off each (they take {limit} h)",
-        "lead_time": f"a day less lead time for {name} saves {worth} a day",
-        "min_lot": f"lots under {limit} for {name} would save {worth} a day per unit less",
-        "max_lot": f"lots over {limit} for {name} would save {worth} a day per unit more",
-        "min_lead_time": f"a lead time under {limit} at {name} would save {worth} a day per day less",
-        "max_lead_time": f"a lead time over {limit} at {name} would save {worth} a day per day more",
-        "max_overtime_hours": f"overtime beyond {limit} h a day at {name} would save {worth} a day for each hour",
-        "max_total_overtime_hours": f"overtime beyond {limit} h a day in all would save {worth} a day for each hour",
-        "max_total_lead_time_days": f"giving {name} over {limit} days would save {worth} a day for each day more",
-        "max_stock_value": f"1% more stock than {limit} would save {money(abs(row.dual) * row.limit / 100)} a day",
-    }.get(kind, f"easing {name} would save {worth} a day for each unit")
-    return f"{sentence} ({_SOURCES[row.source]})" if row.source in _SOURCES else sentence
-
-
-DUALS_CAVEAT = "These are rates at the continuous optimum, good for small changes. For a large one, run a scenario."

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
+from ..data.policy_edits import CHANGES_SHEET, KIND_HEADER, NAME_HEADER, NEW_VALUE_HEADERS
 from ..data.sheets import Sheet, SheetColumn, text_width, workbook_bytes
 from ..model.evaluation import Evaluation
+from ..runtime.record import Made
 from ..solvers.plan import Plan
-from . import wording
+from . import advice, wording
+from .key_in import erp_values, key_in_table
+from .summary_sheet import number_format, summary_sheet
+
+_UNITS, _TWO_PLACES, _SHARE = "#,##0", "#,##0.00", "0.0%"
+_OPTIONAL = ("stock_value", "cycle_service_target", "fill_rate_target")
 
 
 class _Figure(NamedTuple):
@@ -18,88 +25,113 @@ class _Figure(NamedTuple):
     number_format: str
     editable: bool = False
     beside_baseline: bool = True
+    is_measured: bool = False  # simulated, in a plan that was tried
 
 
 _PARTS = (
     _Figure("lot_size", "Lot size (units)", "General", editable=True),
-    _Figure("reorder_point", "Reorder point (units)", "#,##0"),
-    _Figure("raw_order_up_to", "Raw order-up-to level (units)", "#,##0"),
+    _Figure("reorder_point", "Reorder point (units)", _UNITS, editable=True),
+    _Figure("raw_order_up_to", "Raw order-up-to level (units)", _UNITS, editable=True),
     _Figure("lead_time_days", "Lead time (days)", "0.00"),
-    _Figure("demand_mean", "Demand (units/day)", "#,##0.00", beside_baseline=False),
+    _Figure("demand_mean", "Demand (units/day)", _TWO_PLACES, beside_baseline=False),
+    _Figure("demand_std", "Demand deviation (units/day)", _TWO_PLACES, beside_baseline=False),
+    _Figure("demand_drift", "Demand drift (%)", _SHARE, beside_baseline=False),
+    _Figure("safety_stock", "Safety stock (units)", _UNITS),
+    _Figure("start_quantity", "Quantity to start (units)", _UNITS, beside_baseline=False),
+    _Figure("stock_value", "Stock value", _TWO_PLACES, is_measured=True),
+    _Figure("cycle_service", "Cycle service (%)", _SHARE, beside_baseline=False, is_measured=True),
+    _Figure("cycle_service_target", "Cycle service target (%)", _SHARE, beside_baseline=False),
+    _Figure("fill_rate", "Fill rate (%)", _SHARE, beside_baseline=False, is_measured=True),
+    _Figure("fill_rate_target", "Fill rate target (%)", _SHARE, beside_baseline=False),
 )
 _STATIONS = (
     _Figure("planned_lead_time_days", "Planned lead time (days)", "0.00", editable=True),
-    _Figure("utilization", "Utilization (%)", "0.0%"),
-    _Figure("workload_hours", "Workload (hours/day)", "#,##0.00"),
-    _Figure("overtime_hours", "Overtime (hours/day)", "#,##0.00"),
-    _Figure("production_std_hours", "Production deviation (hours)", "#,##0.00", beside_baseline=False),
-    _Figure("capacity_hours", "Capacity (hours/day)", "#,##0.00", beside_baseline=False),
+    _Figure("utilization", "Utilization (%)", _SHARE, is_measured=True),
+    _Figure("workload_hours", "Workload (hours/day)", _TWO_PLACES, is_measured=True),
+    _Figure("overtime_hours", "Overtime (hours/day)", _TWO_PLACES, is_measured=True),
+    _Figure(
+        "production_std_hours", "Production deviation (hours)", _TWO_PLACES, beside_baseline=False, is_measured=True
+    ),
+    _Figure("capacity_hours", "Capacity (hours/day)", _TWO_PLACES, beside_baseline=False),
 )
-_EDITING = "To cost your own plan, edit the shaded columns and pass this file to --policy. No cell recalculates."
+_NEW_VALUES = (
+    _Figure("lot_size", NEW_VALUE_HEADERS["lot_size"], "General"),
+    _Figure("start_quantity", "New quantity to start", _UNITS, beside_baseline=False),
+    _Figure("reorder_point", NEW_VALUE_HEADERS["reorder_point"], _UNITS),
+    _Figure("safety_stock", "New safety stock", _UNITS),
+    _Figure("raw_order_up_to", NEW_VALUE_HEADERS["raw_order_up_to"], _UNITS),
+    _Figure("lead_time_days", NEW_VALUE_HEADERS["planned_lead_time_days"], "0.00"),
+)
 
 
-def plan_workbook(result: Evaluation) -> bytes:
+def plan_workbook(result: Evaluation, made: Made) -> bytes:
     plan = result if isinstance(result, Plan) else None
-    money = f"#,##0.{'0' * wording.money_decimals(result.cost.total)}".rstrip(".")
+    money = number_format(wording.money_decimals(result.cost.total))
+    policies = wording.by_label(result).values()
     sheets = [
-        _summary(result, plan, money),
-        _figures(
-            "parts", _PARTS, wording.for_erp(result.parts), wording.for_erp(plan.baseline.parts) if plan else None
-        ),
-        _figures("stations", _STATIONS, result.stations, plan.baseline.stations if plan else None),
+        summary_sheet(result, made),
+        *([_changes(plan, money)] if plan else []),
+        _figures(result, "parts", _PARTS, [_shown(erp_values(each.parts)) for each in policies]),
+        _figures(result, "stations", _STATIONS, [each.stations for each in policies]),
     ]
     return workbook_bytes([*sheets, _duals(plan, money)] if plan else sheets)
 
 
-def _summary(result: Evaluation, plan: Plan | None, money: str) -> Sheet:
-    policies = [result, plan.baseline] if plan else [result]
-    rows: list[tuple[Any, ...]] = [
-        (f"{wording.cost_label(key)} (cost/day)", *(each.cost[key] for each in policies)) for key in result.cost
-    ]
-    formats = [money] * len(rows)
-    if plan:
-        rows += [("Lower bound (cost/day)", plan.lower_bound), ("Proven gap (%)", plan.gap), ("Status", plan.status)]
-        formats += [money, "0.0000%"]
-    notes = [wording.headline(result), *([wording.proof(plan), f"Solver {wording.solver_note(plan)}"] if plan else [])]
-    notes += [
-        wording.reference_note(policies[-1].policy_kind),
-        _EDITING,
-        *(f"Warning: {each}" for each in result.warnings),
-    ]
-    rows += [(None,), *((note,) for note in notes if note)]
+def _shown(parts: pd.DataFrame) -> pd.DataFrame:
+    """Without the columns that say nothing in this shop."""
+    parts = parts.drop(columns=[name for name in _OPTIONAL if name in parts and parts[name].isna().to_numpy().all()])
+    if wording.has_losses(parts):
+        return parts.assign(start_quantity=wording.start_quantity(parts))
+    return parts.drop(columns="start_quantity", errors="ignore")
+
+
+def _sheet(name: str, columns: list[tuple[SheetColumn, pd.Series]]) -> Sheet:
+    values = pd.DataFrame({at: cells.tolist() for at, (_, cells) in enumerate(columns)})
+    return Sheet(name, [column for column, _ in columns], values)
+
+
+def _names(title: str, names: pd.Series) -> tuple[SheetColumn, pd.Series]:
+    return SheetColumn(title, "@", text_width(names.tolist())), names
+
+
+def _figures(result: Evaluation, name: str, figures: tuple[_Figure, ...], tables: list[pd.DataFrame]) -> Sheet:
+    """`tables` holds the baseline's, if there is one, and then the result's own."""
+    *baselines, table = tables
+    columns = [_names(name.capitalize()[:-1], table.iloc[:, 0])]
+    for figure in (each for each in figures if each.key in table):
+        title = wording.measured(result, figure.title) if figure.is_measured else figure.title
+        columns.append((SheetColumn(title, figure.number_format, highlight=figure.editable), table[figure.key]))
+        for baseline in baselines if figure.beside_baseline else []:
+            columns.append((SheetColumn(f"Baseline {title.lower()}", figure.number_format), baseline[figure.key]))
+    return _sheet(name, columns)
+
+
+def _changes(plan: Plan, money: str) -> Sheet:
+    table = _shown(key_in_table(plan))
     columns = [
-        SheetColumn("Summary", "@", 80),
-        *(SheetColumn(wording.POLICY_LABELS[each.policy_kind], width=24) for each in policies),
+        _names(NAME_HEADER, table["name"]),
+        (SheetColumn(KIND_HEADER, "@", 9), table["kind"]),
+        (SheetColumn("Order", "0", 8), table["order"]),
     ]
-    return Sheet(
-        "summary",
-        columns,
-        pd.DataFrame([(*row, None, None)[: len(columns)] for row in rows], dtype=object),
-        filters=False,
-        row_formats=formats,
-    )
-
-
-def _figures(name: str, figures: tuple[_Figure, ...], table: pd.DataFrame, baseline: pd.DataFrame | None) -> Sheet:
-    names = table.iloc[:, 0].tolist()
-    columns, values = [SheetColumn(name.capitalize()[:-1], "@", text_width(names))], [names]
-    for figure in figures:
-        sources = [(figure.title, table)]
-        if baseline is not None and figure.beside_baseline:
-            sources.append((f"Baseline {figure.title.lower()}", baseline))
-        for title, source in sources:
-            columns.append(SheetColumn(title, figure.number_format, 16, highlight=figure.editable and source is table))
-            values.append(source[figure.key].tolist())
-    return Sheet(name, columns, pd.DataFrame(dict(enumerate(values))))
+    for key, title, form, _, beside_baseline, _ in _NEW_VALUES:
+        if beside_baseline:
+            columns.append((SheetColumn(title.replace("New", "Old"), form, 11), table[f"old_{key}"]))
+        if key in table:
+            columns.append((SheetColumn(title, form, 11), table[key]))
+    columns += [
+        (SheetColumn("Saves a day (model)", money, 12), table["saving"]),
+        (SheetColumn("Saved so far (model)", money, 12), table["cumulative_saving"]),
+    ]
+    return _sheet(CHANGES_SHEET, columns)
 
 
 def _duals(plan: Plan, money: str) -> Sheet:
     columns = [
-        SheetColumn("Kind", "@", 16),
+        SheetColumn("Kind", "@", text_width(plan.duals["kind"].unique().tolist())),
         SheetColumn("Name", "@", text_width(plan.duals["name"].tolist())),
-        *(SheetColumn(title, "#,##0.00") for title in ("Limit", "Value", "Slack")),
+        *(SheetColumn(title, _TWO_PLACES) for title in ("Limit", "Value", "Slack")),
         SheetColumn("Dual (cost/day per unit more)", money, 20),
         SheetColumn("Unit", "@", 24),
         SheetColumn("Source", "@"),
     ]
-    return Sheet("duals", columns, wording.ranked_duals(plan.duals))
+    return Sheet("duals", columns, advice.ranked_duals(plan.duals))

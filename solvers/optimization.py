@@ -98,6 +98,7 @@ class PolicyFields(TypedDict):
     baseline: Evaluation
     policy_kind: str
     formulation: str
+    shop: Shop
 
 
 def beside_baseline(shop: Shop, assembly: Assembly, state: State) -> PolicyFields:
@@ -114,6 +115,7 @@ def beside_baseline(shop: Shop, assembly: Assembly, state: State) -> PolicyField
         baseline=evaluate(shop, formulation=type(assembly.formulation)),
         policy_kind="plan",
         formulation=assembly.formulation.name,
+        shop=shop,
     )
 
 

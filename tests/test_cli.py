@@ -10,13 +10,15 @@ import sysconfig
 from pathlib import Path
 
 import pytest
-from helpers import CASES, COMMAND, COST_KEYS, TABLES, files_in, renamed, write_tables
+from helpers import CASES, COMMAND, COST_KEYS, TABLES, edited, files_in, renamed, write_tables
 from rich.console import Console
 
-from lotlead.analysis import compare, simulate, sweep
+from lotlead.analysis import compare, plan_shop, simulate, sweep
+from lotlead.analysis.sensitivity import sensitivity
 from lotlead.data import read_shop, write_shop
 from lotlead.model import build_model
 from lotlead.reports import terminal
+from lotlead.reports.inspection import inspection_screen
 from lotlead.reports.simulation_report import simulation_screen
 from lotlead.solvers import optimize, solve_model
 
@@ -45,12 +47,13 @@ def test_standard_output_is_only_json_even_with_tee(solver):
 def test_the_solve_screen(run):
     run("example", "factory", "shop")
     screen = run("solve", "shop").stdout
-    assert len(screen.splitlines()) <= 32
+    assert len(screen.splitlines()) <= 48
     for words in (
         "less than the reference policy",
         "Proven gap",
         "Bottleneck station",
-        "Largest lot changes",
+        "Do these first",
+        "Raw material holding",
         "not today's shop",
     ):
         assert words in screen
@@ -126,7 +129,9 @@ def test_inspect(run):
 
 def test_inspect_says_when_a_default_binds(run):
     run("solve", CASES / "two_parts", "--out", "plan")
-    assert "over 3 at lathe would save 8.33 a day per day more (a default limit" in run("inspect", "plan").stdout
+    screen = run("inspect", "plan").stdout
+    assert "lathe 0.1 days over its longest lead time of 3 saves 0.83 a day (a default limit" in screen
+    assert "bind in 1 place (" in screen
 
 
 def test_solvers(run):
@@ -208,13 +213,15 @@ def test_a_progress_bar_on_a_terminal():
     assert len(json.loads(done.stdout)["starts"]) == 30
 
 
-def test_screens_fit_80_columns_without_losing_a_figure(factory, factory_plan):
+def test_screens_fit_80_columns_without_losing_a_figure(small, factory, factory_plan):
+    why = sensitivity(factory, factory_plan.policy, factory.baseline, "part", "P001")
     shop = renamed(factory, [f"A rather long name for part number {at}" for at in range(133)])
     screens = [
         terminal.evaluation_screen(optimize(shop)),
         simulation_screen(simulate(shop, days=30, replications=2)),
         terminal.comparison_screen(compare(shop, sweep("parts", "*", "demand_mean", [1.2], scale=True))),
-        terminal.duals_screen(factory_plan, factory_plan.duals, 3, filtered=True),
+        terminal.evaluation_screen(plan_shop(edited(small, {"max_total_overtime_hours": 1}), days=100)),
+        inspection_screen(factory_plan, factory_plan.duals, 3, True, [why]),
     ]
     for screen in screens:
         narrow, wide = (Console(width=width, file=io.StringIO()) for width in (80, 1000))
@@ -223,3 +230,21 @@ def test_screens_fit_80_columns_without_losing_a_figure(factory, factory_plan):
         assert max(len(line.rstrip()) for line in narrow.file.getvalue().splitlines()) <= 80
         figures = (sorted(re.findall(r"[\d,]+\.\d+", each.file.getvalue())) for each in (narrow, wide))
         assert next(figures) == next(figures)
+
+
+def test_one_long_name_does_not_widen_a_table(run, small):
+    write_shop(renamed(small, ["axle " * 40 + "7"], ["saw " * 40 + "7"]), "shop")
+    rules = [line for line in run("solve", "shop").stdout.splitlines() if line.startswith("─")]
+    assert len(rules) == 4
+    assert max(map(len, rules)) < 90
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pipe that breaks")
+@pytest.mark.parametrize("arguments", [["--help"], ["check", CELL], ["evaluate", CELL, "--json"]])
+def test_a_closed_pipe_is_no_fault(arguments):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([*COMMAND, *arguments], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert done.returncode == 0
+    assert all(line.startswith(b"Warning") for line in done.stderr.splitlines())

@@ -7,7 +7,7 @@ import pytest
 from helpers import renamed
 from playwright.sync_api import sync_playwright
 
-from lotlead.analysis import compare, simulate, sweep
+from lotlead.analysis import compare, plan_shop, simulate, sweep
 from lotlead.data import generate_shop
 from lotlead.model import evaluate
 from lotlead.reports import figures, write_result
@@ -50,7 +50,8 @@ def open_report(browser, tmp_path):
 
 
 RESULTS = {
-    "plan": (optimize, 5),
+    "plan": (optimize, 6),
+    "tried plan": (lambda shop: plan_shop(shop, days=200), 8),
     "evaluation": (evaluate, 5),
     "simulation": (lambda shop: simulate(shop, days=50), 4),
     "comparison": (lambda shop: compare(shop, sweep("parts", PARTS[0], "demand_mean", [5, 15])), 3),
@@ -106,7 +107,7 @@ def test_sort_search_and_print_with_many_parts(open_report):
 
 def test_figures_show_the_plans_numbers(factory_plan):
     drawn = figures(factory_plan)
-    assert list(drawn) == ["costs", "lot_sizes", "planned_lead_times", "utilization", "overtime"]
+    assert list(drawn) == ["costs", "lot_sizes", "planned_lead_times", "utilization", "overtime", "cumulative_saving"]
     axes = drawn["overtime"].axes[0]
     names = [label.get_text() for label in axes.get_yticklabels()]
     assert len(names) == 23
@@ -115,6 +116,8 @@ def test_figures_show_the_plans_numbers(factory_plan):
             names
         ].tolist()
     assert [bool(bars[0].get_hatch()) for bars in axes.containers] == [True, False]
+    curve = drawn["cumulative_saving"].axes[0].lines[0].get_ydata()
+    assert (curve[0], curve[-1]) == pytest.approx((0, factory_plan.baseline.cost.total - factory_plan.cost.total))
     assert drawn["costs"]._repr_png_().startswith(b"\x89PNG")
 
 

@@ -8,7 +8,7 @@ import pytest
 from helpers import write_tables
 
 from lotlead.data import InputError, Policy, read_policy, read_shop
-from lotlead.data.policy_tables import read_policy_noting, stock_targets_of
+from lotlead.data.policy_tables import stock_targets_of
 
 LOTS, DAYS = {"shaft": 10, "flange": 5}, {"lathe": 1, "drill": 1}
 
@@ -51,9 +51,9 @@ def test_the_result_beside_a_policy_gives_its_defaults(shop, folder, result, ori
 @pytest.mark.parametrize("text", ["{", "[]", "{}"])
 def test_a_damaged_result_is_named(shop, folder, text):
     (folder / "result.json").write_text(text)
-    policy, warnings = read_policy_noting(folder, shop, None)
+    policy = read_policy(folder, shop)
     assert policy.formulation is None
-    assert "result.json cannot be read" in warnings[-1]
+    assert "result.json cannot be read" in policy.warnings[-1]
 
 
 @pytest.mark.parametrize(

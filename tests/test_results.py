@@ -10,7 +10,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from helpers import CASES, files_in, renamed
+from helpers import files_in, renamed
 
 from lotlead.data import InputError, OutputError, read_policy, read_shop, write_shop
 from lotlead.model import evaluate
@@ -31,9 +31,10 @@ def awkward(small, tmp_path_factory):
 
 def test_the_folder_and_its_round_trips(awkward):
     shop, plan, folder = awkward
-    names = ["duals.csv", "part_plan.csv", "plan.xlsx", "report.html", "result.json", "station_plan.csv"]
-    assert sorted(file.name for file in folder.iterdir()) == names
+    names = "duals.csv made.json part_plan.csv plan.xlsx report.html result.json shop.json station_plan.csv"
+    assert sorted(file.name for file in folder.iterdir()) == names.split()
     assert read_result(folder).to_dict() == plan.to_dict()
+    assert read_result(folder).shop == shop
     assert read_policy(folder, shop) == plan.policy
     assert evaluate(shop, read_policy(folder / "plan.xlsx", shop)).cost.total == pytest.approx(
         plan.cost.total, rel=1e-14
@@ -53,23 +54,12 @@ def test_csv_opens_in_excel_with_text_as_text(awkward):
 
 def test_the_workbook(awkward):
     book = openpyxl.load_workbook(awkward[2] / "plan.xlsx")
-    assert book.sheetnames == ["summary", "parts", "stations", "duals"]
+    assert book.sheetnames == ["summary", "changes", "parts", "stations", "duals"]
     assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
     assert [cell.value for cell in book["parts"]["A"][1:]] == AWKWARD_PARTS
     assert [cell.value for cell in book["parts"][1][:3]] == ["Part", "Lot size (units)", "Baseline lot size (units)"]
     assert all(book[name].freeze_panes == "B2" and book[name].auto_filter.ref for name in book.sheetnames[1:])
     assert book["stations"]["D2"].number_format == "0.0%"
-
-
-def test_a_planner_edits_the_workbook(run):
-    shop = CASES / "cell"
-    run("solve", shop, "--out", "plan")
-    book = openpyxl.load_workbook("plan/plan.xlsx")
-    book["parts"]["B3"] = 15
-    book.save("plan/plan.xlsx")
-    assert run("evaluate", shop, "--policy", "plan/plan.xlsx", "--json")["parts"][1]["lot_size"] == 15
-    os.utime("plan/part_plan.csv", (0, 0))
-    assert "newer than the CSV" in run("evaluate", shop, "--policy", "plan").stderr
 
 
 def test_inputs_are_never_overwritten(run, small):

@@ -12,6 +12,7 @@ from ..tables.table import Table
 from ..vectors import Flags, Floats
 
 _ROUNDING = 1e-12  # so that 0.3 / 0.1 counts as 3
+_SHOWN_ROUNDING_DAYS = 0.005 + _ROUNDING  # lead times are shown with two decimals
 
 
 class Limits(NamedTuple):
@@ -62,9 +63,9 @@ def lot_limits(parts: Table, settings: Table, demand_mean: Floats, findings: Fin
 
 
 def at_least_one_period(days: Floats, adjustments_per_day: Floats) -> tuple[Floats, Flags]:
-    """Raises τ to 1/m, and flags where it fell short by more than typing 0.333 for a third explains."""
+    """Raises τ to 1/m, and flags where it fell short by more than rounding explains: reports show a third as 0.33."""
     period = 1 / adjustments_per_day
-    return np.maximum(days, period), days < period * 0.995
+    return np.maximum(days, period), (days < period - _SHOWN_ROUNDING_DAYS) | (days <= 0)
 
 
 def raised_lead_times(stations: Table, column: str, adjustments: Floats, findings: Findings) -> Floats:

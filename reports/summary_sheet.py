@@ -1,0 +1,98 @@
+"""The first sheet of plan.xlsx: the decision, its figures, and how to use the other sheets."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from ..analysis.planning.result import TriedPlan
+from ..data.sheets import Sheet, SheetColumn
+from ..model.caps import cap_label
+from ..model.evaluation import Evaluation
+from ..runtime.record import Made
+from ..solvers.plan import Plan
+from . import decision, wording
+
+_MOST_CAPS = 20
+_CHANGES = (
+    "The changes sheet lists what to key in, in order. Its savings are the model's, each given the rows above it. "
+    "Parts at its end keep their lot, but get new stock targets. Old stock targets are the last plan's, or "
+    "your current_reorder_point. Where neither is given, they are what the old lots and lead times would need."
+)
+_REORDER_POINT = (
+    "A reorder point counts lots in process as well as stock on the shelf, less backorders. The safety stock is part "
+    "of it. A raw order-up-to level counts open purchase orders."
+)
+_EDITING = "To try your own plan, edit the shaded columns and pass this file to --policy. No cell recalculates."
+
+
+class _Row(NamedTuple):
+    title: str = ""
+    values: tuple[float | str | None, ...] = ()  # the plan's first
+    number_format: str = "General"
+
+
+def number_format(decimals: int) -> str:
+    return f"#,##0.{'0' * decimals}".rstrip(".")
+
+
+def summary_sheet(result: Evaluation, made: Made) -> Sheet:
+    plan, policies = result if isinstance(result, Plan) else None, dict(reversed(wording.by_label(result).items()))
+    money = number_format(wording.money_decimals(result.cost.total))
+    notes = [_CHANGES if plan else "", _REORDER_POINT, _EDITING, *(f"Warning: {each}" for each in result.warnings)]
+    figures = [
+        [
+            _Row(each.title, tuple(each.values[::-1]), number_format(each.decimals))
+            for each in decision.measures(result)
+        ],
+        [
+            _Row(f"{wording.cost_label(name)} (cost/day)", tuple(each.cost[name] for each in policies.values()), money)
+            for name in result.cost
+        ],
+        _caps(result),
+    ]
+    blocks = [
+        _sentences(*decision.lead(result), decision.baseline_note(result)),
+        *([row._replace(title=wording.measured(result, row.title)) for row in block] for block in figures),
+        _standing(plan, money) if plan else [],
+        _sentences(*notes, decision.method(result), made.sentence()),
+    ]
+    rows = [row for block in blocks if block for row in (*block, _Row())][:-1]
+    columns = [SheetColumn("Summary", "@", 90), *(SheetColumn(label, width=20) for label in policies)]
+    cells = pd.DataFrame([(row.title or None, *row.values, None, None)[: len(columns)] for row in rows], dtype=object)
+    return Sheet("summary", columns, cells, filters=False, row_formats=[row.number_format for row in rows])
+
+
+def _sentences(*lines: str) -> list[_Row]:
+    return [_Row(wording.without_code_marks(line)) for line in lines if line]
+
+
+def _caps(result: Evaluation) -> list[_Row]:
+    """The tightest few. A large shop may cap every part."""
+    caps, policies = result.caps.iloc[decision.tightest_caps(result)[:_MOST_CAPS]], wording.by_label(result).values()
+    column = "simulated" if isinstance(result, TriedPlan) else "value"
+    return [
+        _Row(
+            f"Use of {cap_label(kind, name)} (the cap is {wording.quantity(limit)})",
+            tuple(policy.caps[column][at] for policy in reversed(policies)),
+            number_format(2),
+        )
+        for at, kind, name, limit in caps[["kind", "name", "limit"]].itertuples()
+    ]
+
+
+def _standing(plan: Plan, money: str) -> list[_Row]:
+    """Only what was shown: a plan without a bound has no rows for one."""
+    rows = []
+    if isinstance(plan, TriedPlan):
+        totals = plan.model_cost.total, plan.baseline.model_cost.total
+        rows.append(_Row("Total by the flow model (cost/day)", totals, money))
+    if plan.lower_bound is not None:
+        rows += [
+            _Row("Lower bound (cost/day)", (plan.lower_bound,), money),
+            _Row("Proven gap (%)", (plan.gap,), "0.0000%"),
+        ]
+    elif len(plan.starts):
+        rows.append(_Row(f"Starts that reached the same local optimum, of {len(plan.starts)}", (plan.starts_at_best,)))
+    return [*rows, _Row("Status", (plan.status,))]
