@@ -39,7 +39,7 @@ _SENTENCES = {
     "max_total_lead_time_days": "allowing {name} one day over its lead time cap of {limit} saves {worth} a day",
     "max_stock_value": "raising the cap on stock value by 1% from {limit} saves {worth} a day",
 }
-_YOURS = "{direction} the limit on {name} from {limit} saves {worth} a day for each unit"
+_YOURS = "{direction} the limit on {name} would save {worth} a day for each unit (the limit is {limit})"
 _SOURCES = {
     "default": "a default limit, not one you set",
     "lots_per_day": "the limit comes from max_lots_per_day",

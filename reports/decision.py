@@ -17,6 +17,10 @@ from . import tried_wording, wording
 from .views import TWO_PLACES, View, view
 from .wording import Format, quantity
 
+PART_OF_A_PLAN = (
+    "The new reorder points are for the whole plan. To make only a few changes, plan again with --max-changes, which "
+    "sets reorder points for just those."
+)
 _CHANGE_LABELS = {"lot_size": "lot", "planned_lead_time_days": "lead time"}
 
 

@@ -77,6 +77,7 @@ def _policy(result: Evaluation) -> dict[str, Any]:
         "candidates": tried_views.candidates(plan) if isinstance(plan, TriedPlan) else None,
         "changes": decision.first_changes(plan, _FIRST_CHANGES),
         "changes_note": decision.changes_note(plan, _FIRST_CHANGES),
+        "part_of_a_plan": decision.PART_OF_A_PLAN,
         "worth": {title: lines[:_ADVICE] for title, lines in advice.by_topic(plan, plan.duals).items()},
         "caveat": advice.CAVEAT,
     }

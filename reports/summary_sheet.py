@@ -40,7 +40,12 @@ def number_format(decimals: int) -> str:
 def summary_sheet(result: Evaluation, made: Made) -> Sheet:
     plan, policies = result if isinstance(result, Plan) else None, dict(reversed(wording.by_label(result).items()))
     money = number_format(wording.money_decimals(result.cost.total))
-    notes = [_CHANGES if plan else "", _REORDER_POINT, _EDITING, *(f"Warning: {each}" for each in result.warnings)]
+    notes = [
+        *([_CHANGES, decision.PART_OF_A_PLAN] if plan else []),
+        _REORDER_POINT,
+        _EDITING,
+        *(f"Warning: {each}" for each in result.warnings),
+    ]
     figures = [
         [
             _Row(each.title, tuple(each.values[::-1]), number_format(each.decimals))
@@ -94,5 +99,5 @@ def _standing(plan: Plan, money: str) -> list[_Row]:
             _Row("Proven gap (%)", (plan.gap,), "0.0000%"),
         ]
     elif len(plan.starts):
-        rows.append(_Row(f"Starts that reached the same local optimum, of {len(plan.starts)}", (plan.starts_at_best,)))
+        rows.append(_Row(f"Starts that reached the best local optimum, of {len(plan.starts)}", (plan.starts_at_best,)))
     return [*rows, _Row("Status", (plan.status,))]

@@ -126,8 +126,8 @@ def reference_note(kind: str, shop: Shop | None = None) -> str:
     if kind == "reference":
         return (
             "The tables do not give today's policy, so a reference policy stands in: lots of 4 and lead times of 1 "
-            "day, within the limits. It is not today's shop. To compare with that, give current_lot and "
-            "current_lead_time_days."
+            "day, or the nearest that the limits allow. It is not today's shop. To compare with that, give "
+            "current_lot and current_lead_time_days."
         )
     if kind != "mixed":
         return ""
@@ -146,8 +146,8 @@ def reference_note(kind: str, shop: Shop | None = None) -> str:
             if missing.any()
         ]
     return (
-        f"The baseline is today's policy as far as the tables give it. Within the limits, it assumes "
-        f"{' and '.join(gaps)}. If today's values differ from that, so will its cost and any saving."
+        f"The baseline is today's policy as far as the tables give it. It assumes {' and '.join(gaps)}, or the "
+        "nearest that the limits allow. If today's values differ from that, so will its cost and any saving."
     )
 
 
@@ -178,7 +178,7 @@ def proof(plan: Plan) -> str:
     stopped = "Stopped at the time limit. " if plan.status == "time_limit" else ""
     if plan.lower_bound is None:
         agreed = f"{plan.starts_at_best} of {count(len(plan.starts), 'start')}"
-        found = f"The solver reached the same local optimum from {agreed}. " if plan.starts_at_best else ""
+        found = f"The solver's best is a local optimum, which {agreed} reached. " if plan.starts_at_best else ""
         return f"{stopped}{found}A cheaper plan is not ruled out."
     few = "" if plan.max_changes is None else f" of at most {count(plan.max_changes, 'change')}"
     rivals = f"no whole-lot plan{few} within the limits{' and caps' if len(plan.caps) else ''}"

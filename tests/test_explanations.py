@@ -113,7 +113,7 @@ def test_nobody_is_told_to_run_lots_under_one(small):
 
 def test_the_note_counts_what_was_assumed(small):
     shop = edited(small, parts={"current_lot": [5, None, 5]}, stations={"current_lead_time_days": 2})
-    assert "it assumes a lot of 4 for 1 of 3 parts (no current_lot). If" in decision.baseline_note(evaluate(shop))
+    assert "It assumes a lot of 4 for 1 of 3 parts (no current_lot), or" in decision.baseline_note(evaluate(shop))
 
 
 def summary(folder):
@@ -123,7 +123,7 @@ def summary(folder):
 def test_a_flow_plan_claims_no_bound(small, tmp_path):
     write_result(optimize(small, formulation="flow", starts=2), tmp_path)
     page, rows = (tmp_path / "report.html").read_text(encoding="utf-8"), summary(tmp_path)
-    assert "local optimum from 2 of 2 starts" in page
+    assert "local optimum, which 2 of 2 starts" in page
     assert "flow formulation, which builds on" in page
     assert not [text for text in (page, *rows) if "Proven" in text or "Lower bound" in text]
 

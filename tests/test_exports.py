@@ -3,8 +3,7 @@
 import pytest
 from helpers import TABLES, problems_of, with_column, write_tables
 
-from lotlead.data import InputError, read_shop, write_shop
-from lotlead.data.policy_tables import read_policy_noting
+from lotlead.data import InputError, read_policy, read_shop, write_shop
 from lotlead.data.tables import grid
 from lotlead.reports import write_result
 
@@ -232,7 +231,7 @@ def test_check_accounts_for_every_header_and_line(run, tmp_path):
 @pytest.mark.parametrize("name", ["", "plan.xlsx"])
 def test_a_plan_read_back_has_no_warnings(cell, cell_plan, tmp_path, name):
     write_result(cell_plan, tmp_path / "plan")
-    assert read_policy_noting(tmp_path / "plan" / name, cell, None)[1] == []
+    assert read_policy(tmp_path / "plan" / name, cell).warnings == ()
 
 
 def test_the_home_folder_and_progress(small, tmp_path, monkeypatch):
