@@ -256,7 +256,7 @@ def test_jobs_and_progress_change_nothing(cell, tried, monkeypatch):
 
 def test_a_time_limit_still_gives_a_checked_plan(lumpy):
     plan = plan_shop(lumpy, time_limit=1e-6)
-    assert (plan.status, plan.run["days"], plan.run["replications"]) == ("time_limit", 60, 2)
+    assert (plan.status, plan.run["days"], plan.run["replications"]) == ("time_limit", 60, 3)
     assert warned(plan, "The time limit shortened the simulation")
     assert simulate(lumpy, plan.policy, **plan.run).cost.loc["total", "simulated"] == plan.cost.total
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from helpers import CASES, edited
@@ -132,6 +133,17 @@ def test_added_and_removed_parts_and_stations(run, small):
     assert (since["added_stations"], since["removed_stations"]) == (["new station"], [station])
 
 
+def test_the_last_plan_is_read_as_it_was_edited(run, small):
+    write_shop(small, "shop")
+    run("plan", "shop", "--days", 100, "--starts", 1, "--out", "plan")
+    book = openpyxl.load_workbook("plan/plan.xlsx")
+    next(row for row in book["parts"].iter_rows() if row[0].value == "axle")[1].value = 77
+    book.save("plan/plan.xlsx")
+    document = run("plan", "shop", "--days", 100, "--starts", 1, "--since", "plan", "--json")
+    assert document["baseline"]["parts"][0]["lot_size"] == 77
+    assert "with edits to 1 value (lot_size of axle)" in document["warnings"][0]
+
+
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
@@ -139,6 +151,7 @@ def test_added_and_removed_parts_and_stations(run, small):
         ("part,lot_size\nA,3\nA,4\n", "row 3, column part: duplicate"),
         ("part,lot_size\nA,many\n", "row 2, column lot_size"),
         ("part,reorder_point\nA,3\n", "column lot_size: this column is missing"),
+        ("part,lot_size\nNA,3\n1000,10\n", "in the last plan, "),
         ("part,lot_size\nstranger,3\n", "none of this shop's parts"),
     ],
 )

@@ -95,6 +95,6 @@ def _precision(plan: TriedPlan) -> list[str]:
     if half_width <= _POOR_PRECISION * plan.cost.total:
         return []
     return [
-        f"The simulated cost is known only to ±{half_width / plan.cost.total:.0%}, from {plan.run['replications']} "
+        f"The simulated cost is known only to ±{half_width / plan.cost.total:.1%}, from {plan.run['replications']} "
         f"runs of {count(plan.run['days'], 'day')}. More --days narrow that."
     ]

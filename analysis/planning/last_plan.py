@@ -8,23 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
-from ...data.findings import Findings
 from ...data.names import UNKNOWN, Names, check_unique
 from ...data.policy import Policy
+from ...data.policy_files import open_policy_files
 from ...data.policy_tables import decisions_of, stock_targets_of
-from ...data.schema import PART_PLAN, SMALLEST_LOT, STATION_PLAN
+from ...data.schema import SMALLEST_LOT
 from ...data.shop import Shop
-from ...data.tables.load import load_files
+from ...data.tables.load import expanded
 from ...data.tables.table import Table
 from ...data.vectors import Floats
 from ...runtime.errors import InputError, Problem
-from ...runtime.staging import committed
 
 
 def read_last_plan(path: Path, encoding: str | None) -> Policy:
     """Under the files' own names, which need not be any shop's."""
-    findings = Findings()
-    tables = load_files(committed(path), (PART_PLAN, STATION_PLAN), findings, encoding)
+    tables, findings, *_ = open_policy_files(expanded(path), encoding)
     findings.raise_errors()
     parts, stations = tables["part_plan"], tables["station_plan"]
     for table, kind, column in (parts, "part", "lot_size"), (stations, "station", "planned_lead_time_days"):
@@ -39,6 +37,7 @@ def read_last_plan(path: Path, encoding: str | None) -> Policy:
         _filled(stations, "station", "planned_lead_time_days"),
         reorder_point=_filled(parts, "part", "reorder_point"),
         raw_order_up_to=_filled(parts, "part", "raw_order_up_to"),
+        warnings=tuple(findings.warnings),
     )
 
 
@@ -99,4 +98,8 @@ def _matched(values: Mapping[str, float], kind: str, names: Sequence[str]) -> tu
     known = Names(kind, names)
     places = {name: known.find(str(name)) for name in values}
     found = {names[at]: values[name] for name, at in places.items() if at != UNKNOWN}
-    return found, [str(name) for name, at in places.items() if at == UNKNOWN]
+    gone = [str(name) for name, at in places.items() if at == UNKNOWN]
+    added = Names(kind, [name for name in names if name not in found])
+    if spoilt := next(filter(added.numeric_twin, gone), None):  # by a spreadsheet, as 007 into 7
+        raise InputError(f"in the last plan, {added.explain(spoilt)}")
+    return found, gone

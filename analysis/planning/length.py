@@ -14,7 +14,8 @@ _USUAL_STEPS_A_DAY, _USUAL_DAYS = 1_000, 6_000  # about the paper's factory, and
 _GROWTH = 0.4  # a hundred times the shop gets six times the work: its totals are steadier, so it needs fewer days
 _MOST_DAYS, _LEAST_DAYS_A_REPLICATION = 50_000, 60
 _DAYS_PER_WARMUP_DAY = 6  # more replications give a surer interval, but each must warm up
-_LEAST_REPLICATIONS, _MOST_REPLICATIONS, _REPLICATIONS_OF_GIVEN_DAYS = 2, 10, 5
+_LEAST_REPLICATIONS, _MOST_REPLICATIONS = 3, 10  # two would give an interval of 12.7 standard errors
+_REPLICATIONS_OF_GIVEN_DAYS = 5  # as in `simulate`
 _STEPS_WORTH_WORKERS = 40_000_000  # about five seconds
 _STEPS_A_SECOND = 500_000  # of one run, when all six runs of a plan must fit in a time limit
 

@@ -75,7 +75,7 @@ def plan_shop(
     # The last plan has seen the held-out days, so the backtest starts from the shop's own baseline.
     held_out, notes = _backtest(shop, request)
     plan = replace(plan, backtest=held_out)
-    return replace(plan, warnings=(*plan.warnings, *cautions(plan), *notes))
+    return replace(plan, warnings=(*(since.warnings if since else ()), *plan.warnings, *cautions(plan), *notes))
 
 
 def _tried_plan(shop: Shop, request: Request, last: LastPlan | None) -> TriedPlan:
@@ -131,14 +131,15 @@ def _solver_fields(contest: Contest) -> dict[str, Any]:
 
 def _warnings(shop: Shop, contest: Contest) -> tuple[str, ...]:
     assembly, state, solved = contest.assembly, contest.states[contest.winner], contest.candidates[FLOW].solved
-    if solved and contest.winner == FLOW and not contest.candidates[FLOW].trimmed:
-        warnings = list(solved.warnings)
+    as_solved = solved if contest.winner == FLOW and not contest.candidates[FLOW].trimmed else None
+    if as_solved:
+        warnings = list(as_solved.warnings)
     else:
         warnings = [*shop.warnings, *assumption_warnings(assembly, state)]
         warnings += limit_warnings(assembly, contest.states[BASELINE], "The baseline")
     if contest.runs_shortened:
         warnings.append("The time limit shortened the simulation, so stock targets and figures are less sure.")
-    elif _was_cut_short(contest):
+    elif _was_cut_short(contest) and not (as_solved and as_solved.status == "time_limit"):  # which says so itself
         warnings.append("The time limit cut a solve short, so a candidate may not be the best of its kind.")
     return tuple(warnings)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...data.policy import Policy
+from ...data.policy import STOCK_TARGETS, Policy
 from ...model.evaluation import Cost, Evaluation, records
 from ...model.sequence import no_changes
 from ...solvers.duals import no_duals
@@ -47,7 +47,7 @@ class TriedPolicy(Evaluation):
     @property
     def policy(self) -> Policy:
         made = self.parts.dropna(subset="lot_size").set_index("part")
-        targets: dict[str, Any] = {name: made[name].to_dict() for name in ("reorder_point", "raw_order_up_to")}
+        targets: dict[str, Any] = {name: made[name].to_dict() for name in STOCK_TARGETS}
         return replace(super().policy, **targets, stock_targets="given")
 
     def to_dict(self) -> dict[str, Any]:

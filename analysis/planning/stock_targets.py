@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...data.policy import whole_units
 from ...data.vectors import Flags, Floats
 from ...model.state import State
 from ..simulation.exposure import Risk, raw_risk
@@ -17,7 +18,7 @@ from ..simulation.targets import NEAR_MISS, allowed_risks, in_whole_steps, raw_l
 from ..simulation.trial import Experiment, Trial
 from .last_plan import LastPlan
 
-_DECIMALS = 9  # 12.0000000001 units are 12
+_DECIMALS = 9  # 11.9999999999 lots are 12
 
 
 def at_service(runner: Runner, experiment: Experiment, states: Sequence[State], last: LastPlan | None) -> list[Outcome]:
@@ -32,7 +33,7 @@ def at_service(runner: Runner, experiment: Experiment, states: Sequence[State], 
 
 def _raw(experiment: Experiment, lots: Floats, last: LastPlan | None) -> Floats:
     shop = experiment.shop
-    levels = np.ceil(raw_levels(experiment, lots).round(_DECIMALS))
+    levels = whole_units(raw_levels(experiment, lots))
     if last is None:
         return levels
     of_lots, old = raw_risk(experiment, lots), last.raw_order_up_to
@@ -49,7 +50,7 @@ def _with_reorder_points(
 ) -> Outcome:
     allowed = allowed_risks(experiment.shop)[0]
     least, risk = reorder_points(experiment, trial, tallies)
-    points = in_whole_steps(least, risk, allowed) + 0.0
+    points = in_whole_steps(least, risk, allowed)
     if last is not None:
         points = np.where(_will_do(last.reorder_points, points, risk, allowed), last.reorder_points, points)
     # The run had the model's points, which are near. One unit more is one more on the shelf, unless that is empty.
