@@ -35,7 +35,7 @@ class PolicyFiles(NamedTuple):
     tables: Tables
     findings: Findings
     origin: Origin
-    has_own_targets: bool  # a reorder point or a raw level was edited
+    retargeted: list[str]  # the parts whose reorder point or raw level was edited
 
 
 def read_policy(path: str | os.PathLike[str], shop: Shop, *, encoding: str | None = None) -> Policy:
@@ -45,7 +45,8 @@ def read_policy(path: str | os.PathLike[str], shop: Shop, *, encoding: str | Non
     them tells the policy's formulation, and whether its stock targets were set by `plan`. A part or station that the
     files lack keeps its baseline, and one that the shop lacks is left out. The policy's `warnings` say all of that.
     """
-    tables, findings, origin, has_own_targets = open_policy_files(expanded(path), encoding)
+    tables, findings, origin, retargeted = open_policy_files(expanded(path), encoding)
+    has_own_targets = any(at != UNKNOWN for at in map(Names("part", shop.part_names).find, retargeted))
     return replace(
         policy_from(shop.arrays, *decisions_in(tables, shop, findings, adapt=True)),
         **{column: _by_part(tables["part_plan"], column, shop) for column in STOCK_TARGETS},
@@ -69,8 +70,8 @@ def open_policy_files(path: Path, encoding: str | None) -> PolicyFiles:
     if edits:
         notes.warn(f"The policy is read from {source.label}, with edits to {described(edits)}.")
     source.findings.warnings += notes.warnings
-    has_own_targets = any(key[0] in STOCK_TARGETS and key in source.values for key in edits)
-    return PolicyFiles(source.tables, source.findings, origin, has_own_targets)
+    retargeted = [name for column, name in edits if column in STOCK_TARGETS and (column, name) in source.values]
+    return PolicyFiles(source.tables, source.findings, origin, retargeted)
 
 
 def _load(path: Path, encoding: str | None = None) -> _Source:

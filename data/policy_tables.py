@@ -100,20 +100,23 @@ def _column(table: Table, decision: _Decision, adapt: bool, findings: Findings) 
     values[position[known]], row[position[known]] = table[column][known], known
     if column not in table.headers and column not in table.refused:
         findings.error(Problem("this column is missing", table.label, table.header_row, column))
-    elif adapt and not np.isnan(values).all():
-        lacking = np.flatnonzero(needed & np.isnan(values))
-        values[lacking] = baseline[lacking]
-        if assumed := [f"{names[at]} at {baseline[at]:g}" for at in lacking.tolist()]:
+        return values, row
+    absent, empty = needed & (row == UNKNOWN), known[needed[position[known]] & ~table.given(column)[known]]
+    if adapt and len(known):
+        # A part that had no demand was written with neither a lot nor a reorder point. Any other gap is a slip.
+        was_idle = ~table.given("reorder_point")[empty] & ("reorder_point" in table.headers)
+        absent[position[empty[was_idle]]], empty = True, empty[~was_idle]
+        values[absent] = baseline[absent]
+        if assumed := [f"{names[at]} at {baseline[at]:g}" for at in np.flatnonzero(absent).tolist()]:
             findings.warn(
                 f"{table.label} gives no {column} for {count(len(assumed), kind)} of the shop, so the baseline's is "
                 f"assumed: {listing(assumed, 10)}."
             )
-    else:
-        if absent := [names[at] for at in np.flatnonzero(needed & (row == UNKNOWN)).tolist()]:
-            message = f"has no row for {count(len(absent), kind)} of the shop: {listing(absent, 10)}"
-            findings.error(Problem(message, table.label, column=kind))
-        for at in known[needed[position[known]] & ~table.given(column)[known]]:
-            findings.error(table.problem(at, column, f"is empty, but '{names[int(position[at])]}' needs a value"))
+    elif lacking := [names[at] for at in np.flatnonzero(absent).tolist()]:
+        message = f"has no row for {count(len(lacking), kind)} of the shop: {listing(lacking, 10)}"
+        findings.error(Problem(message, table.label, column=kind))
+    for at in empty:
+        findings.error(table.problem(at, column, f"is empty, but '{names[int(position[at])]}' needs a value"))
     return values, row
 
 

@@ -126,6 +126,21 @@ def test_parts_and_stations_come_and_go(cell, cell_plan, folder):
     assert all(words in said for words in ("left out: NA", "left out: wash", "new at 6", "rinse at 0.5"))
 
 
+def test_a_part_may_wake_up_but_a_lot_may_not_go_missing(cell, folder):
+    busy = edited(cell, parts={"demand_mean": lambda parts: parts["demand_mean"].replace(0, 1)})
+    policy = read_policy(folder, busy)
+    assert policy.lot_size["spare"] == busy.baseline.lot_size["spare"]
+    assert "gives no lot_size for 1 part" in policy.warnings[0]
+    edit_csv(folder, with_lot("7", ""))
+    with pytest.raises(InputError, match="is empty, but '7' needs a value"):
+        read_policy(folder, cell)
+
+
+def test_a_total_row_is_no_edit_of_stock_targets(cell, folder):
+    edit_csv(folder, lambda rows: [*rows, ["Total", "31", "", "99"]])
+    assert read_policy(folder, cell).stock_targets is None
+
+
 def test_a_name_that_excel_spoilt_or_another_shop_is_refused(small, folder):
     with pytest.raises(InputError, match="unknown part"):
         read_policy(folder, small)
