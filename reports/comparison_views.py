@@ -20,7 +20,7 @@ def scenarios(comparison: Comparison, wide: bool) -> View:
         ("Against base", table["change_from_base"], money),
         ("Base plan kept", table["base_plan_cost"], money),
         ("Replanning saves", table["replanning_saves"], money),
-        ("Proven gap", table["gap"], wording.gap_text),
+        *([("Proven gap", table["gap"], wording.gap_text)] if table["gap"].notna().to_numpy().any() else []),
     )
 
 

@@ -126,11 +126,9 @@ def changes_note(plan: Plan, shown: int) -> str:
 
 def _cap_columns(result: Evaluation) -> dict[str, pd.Series]:
     """Each policy's use of every cap, by the column's title."""
-    policies = wording.by_label(result)
-    if not isinstance(result, TriedPlan):
-        return {label: policy.caps["value"] for label, policy in policies.items()}
-    simulated = {f"{label} (simulated)": policy.caps["simulated"] for label, policy in policies.items()}
-    return simulated | {"Plan (model)": result.caps["value"]}
+    is_tried = isinstance(result, TriedPlan)
+    used = {label: each.caps["simulated" if is_tried else "value"] for label, each in wording.by_label(result).items()}
+    return used | {"Plan (model)": result.caps["value"]} if is_tried else used
 
 
 def tightest_caps(result: Evaluation) -> Ints:
@@ -142,9 +140,10 @@ def tightest_caps(result: Evaluation) -> Ints:
 def caps(result: Evaluation, most: int | None = None) -> View:
     table, order = result.caps, tightest_caps(result)[:most]
     labels = [cap_label(kind, name) for kind, name in zip(table["kind"], table["name"], strict=True)]
+    which = "caps" if len(order) == len(table) else "the tightest caps"
     return view(
         "Caps",
-        ("Cap" if len(order) == len(table) else f"Tightest of {len(table):,} caps", [labels[at] for at in order]),
+        (wording.measured(result, f"Use of {which}"), [labels[at] for at in order]),
         ("Limit", table["limit"].iloc[order], TWO_PLACES),
         *((title, values.iloc[order], TWO_PLACES) for title, values in _cap_columns(result).items()),
     )

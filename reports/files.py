@@ -17,7 +17,7 @@ from ..runtime.errors import OutputError
 from ..runtime.record import RECORD, Made, copies_to_keep, record_bytes
 from ..runtime.staging import committed, replace_files, writing
 from ..solvers.plan import Plan
-from . import wording
+from .part_figures import for_erp
 from .plots import Result
 from .stored import SHOP_FILE, shop_bytes
 
@@ -97,5 +97,5 @@ def _tables(result: Result) -> tuple[str, list[pd.DataFrame]]:
                 )
             ),
         ]
-    parts = wording.for_erp(result.parts)
+    parts = for_erp(result.parts)
     return "plan", [parts, result.stations, *([result.duals] if isinstance(result, Plan) else [])]

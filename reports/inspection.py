@@ -16,7 +16,7 @@ from . import advice, decision, views, wording
 from .terminal import bullets, opening, screen, table
 from .wording import Format
 
-_NOT_COSTS = ("value", "total", "against_plan", "within_limits", "meets_caps")
+_CENTS_DO_NOT_MATTER = 10  # beside a tolerance of this much a day
 
 
 def inspection_screen(
@@ -57,7 +57,7 @@ def _reason(plan: Plan, found: Sensitivity, money: Format) -> list[RenderableTyp
     form = wording.quantity if is_part else views.TWO_PLACES
     what, unit = ("lot", "") if is_part else ("lead time", " days")
     question = f"Why a {what} of {form(found.planned)}{unit} {'for' if is_part else 'at'} {found.name}?"
-    whose = "the part and the stations on its route" if is_part else "the station and the parts that visit it"
+    whose = "the part and the stations on its route" if is_part else "the station and all that it affects"
     before = "today" if plan.baseline.policy_kind == "current" else "baseline"
     shared = "overtime" if is_part else "its parts' costs"
     if form(found.low) == form(found.high):
@@ -68,29 +68,27 @@ def _reason(plan: Plan, found: Sensitivity, money: Format) -> list[RenderableTyp
         opening(
             question,
             f"With all else as planned, the best allowed {what} is {form(found.best)}{unit}.",
-            f"{near}. That means at most {money(found.tolerance)} a day more: {NEAR_BEST:.0%} of the {found.kind}'s "
-            f"own cost, with its share of {shared}.",
+            f"{near}. That {NEAR_BEST:.0%} is {money(found.tolerance)} a day, counted on the {found.kind}'s own cost "
+            f"and its share of {shared}.",
         ),
-        table(_costs_around(found, form, money, before)),
+        table(_costs_around(found, form, before, wording.money_decimals(plan.cost.total))),
         [f"These are daily costs of {whose}, by {wording.model_name(plan.formulation)}.", *_flags(found, form)],
     ]
 
 
-def _costs_around(found: Sensitivity, form: Format, money: Format, before: str) -> views.View:
-    """A row for each value. Costs that the decision does not move are left out, but count in the total."""
-    costs: Any = found.costs
+def _costs_around(found: Sensitivity, form: Format, before: str, decimals: int) -> views.View:
+    """A column for each value. Cents are left out where they would only widen the table."""
+    costs = found.costs.set_index("value").drop(columns=["within_limits", "meets_caps"])
+    money = wording.fixed(0 if found.tolerance >= _CENTS_DO_NOT_MATTER else decimals)
     marks = {before: found.baseline, "plan": found.planned, "best": found.best}
-    labels = [", ".join(mark for mark, at in marks.items() if form(at) == form(value)) for value in costs["value"]]
-    fixed = [name for name in costs if name not in _NOT_COSTS and costs[name].map(money).nunique() == 1]
-    moving = [name for name in costs if name not in (*_NOT_COSTS, *fixed)]
+
+    def header(value: Any) -> str:
+        return "\n".join([*(mark for mark, at in marks.items() if form(at) == form(value)), form(value)])
+
     return views.view(
         "",
-        ("Lot" if found.kind == "part" else "Days", costs["value"], form),
-        ("", labels),
-        *((wording.cost_label(name), costs[name], money) for name in moving),
-        *([("Other", costs[fixed].sum(axis=1), money)] if costs[fixed].to_numpy().any() else []),
-        ("Total", costs["total"], money),
-        ("Against plan", costs["against_plan"], money),
+        ("Lot" if found.kind == "part" else "Lead time (days)", map(wording.cost_label, costs.columns)),
+        *((header(value), row, money) for value, row in costs.iterrows()),
     )
 
 

@@ -6,20 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.planning.result import TriedPlan
-from ..data.policy import STOCK_TARGETS, whole_units
+from ..data.policy import STOCK_TARGETS
 from ..model.evaluation import for_all_parts
 from ..solvers.plan import Plan
-from .wording import for_erp
+from .part_figures import erp_values
 
 _KINDS = {"lot_size": "part", "planned_lead_time_days": "station"}
 _KEYED_IN = ("lot_size", "reorder_point", "safety_stock", "raw_order_up_to")
-
-
-def erp_values(parts: pd.DataFrame) -> pd.DataFrame:
-    """Whole stock targets, and the safety stock: what the reorder point holds beyond the lead time's mean demand."""
-    table = for_erp(parts)
-    usual = table["demand_mean"] * table["lead_time_days"]
-    return table.assign(safety_stock=whole_units(parts["reorder_point"] - usual))
 
 
 def _old_values(plan: Plan) -> pd.DataFrame:

@@ -102,7 +102,8 @@ def _of_comparison(comparison: Comparison, charts: Any) -> dict[str, Figure]:
         label += "" if sweep["name"] == "*" else f" ({sweep['name']})"
         series = {"Best plan": table["total"], "Base plan kept": table["base_plan_cost"]}
         drawn["sweep"] = charts.curves("Total cost across the sweep", label, sweep["values"], series)
-        series = {"Inventory": table["total"] - table["overtime"], "Overtime": table["overtime"]}
+        rest = "Holding and setups" if "setup" in table else "Holding"
+        series = {rest: table["total"] - table["overtime"], "Overtime": table["overtime"]}
         drawn["trade_off"] = charts.curves(
             "Inventory against overtime in the best plan", label, sweep["values"], series
         )

@@ -8,7 +8,7 @@ from rich.console import Group
 
 from ..analysis.simulation.result import Simulation
 from . import simulation_views
-from .terminal import opening, screen, table
+from .terminal import bullets, opening, screen, table
 from .wording import POLICY_LABELS, cost_label, fixed, money_format, reference_note
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def simulation_screen(simulation: Simulation) -> Group:
         table(simulation_views.simulated_costs(simulation)),
         *map(table, simulation_views.simulated_extremes(simulation, _ROWS)),
         table(simulation_views.poisson_check(simulation)) if _has_poisson_check(simulation) else None,
-        opening("Verdict", *(f"- {line}" for line in simulation.verdict[leads:])),
+        Group(opening("Verdict"), bullets(simulation.verdict[leads:]) or ""),
         [_baseline_note(simulation)],
     )
 

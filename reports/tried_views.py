@@ -9,6 +9,7 @@ import pandas as pd
 from ..analysis.planning.candidates import BASELINE
 from ..analysis.planning.result import TriedPlan
 from . import wording
+from .part_figures import service_against_target
 from .views import View, view
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ def tried_figures(plan: TriedPlan) -> dict[str, Figure]:
     from . import charts  # Matplotlib is slow to import
 
     drawn: dict[str, Figure] = {}
-    service = wording.service_against_target(plan.parts).dropna(subset="service").sort_values(["target", "service"])
+    service = service_against_target(plan.parts).dropna(subset="service").sort_values(["target", "service"])
     if len(service):
         drawn["service"] = charts.dots_against_target(
             "Simulated service of each part against its target",

@@ -32,8 +32,8 @@ def _saving(plan: TriedPlan) -> list[str]:
     effect = f"saves {daily} a day{share} against" if saved >= 0 else f"costs {daily} a day{share} more than"
     return [
         f"In simulation the plan {effect} the {label}.",
-        f"That is {with_interval(yearly, abs(saved) * days, half_width and half_width * days)} a year "
-        f"({days:g} working days). Each ± is a 95% interval.",
+        f"That is {with_interval(yearly, abs(saved) * days, half_width and half_width * days)} "
+        f"{'a' if saved >= 0 else 'more a'} year ({days:g} working days). Each ± is a 95% interval.",
     ]
 
 

@@ -12,6 +12,7 @@ from ..analysis.planning.result import TriedPlan
 from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 from . import wording
+from .part_figures import for_erp, has_losses, service_against_target, start_quantity
 from .wording import Format, cost_label, fixed, measured, money_format, quantity
 
 TWO_PLACES, PERCENT = fixed(2), fixed(1, "%")
@@ -86,13 +87,13 @@ def _with_baseline(result: Evaluation, table: str, header: str, column: str, for
 
 
 def parts(result: Evaluation) -> View:
-    table = wording.for_erp(result.parts)
+    table = for_erp(result.parts)
     return view(
         "Parts",
         ("Part", table["part"]),
         ("Demand (units/day)", table["demand_mean"], TWO_PLACES),
         *_with_baseline(result, "parts", "Lot size", "lot_size", quantity),
-        *([("Quantity to start", wording.start_quantity(table), quantity)] if wording.has_losses(table) else []),
+        *([("Quantity to start", start_quantity(table), quantity)] if has_losses(table) else []),
         *_with_baseline(result, "parts", "Lead time (days)", "lead_time_days", TWO_PLACES),
         ("Reorder point", table["reorder_point"], quantity),
         ("Raw order-up-to level", table["raw_order_up_to"], quantity),
@@ -101,7 +102,7 @@ def parts(result: Evaluation) -> View:
 
 
 def _service(plan: TriedPlan) -> list[Any]:
-    table = wording.service_against_target(plan.parts)
+    table = service_against_target(plan.parts)
     return [("Simulated service", table["service"], PERCENT), ("Target", table["target"], PERCENT)]
 
 

@@ -12,7 +12,6 @@ import pandas as pd
 
 from ..analysis.planning.result import TriedPlan, TriedPolicy
 from ..data.findings import count
-from ..data.policy import STOCK_TARGETS, whole_units
 from ..data.shop import Shop
 from ..model.evaluation import STOCKS, Evaluation
 from ..solvers.plan import Plan
@@ -88,32 +87,6 @@ def with_interval(form: Format, value: float | None, half_width: float | None) -
 
 def quantity(value: float) -> str:
     return "" if pd.isna(value) else f"{value:,.3f}".rstrip("0").rstrip(".")
-
-
-def for_erp(parts: pd.DataFrame) -> pd.DataFrame:
-    """A parts table with its stock targets in whole units."""
-    return parts.assign(**{name: whole_units(parts[name]) for name in STOCK_TARGETS})
-
-
-def has_losses(parts: pd.DataFrame) -> bool:
-    """Whether some lot starts with more units than it yields. Results of the first release cannot tell."""
-    return "start_quantity" in parts and bool((parts["start_quantity"] > parts["lot_size"]).any())
-
-
-def start_quantity(parts: pd.DataFrame) -> pd.Series:
-    return whole_units(parts["start_quantity"])
-
-
-def service_against_target(parts: pd.DataFrame) -> pd.DataFrame:
-    """Of a tried plan's parts, each by the measure of its own target."""
-    by_cycle = parts["fill_rate_target"].isna()
-    return pd.DataFrame(
-        {
-            "service": parts["cycle_service"].where(by_cycle, parts["fill_rate"]),
-            "target": parts["cycle_service_target"].where(by_cycle, parts["fill_rate_target"]),
-            "half_width": parts["service_half_width"],
-        }
-    )
 
 
 def gap_text(gap: float | None) -> str:
@@ -202,7 +175,11 @@ def restrictions(plan: Plan) -> list[str]:
             each.model_cost if isinstance(each, TriedPolicy) else each.cost for each in (plan.baseline, plan)
         )
         saved, possible = before.total - after.total, before.total - plan.cost_with_all_changes
-        share = f", so this is {saved / possible:.0%} of its saving" if 0 <= saved <= possible and possible else ""
+        share = (
+            f", so these give {saved / possible:.0%} of the model's saving"
+            if 0 <= saved <= possible and possible
+            else ""
+        )
         made = count(len(plan.changes), "change")
         lines.append(
             f"The plan makes {made}. With no limit on changes, the model's cost would be "

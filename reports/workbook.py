@@ -12,7 +12,8 @@ from ..model.evaluation import Evaluation
 from ..runtime.record import Made
 from ..solvers.plan import Plan
 from . import advice, wording
-from .key_in import erp_values, key_in_table
+from .key_in import key_in_table
+from .part_figures import erp_values, has_losses, start_quantity
 from .summary_sheet import number_format, summary_sheet
 
 _UNITS, _TWO_PLACES, _SHARE = "#,##0", "#,##0.00", "0.0%"
@@ -80,8 +81,8 @@ def plan_workbook(result: Evaluation, made: Made) -> bytes:
 def _shown(parts: pd.DataFrame) -> pd.DataFrame:
     """Without the columns that say nothing in this shop."""
     parts = parts.drop(columns=[name for name in _OPTIONAL if name in parts and parts[name].isna().to_numpy().all()])
-    if wording.has_losses(parts):
-        return parts.assign(start_quantity=wording.start_quantity(parts))
+    if has_losses(parts):
+        return parts.assign(start_quantity=start_quantity(parts))
     return parts.drop(columns="start_quantity", errors="ignore")
 
 

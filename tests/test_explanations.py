@@ -93,14 +93,14 @@ def test_inspect_needs_only_the_folder_and_says_what_it_lacks(run):
 
 def test_setups_are_ranked_by_a_cut_of_a_tenth(small):
     """The mill's setups are dear by the hour, but take next to no time."""
-    routings = small.routings.assign(setup_hours=lambda table: np.where(table["station"] == "mill", 0.02, 1.5))
-    shop = edited(small, routings={"setup_hours": routings["setup_hours"]}, stations={"capacity_hours": [9, 7]})
+    hours = np.where(small.routings["station"] == "mill", 0.02, 1.5)
+    shop = edited(small, routings={"setup_hours": hours}, stations={"capacity_hours": [9, 7]})
     plan = optimize(shop)
     per_hour = plan.duals.query("kind == 'setup'").set_index("name")["dual"]
     assert per_hour["mill"] > per_hour["saw"]
     first = advice.by_topic(plan, plan.duals)["Setups"][0]
     assert first.startswith("setups 10% shorter at saw save")
-    cut = edited(shop, routings={"setup_hours": routings["setup_hours"].replace(1.5, 1.485)})
+    cut = edited(shop, routings={"setup_hours": np.minimum(hours, 0.99 * 1.5)})
     tenfold = 10 * (plan.continuous_cost - optimize(cut).continuous_cost)
     assert float(first.split()[6]) == pytest.approx(tenfold, rel=0.03)
 
