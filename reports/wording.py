@@ -139,7 +139,7 @@ def headline(result: Evaluation) -> str:
 def yearly(result: Evaluation) -> str:
     """The headline's figure for a year, and whose figure it is."""
     days, amount, what = days_a_year(result), result.cost.total, ""
-    if isinstance(result, Plan):
+    if isinstance(result, Plan) and not math.isclose(result.baseline.cost.total, amount):
         saving = result.baseline.cost.total - amount
         amount, what = abs(saving), " less" if saving >= 0 else " more"
     money = fixed(large_money_decimals(result.cost.total * days))
