@@ -8,8 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import reference
 from helpers import CASES, edited
 from scipy import stats
+from test_caps import capped_spec
 from test_optimize import EDGES
 
 from lotlead.analysis import TriedPlan, plan_shop, simulate
@@ -237,6 +239,24 @@ def test_edge_shops(small, edge):
     assert TriedPlan.from_dict(document).to_dict() == document
     assert plan.cost.total >= 0
     assert plan.parts["reorder_point"].notna().tolist() == plan.parts["lot_size"].notna().tolist()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_shops_keep_to_their_limits_and_caps(seed):
+    """By the second implementation's own lists of what is allowed."""
+    spec = capped_spec(seed, step=0.5 if seed % 2 else None)
+    for row in *spec["parts"], *spec["stations"]:  # the paper's figures say nothing of what flow can meet
+        row |= {cap: 3 * row[cap] + 1 for cap in ("max_overtime_hours", "max_total_lead_time_days") if cap in row}
+    spec["settings"] = {name: value for name, value in spec["settings"].items() if not name.startswith("max_")}
+    shop = reference.shop_of(spec)
+    plan = plan_shop(shop, days=100, starts=1)
+    assert (plan.caps["value"] <= plan.caps["limit"]).all()
+    assert plan.model_cost == evaluate(shop, plan.policy).cost
+    if plan.chosen == "baseline":
+        assert plan.policy == shop.baseline
+    else:
+        assert all(plan.policy.lot_size[part["part"]] in reference.allowed_lots(part) for part in spec["parts"])
+        assert not seed % 2 or (plan.changes.query("kind != 'lot_size'")["after"] % 0.5 == 0).all()
 
 
 class Threads(ThreadPoolExecutor):

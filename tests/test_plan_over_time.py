@@ -1,5 +1,6 @@
 """`lotlead plan` looking back: the backtest, and `--since` the last plan."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,13 +8,15 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import CASES, edited
+from helpers import CASES, ROOT, edited
 from test_history import shop_with, working_days
 from test_plan import QUICK, TARGETS, warned
+from test_results import key_paths
 
 from lotlead.analysis import plan_shop
 from lotlead.data import InputError, Policy, generate_shop, shop_from_frames, write_shop
 from lotlead.model import evaluate
+from lotlead.reports import read_result
 from lotlead.solvers import optimize
 
 DAYS, CUT = working_days(240), 160
@@ -49,6 +52,26 @@ def test_nothing_held_out_reaches_the_backtests_plan(calm):
     assert doubled.backtest["finished"] < 0.9 < 0.97 < calm.backtest["finished"]
     assert warned(doubled, "The backtest falls short")
     assert not warned(calm, "backtest")
+
+
+def with_every_key():
+    """The synthetic plan of which format_1_additions/plan.json is a stored copy."""
+    shop = shop_with(EARLIER + orders(DAYS[CUT:], 4, 1), max_total_overtime_hours=1, working_days_per_year=250)
+    return plan_shop(shop, since=Policy({"A": 30, "gone": 2}, {"saw": 2}, reorder_point={"A": 9}), **QUICK)
+
+
+def test_a_stored_plan_still_opens_and_its_keys_are_kept(run):
+    file = ROOT / "tests/format_1_additions/plan.json"
+    stored, opened = json.loads(file.read_text()), read_result(file)
+    assert key_paths(stored) <= key_paths(with_every_key().to_dict())
+    again = opened.to_dict()
+    again["baseline"] = {key: again["baseline"][key] for key in stored["baseline"]}
+    assert {key: again[key] for key in stored} == stored
+    assert (opened.policy.stock_targets, opened.policy.reorder_point["A"]) == (
+        "given",
+        stored["parts"][0]["reorder_point"],
+    )
+    assert "saves" in run("inspect", file).stdout
 
 
 def test_the_replay_warms_up_on_the_days_before_the_cut(calm):
