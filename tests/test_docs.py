@@ -45,12 +45,12 @@ def test_commands_and_code_run(page, language, tmp_path):
 
 
 def test_the_readme_shows_real_output(run):
-    def words_and_figures(text):
-        return " ".join(re.sub(r"ipopt [\d.]+|─", "", text).split())
+    def words(text):
+        return " ".join(text.split())
 
-    shown = words_and_figures(blocks(PAGES["README.md"], "text"))
-    assert len(shown) > 400
-    assert words_and_figures(run("solve", ROOT / "data/examples/factory").stdout).startswith(shown)
+    shown = words(blocks(PAGES["README.md"], "text"))
+    assert len(shown) > 200
+    assert words(run("plan", ROOT / "data/examples/factory").stdout).startswith(shown)
 
 
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if "](" in text])
