@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -9,7 +10,15 @@ from typing import Any
 
 import click
 
-PATH = click.Path(path_type=Path, readable=False)
+
+class _HomePath(click.Path):
+    """Windows' shells, and any shell after --out=, leave a ~ as it is."""
+
+    def convert(self, value: str | os.PathLike[str], param: click.Parameter | None, ctx: click.Context | None) -> Path:
+        return Path(os.path.expanduser(value))  # noqa: PTH111  # Path.expanduser raises for an unknown user
+
+
+PATH = _HomePath()
 POSITIVE = click.IntRange(min=1)
 
 shop = click.argument("shop_path", metavar="SHOP", type=PATH)

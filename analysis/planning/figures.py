@@ -133,9 +133,13 @@ def _cap_columns(assembly: Assembly, outcome: Outcome) -> dict[str, Floats]:
     return columns
 
 
-def part_to_watch(state: State) -> int | None:
-    """The one whose finished stock costs most."""
-    return int(state.parts.costs["finished_goods"].argmax()) if len(state.lots) else None
+def part_to_watch(shop: ShopArrays, state: State) -> int | None:
+    """The one whose finished stock costs most, among the steadier half. A very lumpy part's picture is a flat line."""
+    if not len(state.lots):
+        return None
+    variation = shop.demand_std / shop.demand_mean
+    steadier = variation <= np.median(variation)
+    return int(np.where(steadier, state.parts.costs["finished_goods"], -np.inf).argmax())
 
 
 def watched_days(shop: ShopArrays, part: int | None, outcome: Outcome) -> Section | None:

@@ -81,7 +81,7 @@ def plan_shop(
 def _tried_plan(shop: Shop, request: Request, last: LastPlan | None) -> TriedPlan:
     contest = hold_contest(shop, request, last)
     assembly, state, fresh = contest.assembly, contest.states[contest.winner], contest.fresh
-    watched = figures.part_to_watch(state)
+    watched = figures.part_to_watch(shop.arrays, state)
     planned, before = contest.check(replace(fresh, watched_part=watched), "checking on fresh demand")
     modelled = beside_baseline(shop, assembly, state)
     baseline = vars(modelled["baseline"])
