@@ -103,11 +103,11 @@ class Assembly:
     def visits(self, algebra: Algebra, lots: Vector, days: Vector, smoothing: Vector) -> Visits:
         shop = self.shop
         rates = algebra.named("lots_per_day", "parts", eq.lots_per_day(shop.demand_mean, lots))
-        of_parts = (algebra.take(values, shop.visit_part) for values in (lots, rates))
-        of_stations = (algebra.take(values, shop.visit_station) for values in (days, smoothing))
+        lot, rate = (algebra.take(values, shop.visit_part) for values in (lots, rates))
+        wait, factor = (algebra.take(values, shop.visit_station) for values in (days, smoothing))
         by_link = self.formulation.link_terms(self.link_days(algebra, days))
         upstream = algebra.sum_by(by_link, self.formulation.links.visit, len(shop.visit_part))
-        return Visits(*self._columns, shop.setup_hours, *of_parts, *of_stations, upstream)
+        return Visits(*self._columns, shop.setup_hours, lot, rate, wait, factor, upstream)
 
     def link_days(self, algebra: Algebra, days: Vector) -> Vector:
         return algebra.take(days, self.shop.visit_station[self.formulation.links.source])

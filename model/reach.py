@@ -58,13 +58,13 @@ class Between:
         return NUMBERS.sum_by((new - old)[reach.links], reach.entry_of_link, len(reach.visit))
 
     def terms(self, reach: Reach, has_moved: Callable[[Ints], Flags], more_upstream: Floats) -> dict[Rows, Named]:
-        assembly, (visit, part, _) = self._assembly, reach.columns
+        assembly, (visit, part, station) = self._assembly, reach.columns
         lot = _mixed(self._lots, reach.part, has_moved(reach.part))
         days_moved = has_moved(len(assembly.shop.parts) + reach.station)
         days, smoothing = (_mixed(pair, reach.station, days_moved) for pair in (self._days, self._smoothing))
         upstream = NUMBERS.sum_by(self._links[1], assembly.formulation.links.visit, len(assembly.shop.visit_part))
         figures = lot, part.demand_mean / lot, days, smoothing, upstream[reach.visit] + more_upstream
-        return assembly.terms(NUMBERS, Visits(*reach.columns, visit.setup_hours, *figures))
+        return assembly.terms(NUMBERS, Visits(visit, part, station, visit.setup_hours, *figures))
 
     def figures(self, listed: Listed, has_moved: Flags, sums: Named) -> Figures:
         if listed.stations is None:

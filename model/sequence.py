@@ -66,7 +66,7 @@ def _savings_in_order(assembly: Assembly, before: State, after: State, order: In
     terms = between.terms(
         reach, lambda decision: turn[decision] <= when, by_visit.so_far(between.upstream_steps(reach))
     )
-    savings = np.zeros(len(order))
+    savings: Floats = np.zeros(len(order))
     for rows, owner in assembly.owners.items():
         listed, old = Listed(assembly, rows, owner[reach.visit]), getattr(before, rows)
         by_row = _Timelines(listed.row, when)
@@ -75,7 +75,7 @@ def _savings_in_order(assembly: Assembly, before: State, after: State, order: In
             for name, values in terms[rows].items()
         }
         cost = between.figures(listed, turn[listed.decision] <= when, sums).cost
-        savings -= NUMBERS.sum_by(by_row.steps(cost, old.cost), when, len(order))
+        np.subtract.at(savings, when, by_row.steps(cost, old.cost))
     return savings
 
 

@@ -90,7 +90,8 @@ class Flow(Formulation):
         by_rounding = rounding_variance(f, days_between_noisy_lots(part.demand_mean, part.demand_std, visits.lot))
         if self._echo is None:
             return {"production_variance": hours**2 * (by_demand + by_rounding)}
-        echo = eq.lot_hours(*(at_rows(visits.own, each) for each in self._echo), visits.lot)
+        echo_run, echo_setup = (at_rows(visits.own, each) for each in self._echo)
+        echo = eq.lot_hours(echo_run, echo_setup, visits.lot)
         return {"production_variance": hours * ((hours + echo) * by_demand + hours * by_rounding)}
 
     def production_variance(self, sums: Named, smoothing: Vector) -> Vector:
