@@ -30,7 +30,8 @@ PART = Column("part", Kind.NAME, "text", "The part's name or number.",
 STATION = Column("station", Kind.NAME, "text", "The work station's name.",
                  synonyms=_numbered("station workstation workcenter workcentre resource") + " wc workctr",
                  fallbacks=_numbered("machine") + " stationname workcentername name",
-                 guesses="arbeitsplatz arbplatz maschine postedecharge postedetravail poste centrodetrabajo")
+                 guesses="manufacturingworkcenter arbeitsplatz arbplatz maschine postedecharge postedetravail poste "
+                         "centrodetrabajo centrodilavoro")
 _SETUP = Column("setup_hours", Kind.HOURS, "hours", "Setup time for one lot (s).", per="lot",
                 synonyms="setup setuptime changeover changeovertime",
                 guesses="machinesetup machinesetuptime setupmachine setuptimemachine machinechangeover standardsetup "
@@ -217,14 +218,15 @@ DEMAND = TableSchema("demand", "Order history, in place of `demand_mean` and `de
     replace(PART, default="empty only in a line to leave out", always_listed=True),
     Column("date", Kind.DATE, "date", "The day of the order, or the period of a total.",
            "empty only in a line to leave out", always_listed=True,
-           guesses="orderdate demanddate duedate day requesteddate requesteddeliverydate requireddate needdate "
+           guesses="orderdate demanddate duedate requesteddate requesteddeliverydate requireddate needdate "
                    "dateordered dateorder salesdate deliverydate delivdate shipdate shipmentdate shippingdate "
                    "documentdate docdate invoicedate billingdate postingdate transactiondate createdon createdat "
                    "datetime timestamp datum auftragsdatum bestelldatum lieferdatum liefertermin belegdatum "
-                   "buchungsdatum datedecommande datecommande datedelivraison fecha fechadepedido data "
-                   "weekstarting weekstart weekcommencing weekending weekend weekof periodstart periodend "
-                   "monthstart monthend yearweek yearmonth calendarweek calendarmonth week weekno wk kw woche "
-                   "semaine semana month monat mois mes period periode période periodo quarter quartal",
+                   "buchungsdatum datedecommande datecommande datedelivraison fecha fechadepedido fechapedido "
+                   "data day kalenderwoche weekstarting weekstart weekcommencing weekending weekend weekof "
+                   "periodstart periodend monthstart monthend yearweek yearmonth calendarweek calendarmonth week "
+                   "weekno wk kw woche semaine semana month monat mois mes period periode période periodo quarter "
+                   "quartal",
            endings="date dt datum"),
     Column("quantity", Kind.NUMBER, "units", "Units ordered; negative for a return.",
            "empty only in a line to leave out", always_listed=True, synonyms="qty orderquantity orderqty",

@@ -69,6 +69,8 @@ def totals(frequency, label):
         ("M", lambda span: span.start_time, "monthly"),
         ("M", lambda span: span.end_time, "monthly"),
         ("M", lambda span: pd.bdate_range(span.start_time, span.end_time)[-1], "monthly"),
+        ("M", lambda span: pd.bdate_range(span.start_time + pd.Timedelta(days=14), periods=1)[0], "monthly"),
+        ("M", lambda span: min(span.end_time, pd.Timestamp("2025-08-12")), "monthly"),
         ("M", lambda span: span.strftime("01.%m.%Y"), "monthly"),
         ("M", lambda span: span.strftime("%Y-%m"), "monthly"),
         ("M", lambda span: span.strftime("%b-%y"), "monthly"),
@@ -86,6 +88,74 @@ def test_period_totals(frequency, label, adjective):
     shop = shop_with(totals(frequency, label))
     assert_steady(shop, f" {adjective} totals", "demand_period")
     assert shop.history.daily_demand() == pytest.approx(np.tile([20, 10], (shop.history.working_days, 1)))
+
+
+@pytest.mark.parametrize(("frequency", "adjective"), [("W", "weekly"), ("M", "monthly")])
+def test_one_odd_date_does_not_hide_totals(frequency, adjective):
+    lines = totals(frequency, lambda span: span.start_time)
+    lines[6] = ("A", lines[6][1] + pd.Timedelta(days=2), lines[6][2])
+    assert_steady(shop_with(lines), f" {adjective} totals")
+
+
+@pytest.mark.parametrize(
+    ("lines", "gap"),
+    [
+        ([("A", day, 100) for day in DAYS[::5]] + [("B", day, 50) for day in DAYS[3::5]], 7),
+        ([(part, dt.date(2025, month, day), 9) for part in "AB" for month in range(1, 9) for day in (1, 16)], 15),
+    ],
+)
+def test_an_even_rhythm_that_is_no_period_is_named(lines, gap):
+    shop = shop_with(lines, working_days_per_week=7)
+    assert shop.history.period == "day"
+    assert [f"about every {gap} days" in warning for warning in shop.warnings] == [True]
+    assert shop_with(lines, working_days_per_week=7, demand_period="day").warnings == ()
+
+
+def test_a_few_orders_early_in_their_months_are_orders():
+    shop = shop_with([("A", "2025-01-06", 5), ("B", "2025-02-04", 5), ("A", "2025-03-05", 5)])
+    assert shop.arrays.demand_mean == pytest.approx([10 / 43, 5 / 43])
+
+
+@pytest.mark.parametrize("burst", [slice(60, 68), slice(8), slice(117, None)])
+def test_a_burst_of_orders_is_no_launch_or_stop(burst):
+    orders = STEADY[1::2][burst]
+    shop = shop_with(STEADY[::2] + orders)
+    assert shop.arrays.demand_mean == pytest.approx([20, 10 * len(orders) / 120])
+
+
+@pytest.mark.parametrize(("no", "yes"), [("Nej", "Ja"), ("0.0", "1.0"), ("00.00.0000", "07.01.2025")])
+def test_ways_to_mark_a_line_as_cancelled(no, yes):
+    lines = [*((*line, no) for line in STEADY), ("A", DAYS[0], 99, yes)]
+    assert_steady(shop_with(lines, extra="Cancelled"), "1 cancelled line")
+
+
+def test_marks_that_are_not_understood_are_named():
+    with pytest.raises(InputError, match="column Cancelled: marks every line"):
+        shop_with([(*line, "Tidak") for line in STEADY], extra="Cancelled")
+    assert_steady(shop_with([(*line, "Order cancelled") for line in STEADY], extra="Stage"), "'Stage'", "status")
+
+
+@pytest.mark.parametrize(
+    ("header", "kinds"),
+    [("Key figure", ["Actual", "Forecast"]), ("state", ["sale", "draft"]), ("Status", ["Confirmed", "Unconfirmed"])],
+)
+def test_lines_that_may_be_no_orders_are_named(header, kinds):
+    lines = [(part, day, units / 2, kind) for part, day, units in STEADY for kind in kinds]
+    assert_steady(shop_with(lines, extra=header), header, kinds[1])
+
+
+def test_months_of_zeros_at_the_end_are_named():
+    lines = totals("M", str) + [(part, month, 0) for part in "AB" for month in ("2025-09", "2025-10")]
+    assert "0 in the last 2 periods" in shop_with(lines).warnings[-1]
+    assert_steady(shop_with(lines, history_end="2025-08"), "monthly")
+
+
+@pytest.mark.parametrize("headers", ["jun maj apr mar feb jan", "Jan Feb Mar Q1 Apr May Jun Q2"])
+def test_months_without_a_year_backwards_or_among_quarters(headers):
+    tables = shop_with(STEADY).tables()
+    tables["parts"] = tables["parts"].drop(columns=["demand_mean", "demand_std"])
+    demand = pd.DataFrame({"part": ["A", "B"], **{header: [430, 215] for header in headers.split()}})
+    assert shop_from_frames(**tables, demand=demand).arrays.demand_mean == pytest.approx([20, 10])  # 129 working days
 
 
 def test_the_period_can_be_set():
@@ -141,6 +211,8 @@ def test_drift_by_hand():
     assert shop_from_frames(**shop.tables()) == shop
     (scenario,), _ = read_scenarios(sweep("settings", "*", "demand_drift", [0.05]), shop)
     assert changed_shop(shop, scenario).arrays.demand_drift.tolist() == [0.05, 0.05]
+    (scenario,), _ = read_scenarios(sweep("settings", "*", "demand_drift", [2], scale=True), shop)
+    assert changed_shop(shop, scenario).arrays.demand_drift == pytest.approx(2 * np.sqrt(squares))
 
 
 def test_a_given_drift_beats_the_estimate():

@@ -24,6 +24,7 @@ from ...data.tables.headers import Header, match_header, squash
 from ...data.tables.load import load_files, load_frames
 from ...data.tables.numbers import BadCell
 from ...data.tables.table import Table
+from ...data.vectors import Flags
 from ...runtime.errors import InputError, Problem
 from .empty_cells import cells, inherited, rivals
 
@@ -164,8 +165,13 @@ def changed_shop(shop: Shop, scenario: Scenario) -> Shop:
     tables: dict[str, Any] = shop.tables()
     tables["settings"] = pd.DataFrame([dict(tables["settings"].itertuples(index=False))])
     for change in scenario.changes:
-        if shop.history and (change.table, change.column, change.scales) == ("settings", "demand_drift", False):
-            tables["parts"].loc[shop.history.gives_drift, "demand_drift"] = np.nan  # the setting beats an estimate
+        if shop.history and (change.table, change.column) == ("settings", "demand_drift"):
+            estimated = shop.history.gives_drift
+            if change.scales and estimated.any() and "demand_drift" not in tables["settings"]:
+                tables["parts"].loc[estimated, "demand_drift"] *= change.amount
+                continue
+            if not change.scales:
+                tables["parts"].loc[estimated, "demand_drift"] = np.nan  # the setting beats an estimate
         _apply(tables, change)
     tables["settings"] = tables["settings"].iloc[0].dropna().to_dict()
     try:
@@ -183,7 +189,14 @@ def _named(problem: Problem, tables: dict[str, Any]) -> str:
     table = tables.get((problem.file or "").removesuffix(" table"))
     if isinstance(table, pd.DataFrame) and problem.row and problem.row > 1:
         return f"{table.columns[0]} '{table.iloc[problem.row - 2, 0]}', {problem.column}: {problem.message}"
-    return problem.message
+    return f"{problem.column}: {problem.message}" if problem.column and problem.row == 1 else problem.message
+
+
+def _share_out_capacity(stations: pd.DataFrame, rows: Flags) -> None:
+    """Where 2 machines have 16 hours, a third brings 8 more."""
+    machines = cells(stations, "machines")
+    each = cells(stations, "capacity_hours") / machines.where(machines > 0)
+    stations["hours_per_machine"] = cells(stations, "hours_per_machine").mask(rows & each.notna(), each)
 
 
 def _apply(tables: dict[str, pd.DataFrame], change: Change) -> None:
@@ -193,6 +206,8 @@ def _apply(tables: dict[str, pd.DataFrame], change: Change) -> None:
         rows = rows & table["station"].notna().to_numpy()  # an outside operation has no hours
     if not rows.any():
         raise InputError(replace(change.place, message=f"no row of {change.table} matches '{change.name}'"))
+    if change.column in ("machines", "hours_per_machine"):
+        _share_out_capacity(table, rows)
     given = cells(table, change.column)
     values = given.fillna(inherited(tables, change.table, change.column)) * change.amount
     table[change.column] = given.mask(rows, values if change.scales else change.amount)

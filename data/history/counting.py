@@ -8,13 +8,14 @@ import numpy as np
 
 from ...runtime.errors import Problem
 from ..findings import Findings, count, listing
-from ..periods import DAY, Calendar, as_date, week_and_weekday
+from ..periods import DAY, WEEK, Calendar, as_date, week_and_weekday
 from ..tables.dates import LATEST
 from ..vectors import Flags, Ints
 from .lines import Lines, Rules
 from .own_windows import own_windows
 from .record import Counted
-from .spacing import find_period, main_span
+from .rhythm import even_gap, find_period
+from .spacing import main_span
 from .totals import Totals, net_of_returns
 
 _LONG_SILENCE_DAYS = 90
@@ -23,13 +24,13 @@ _LONG_SILENCE_DAYS = 90
 def count_lines(lines: Lines, rules: Rules, names: list[str], findings: Findings) -> Counted | None:
     """None after an error. `names` are those of the parts table."""
     lines = _without_strays(lines, rules, findings)
-    order_dates = lines.date[_inside(lines, rules) & (lines.quantity >= 0)]
-    if not len(order_dates):
+    orders = lines.only(_inside(lines, rules) & (lines.quantity >= 0))
+    if not len(orders):
         message = "no order is left; check history_start, history_end and the lines' status"
         findings.error(Problem(message, lines.label, column="date"))
         return None
-    calendar = _calendar(lines, order_dates, rules, findings)
-    first, last = _window(calendar, order_dates, rules)
+    calendar = _calendar(orders, rules, findings)
+    first, last = _window(calendar, orders.date, rules)
     if first == last:
         unit = "on one working day" if calendar.period == DAY else f"in one {calendar.period.name}"
         message = f"all orders fall {unit}, which gives no deviation"
@@ -51,6 +52,8 @@ def count_lines(lines: Lines, rules: Rules, names: list[str], findings: Findings
     totals = Totals(owner, when, quantity, edges - edges[0], own_first, own_last)
     counted = Counted(calendar, first, totals, len(lines), int((lines.quantity < 0).sum()), lines.left_out)
     _describe(lines, counted, unmatched, findings)
+    if calendar.period != DAY and math.isnan(rules.end):
+        _warn_of_empty_end(totals, lines.label, findings)
     return counted
 
 
@@ -75,8 +78,8 @@ def _without_strays(lines: Lines, rules: Rules, findings: Findings) -> Lines:
     return lines.without(stray, "far from the other dates")
 
 
-def _calendar(lines: Lines, order_dates: Ints, rules: Rules, findings: Findings) -> Calendar:
-    period = rules.period or lines.named_period or find_period(order_dates)
+def _calendar(lines: Lines, rules: Rules, findings: Findings) -> Calendar:
+    period = rules.period or lines.named_period or find_period(lines.part, lines.date)
     if lines.named_period and period.rough_days < lines.named_period.rough_days:
         message = f"holds {lines.named_period.adjective} totals, but demand_period is {period.name}; remove the setting"
         findings.error(Problem(message, lines.label, column="date"))
@@ -87,7 +90,14 @@ def _calendar(lines: Lines, order_dates: Ints, rules: Rules, findings: Findings)
             else f"If they are orders of single days, set demand_period to day; if not, set it to {period.name}."
         )
         findings.warn(f"{lines.label}: the quantities are read as {period.adjective} totals. {override}")
-    return Calendar(period, rules.days_per_week, int(week_and_weekday(order_dates)[0].min()))
+    gap = 0 if rules.period or lines.named_period else even_gap(lines.part, lines.date)
+    if gap >= max(WEEK.rough_days, 2 * period.rough_days):
+        findings.warn(
+            f"{lines.label}: each part has a line about every {gap} days, which is read as the demand of one "
+            f"{period.name}. If it is the total since the line before, that overstates the deviation: set "
+            f"demand_period to the period of the totals. If not, set it to {period.name}."
+        )
+    return Calendar(period, rules.days_per_week, int(week_and_weekday(lines.date)[0].min()))
 
 
 def _window(calendar: Calendar, order_dates: Ints, rules: Rules) -> tuple[int, int]:
@@ -123,4 +133,14 @@ def _describe(lines: Lines, counted: Counted, unmatched: float, findings: Findin
         findings.warn(
             f"{lines.label}: {count(counted.returns, 'negative line')} read as returns, each cancelling its part's "
             f"latest earlier orders{rest}. To count the orders in full, set returns to ignore."
+        )
+
+
+def _warn_of_empty_end(totals: Totals, label: str, findings: Findings) -> None:
+    """A report for the whole year shows 0 for the months that are still to come."""
+    sold = totals.period[totals.quantity > 0]
+    if len(sold) and (idle := int(totals.period.max() - sold.max())):
+        findings.warn(
+            f"{label}: every quantity is 0 in the last {count(idle, 'period')}, which lowers every mean. "
+            "Set history_end to the last date that counts."
         )

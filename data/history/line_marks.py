@@ -9,15 +9,18 @@ import numpy as np
 from ..findings import Findings, count, listing
 from ..tables.headers import squash
 from ..tables.table import Table
-from ..tables.words import is_cancelled, is_no, is_null, listed
+from ..tables.words import is_cancelled, is_no, is_null, is_tentative, listed
 from ..vectors import Flags, Ints
 
 _ORDINARY = re.compile(
-    r"open|close|ship|deliver|invoic|bill|complet|confirm|releas|done|fulfil|paid|book|posted|active|sale|ok\b"
+    r"open|close|ship|deliver|invoic|bill|complet|\bconfirm|releas|done|fulfil|paid|book|posted|\bactive|sale|ok\b"
     r"|offen|geliefert|erledigt|abgeschlossen|fakturiert|livr|factur|entregad",
     re.I,
 )
-_PIECES = re.compile(r"pcs?|pce|pieces?|pièces?|ea|each|st|stk|stück|stueck|units?|un|uds?|nos?|pz|pza|szt|ks")
+_PIECES = re.compile(
+    r"pcs?|pce|pieces?|pièces?|ea|each|st|stk|stck|stück|stueck|stuks?|units?|unités?|unidad(es)?|un|uds?|nos?"
+    r"|pz|pza|szt|ks|c62|h87"  # the last two are the codes of UN/ECE
+)
 
 
 def cancelled_lines(table: Table, among: Flags, own_words: str, findings: Findings) -> Flags:
@@ -36,13 +39,17 @@ def cancelled_lines(table: Table, among: Flags, own_words: str, findings: Findin
             override = "The setting cancelled_status lists the statuses to leave out."
         marked = among & np.isin(np.array(texts, dtype=object), dead)
         cancelled |= marked
+        if dead and dead == seen and column == "cancelled":
+            message = f"marks every line as cancelled; write 0 for no, or name '{title}' in the setting ignore"
+            findings.error(table.problem(int(marked.argmax()), column, message))
         if column == "status" and own_words:
             continue
         said = []
         if dead:
             said.append(f"left out {count(int(marked.sum()), 'cancelled line')} ('{title}' is {listing(dead)})")
         unclear = [text for text in seen if text and text not in dead and not _ORDINARY.search(text)]
-        if column == "status" and unclear and len(seen) > 1 and squash(title) != "state":  # as often an address
+        may_be_address = squash(title) == "state" and not any(map(is_tentative, seen))
+        if column == "status" and unclear and len(seen) > 1 and not may_be_address:
             said.append(f"lines whose '{title}' is {listing(unclear, 8)} count as demand")
         if said:
             findings.warn(f"{table.label}: {'; '.join(said)}. {override}")

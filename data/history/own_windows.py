@@ -11,7 +11,7 @@ from ..findings import Findings, count, listing
 from ..periods import Calendar, as_date
 from ..vectors import Ints
 from .lines import Lines, Rules
-from .spacing import starts_late
+from .spacing import is_burst, starts_late
 from .totals import add_up
 
 
@@ -41,10 +41,11 @@ def own_windows(
     days_per_period = float(np.diff(edges).mean())
     launched, stopped = [], []
     for part, own in zip(parts.tolist(), np.split(busy, begins[1:]), strict=False):
-        if not has_start[part] and starts_late(own, days_per_period, len(parts)):
+        has_rate = not is_burst(own, days_per_period, end)
+        if has_rate and not has_start[part] and starts_late(own, days_per_period, len(parts)):
             launched.append(f"{names[part]} from {as_date(calendar.date_of(edges[own[:1]])[0])}")
             first[part] = own[0] if math.isnan(rules.start) else 0
-        if not has_end[part] and starts_late(end - own[::-1], days_per_period, len(parts)):
+        if has_rate and not has_end[part] and starts_late(end - own[::-1], days_per_period, len(parts)):
             stopped.append(f"{names[part]} until {as_date(calendar.date_of(edges[own[-1:] + 1] - 1)[0])}")
             last[part] = own[-1] if math.isnan(rules.end) else end
         if first[part] == last[part]:

@@ -1,4 +1,4 @@
-"""What the spacing of a history's dates shows: period totals, stray dates, and parts that start late or stop."""
+"""What the spacing of a history's dates shows: stray dates, and parts that start late or stop."""
 
 from __future__ import annotations
 
@@ -6,23 +6,7 @@ import math
 
 import numpy as np
 
-from ..periods import (
-    DAY,
-    FOUR_WEEKS,
-    MONTH,
-    QUARTER,
-    TWO_WEEKS,
-    WEEK,
-    Period,
-    month_number,
-    month_start,
-    week_and_weekday,
-)
 from ..vectors import Ints
-
-_FEWEST_TOTALS = 3  # two dates have only one gap, so they show no rhythm
-_NO_COINCIDENCE = 6  # random orders share a weekday this often in 1 history of 3,000
-_SAME_WEEKDAY = 0.75  # holidays move the other weekly dates
 
 _STRAY_SHARE = 0.05  # of the lines, at either end
 _STRAY_SILENCE_DAYS = 28  # longer than a works holiday
@@ -34,39 +18,7 @@ _LEAST_SILENCE_WORKING_DAYS = 20
 _SILENCE_RATIO = 2  # real orders come in bursts, so a silence must also be long by the part's own standard
 _FALSE_ALARMS = 0.001  # the share of histories in which chance alone may make some slow mover look new
 _UNBROKEN_TOTALS = 5  # a year has too few months for any pattern to be that rare, so a run of them is enough
-
-
-def find_period(dates: Ints) -> Period:
-    """The period of which the lines are totals, or DAY for order lines."""
-    dates = np.unique(dates)
-    month = month_number(dates)
-    since_start, until_end = dates - month_start(month), month_start(month + 1) - dates
-    if len(dates) < _FEWEST_TOTALS:
-        on_edges = (since_start == 0).all() or (until_end == 1).all()
-        return MONTH if on_edges and np.ptp(month) == 1 else DAY
-    gaps = np.diff(dates)
-    for period in (TWO_WEEKS, FOUR_WEEKS):
-        if np.median(gaps) == np.gcd.reduce(gaps) == period.rough_days:
-            return period
-    if (np.diff(month) > 0).all():
-        same_day = np.ptp(since_start) == 0 or np.ptp(until_end) == 0
-        if same_day or (since_start < 7).all() or (until_end <= 7).all():
-            if np.median(np.diff(month)) == np.gcd.reduce(np.diff(month)) == QUARTER.months:
-                return QUARTER
-            if np.median(np.diff(month)) == 1 or same_day:
-                return MONTH
-    week, weekday = week_and_weekday(dates)
-    regular = np.bincount(weekday).max() / len(dates)
-    if (np.diff(week) > 0).all():
-        weekly = np.median(np.diff(week)) == 1
-        if len(dates) < _NO_COINCIDENCE:
-            return WEEK if weekly and regular == 1 else DAY
-        if regular == 1 or (weekly and regular >= _SAME_WEEKDAY):
-            return WEEK
-    # Some systems split the week in which a month or a year ends.
-    off_beat = weekday != np.bincount(weekday).argmax()
-    splits_weeks = regular >= _SAME_WEEKDAY and ((since_start == 0) | (until_end == 1))[off_beat].all()
-    return WEEK if splits_weeks and len(dates) >= _NO_COINCIDENCE else DAY
+_FEWEST_ORDER_DAYS = 5  # one customer's order is often entered or shipped over a few days
 
 
 def main_span(dates: Ints) -> tuple[int, int]:
@@ -90,6 +42,14 @@ def _end(outer_dates: Ints, far: int, thin: float) -> int:
     days_left, lines_left = dates[-1] - dates, lines.sum() - np.cumsum(lines)
     cut = int(np.argmax(thin * days_left - lines_left))
     return int(dates[cut] if days_left[cut] > far else dates[-1])
+
+
+def is_burst(busy: Ints, days_per_period: float, last_period: int) -> bool:
+    """Whether a part's lines are too few, or are over too soon, to show a rate of their own."""
+    if days_per_period == 1 and len(busy) < _FEWEST_ORDER_DAYS:
+        return True
+    lasted, silent_since = (np.ptp(busy) + 1) * days_per_period, (last_period - busy[-1]) * days_per_period
+    return bool(lasted < _LEAST_SILENCE_WORKING_DAYS <= silent_since)
 
 
 def starts_late(busy: Ints, days_per_period: float, parts: int) -> bool:

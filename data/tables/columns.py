@@ -12,17 +12,19 @@ from ..findings import Findings
 from ..schema import DEMAND, PARTS, ROUTINGS, SETTINGS, STATIONS
 from .cells import NumberReader, read_text
 from .choices import Choices
-from .contents import holds_flags, holds_numbers, is_number, sample
+from .contents import holds_flags, holds_numbers, holds_times, is_number, sample
 from .grid import Cell
 from .headers import CHOSEN, FALLBACK, GUESS, OWN_NAME, SYNONYM, Header, hinted_column, nearest_column, squash
 from .numbers import BadCell, Convention
 from .table import Table, Unread
 from .unit_columns import holds_time_units, pair_units
-from .words import is_cancelled, is_retired, is_return
+from .words import is_cancelled, is_per_lot, is_retired, is_return, is_tentative
 
 _SHOP_TABLES = (PARTS, STATIONS, ROUTINGS, SETTINGS)
 _ALSO_PLAIN_WORDS = ("machines", "availability")  # a column of that name may well hold names or remarks
 _PER_LOT_FLAGS = ("fixedtime", "fixed", "perlot", "perbatch")
+_ZERO_OR_ONE = re.compile("-?0*[01]([.,]0*)?")
+_MOST_STATUSES = 12  # more different phrases are descriptions or remarks
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ def assign_columns(table: Table, source: Source, choices: Choices, findings: Fin
             candidates.setdefault(header.column.name, []).append((at, header))
         elif header.column.advanced:
             advice[at] = f"its values do not fit {header.column.name}"
+        else:
+            advice[at] = _advice_from_cells(table, title, sample(source.cells(at)))
     best = {name: _best(found) for name, found in candidates.items()}
     wanted = {at: title for at, title in unknown.items() if not choices.ignores(title, table.schema.name)}
     unit_at = pair_units(dict(found[0] for found in best.values()), wanted, source.cells)
@@ -87,7 +91,7 @@ def assign_columns(table: Table, source: Source, choices: Choices, findings: Fin
         if at not in used:
             values = sample(source.cells(at))
             said = _advice(table, source, at, values, findings) if at in wanted else advice.get(at, "")
-            has_figures = holds_numbers(values) or holds_flags(values)
+            has_figures = holds_numbers(values) or holds_flags(values) or holds_times(values)
             table.unread.append(Unread(title, has_figures, said, tuple(map(read_text, values))))
     return assigned
 
@@ -98,7 +102,7 @@ def _fits(header: Header, title: str, source: Source, at: int) -> bool:
     is_sure = header.rank == CHOSEN or (title == column.name and title not in _ALSO_PLAIN_WORDS)
     if column.name == "cancelled" and header.rank != CHOSEN and not re.search("reason|grund", title, re.IGNORECASE):
         # Under "Rejected", a 3 is a quantity and no flag.
-        return all(read_text(cell).lstrip("-0") in ("", "1") for cell in sample(source.cells(at)) if is_number(cell))
+        return all(_ZERO_OR_ONE.fullmatch(read_text(cell)) for cell in sample(source.cells(at)) if is_number(cell))
     if is_sure or not column.kind.is_number or (header.rank < FALLBACK and not column.advanced):
         return True
     values = sample(source.cells(at))
@@ -135,7 +139,7 @@ def _advice(table: Table, source: Source, at: int, values: list[Cell], findings:
         table.refused.update([near[0].name] if near else [])
         return ""
     if holds_time_units(values) and any(each.column.kind is Kind.HOURS for each in table.headers.values()):
-        return "it holds time units, but each time's header gives its unit"
+        return "it holds time units, but is not applied to any time that is read"
     numeric = holds_numbers(values)
     known = [each for each in schema.columns if not each.advanced or (numeric and each.kind.is_number)]
     absent = [column for column in known if column.name not in table.headers]
@@ -165,13 +169,15 @@ def _advice(table: Table, source: Source, at: int, values: list[Cell], findings:
 
 
 def _advice_from_cells(table: Table, title: str, values: list[Cell]) -> str:
-    if table.schema is ROUTINGS and squash(title) in _PER_LOT_FLAGS:
+    words = [cell for cell in values if isinstance(cell, str) and (" " not in cell or len(values) <= _MOST_STATUSES)]
+    if table.schema is ROUTINGS and (squash(title) in _PER_LOT_FLAGS or any(map(is_per_lot, words))):
         return "every run time is read as for one unit; move a time for the whole lot to setup_hours"
-    words = [cell for cell in values if isinstance(cell, str) and " " not in cell]
     if table.schema is DEMAND and (word := next(filter(is_cancelled, words), None)):
         return f"it holds '{word}'; if it is the order's status, call it status"
     if table.schema is DEMAND and (word := next(filter(is_return, map(read_text, values)), None)):
         return f"it holds '{word}', but only a negative quantity is read as a return"
+    if table.schema is DEMAND and len(values) > 1 and (word := next(filter(is_tentative, words), None)):
+        return f"it holds '{word}', but every line counts as demand"
     if table.schema in _SHOP_TABLES and (word := next(filter(is_retired, words), None)):
         return f"it holds '{word}', but every row counts"
     return ""

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from itertools import islice
 
 from .grid import Cell, Duration, Padded, Percent
+from .headers import is_time_unit
 from .numbers import read_clock, read_numeral
 from .words import is_flag, is_null
 
 _SAMPLE = 500
+_NUMBER_AND_UNIT = re.compile(r"\d[\d.,]* ?(?P<unit>\D+)")
 
 
 def sample(cells: Iterable[Cell]) -> list[Cell]:
@@ -29,6 +32,12 @@ def is_number(cell: Cell) -> bool:
 def holds_numbers(cells: Iterable[Cell]) -> bool:
     values = sample(cells)
     return bool(values) and 2 * sum(map(is_number, values)) >= len(values)
+
+
+def holds_times(cells: Iterable[Cell]) -> bool:
+    """Such as 30 min."""
+    found = [_NUMBER_AND_UNIT.fullmatch(cell) for cell in sample(cells) if isinstance(cell, str)]
+    return 2 * sum(is_time_unit(each["unit"]) for each in found if each) > len(found)
 
 
 def holds_flags(cells: Iterable[Cell]) -> bool:

@@ -8,20 +8,20 @@ import unicodedata
 
 from ..periods import MONTH, QUARTER, WEEK, Period
 
-# English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
+# English, German, French, Spanish, Italian, Portuguese, Dutch and the Scandinavian languages, without accents.
 _MONTHS = (
     "january januar janner janvier enero gennaio janeiro januari",
     "february februar fevrier febrero febbraio fevereiro februari",
-    "march marz maerz mrz mars marzo marco maart mrt",
+    "march marz maerz mrz mars marzo marco maart mrt marts",
     "april avril abril aprile",
-    "may mai mayo maggio maio mei",
+    "may mai mayo maggio maio mei maj",
     "june juni juin junio giugno junho",
     "july juli juillet julio luglio julho",
-    "august aout agosto augustus",
+    "august aout agosto augustus augusti",
     "september septembre septiembre settembre setembro",
     "october oktober octobre octubre ottobre outubro",
     "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
+    "december desember dezember decembre diciembre dicembre dezembro",
 )
 _MONTH_NUMBERS = {
     name[:length]: number

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 
 from ...runtime.errors import Problem
 from ..findings import Findings
@@ -76,8 +77,13 @@ def _periods(layout: Layout, choices: Choices, findings: Findings) -> dict[int, 
 def _in_assumed_years(layout: Layout, cells: Mapping[int, Cell], findings: Findings) -> dict[int, Cell]:
     """Jan, Feb, or Week 1, Week 2. A new year begins where the numbers fall."""
     numbered = {at: found for at, cell in cells.items() if (found := _mark_and_number(read_text(cell)))}
+    # Among months, a quarter is their subtotal.
+    numbered = {at: found for at, found in numbered.items() if found[0] != "Q"} or numbered
     if len(numbered) < 2:
         return {}
+    falls = sum(left > right for left, right in pairwise(numbered.values()))
+    if 2 * falls > len(numbered):  # the latest comes first
+        numbered = dict(reversed(numbered.items()))
     long_year = any(number == 53 for _, number in numbered.values())
     first_year = year = _ASSUMED_YEAR + long_year  # 2026 has 53 weeks
     periods: dict[int, Cell] = {}

@@ -12,11 +12,14 @@ _TOTAL = re.compile(
 _CANCELLED = re.compile(
     r"\b(cancel|canc\b|cncl|cnl\b|cxl|void|reject|delete|storn|abgesagt|abgelehnt|gelöscht|annul|anul|geannul)", re.I
 )
-_NOT_QUITE = re.compile(r"\b(not|non|nicht|partial\w*|partly|teil\w*)\b", re.IGNORECASE)
+_NOT_QUITE = re.compile(r"\b(not|non|nicht|partial\w*|partly|teil\w*|cancell?(able|ing))\b", re.IGNORECASE)
 _RETIRED = re.compile("obsolete|inactive|discontinued|deleted|expired|blocked|archived|inaktiv|gesperrt", re.IGNORECASE)
 _RETURN = re.compile("returns?|returned|rma|credit( note| memo)?|reversal|retoure?|gutschrift|storno", re.IGNORECASE)
+_TENTATIVE = re.compile(r"(forecast|budget|quot(e|ation)|draft|prognose|angebot|entwurf|devis|prévision)s?\b.*", re.I)
+_PER_LOT = re.compile("((per|pro|je|par|por) ?|/)?(lot|batch|los|lote)|fixed ?(time)?", re.IGNORECASE)
 _NOTHING = frozenset(["null", "(null)", "<null>", "\\n", "none", "n/a", "na", "<na>"])
-_NO = frozenset(["0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso", "nee", "-"])
+_NO = re.compile("0|no|n|false|f|nein|falsch|non|faux|falso|nee|onwaar|nej|nei|ei|nie|ne|nem|nu|n[ãa]o|hayır|нет|否")
+_ZEROS = re.compile("[-0.,/: ]*")  # also 0.00, and the empty date 00.00.0000
 _YES = frozenset(["1", "yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "verdadero"])
 
 
@@ -36,17 +39,25 @@ def is_return(kind: str) -> bool:
     return bool(_RETURN.fullmatch(kind))
 
 
+def is_tentative(kind: str) -> bool:
+    return bool(_TENTATIVE.fullmatch(kind))
+
+
+def is_per_lot(basis: str) -> bool:
+    return bool(_PER_LOT.fullmatch(basis))
+
+
 def is_null(text: str) -> bool:
     """How databases write an empty cell."""
     return text.casefold() in _NOTHING
 
 
 def is_no(text: str) -> bool:
-    return not text or text.casefold() in _NO or is_null(text) or not text.strip("0")
+    return bool(_NO.fullmatch(text.casefold()) or _ZEROS.fullmatch(text)) or is_null(text)
 
 
 def is_flag(text: str) -> bool:
-    return text != "-" and (text.casefold() in _YES or text.casefold() in _NO)
+    return text.casefold() in _YES or bool(_NO.fullmatch(text.casefold()))
 
 
 def listed(text: str) -> list[str]:
