@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 import zipfile
+from functools import partial
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -191,6 +192,7 @@ def test_the_template_explains_every_column(small, tmp_path):
         ("worksheets/sheet3", b"</sheetData>", b"<row><c><v>1</v></c></row>", "rows"),
         ("worksheets/sheet3", b"</row></sheetData>", b"<c><v>1</v></c>", "columns"),
         ("sharedStrings", b"</sst>", b"<si><t>a</t></si>", "texts"),
+        ("sharedStrings", b"</sst>", b"<si/>", "texts"),
     ],
 )
 def test_an_oversized_xlsx_is_refused_before_it_is_parsed(small, tmp_path, member, end, filler, limit):
@@ -228,6 +230,20 @@ def rich(xml):
 def test_other_ways_to_write_an_xlsx(tmp_path, change):
     plain = with_formula(tmp_path / "plain.xlsx", 7)
     assert read_shop(rewritten(plain, tmp_path / "shop.xlsx", change)) == read_shop(plain)
+
+
+@pytest.mark.parametrize("date_1904", [False, True])
+def test_a_time_past_24_hours_in_a_workbook_that_links_to_no_styles(tmp_path, date_1904):
+    with xlsxwriter.Workbook(tmp_path / "linked.xlsx", {"date_1904": date_1904}) as book:
+        for name, rows in sheets().items():
+            sheet = book.add_worksheet(name)
+            for at, row in enumerate(rows):
+                sheet.write_row(at, 0, row)
+            if name.lower() == "stations":
+                sheet.write(1, rows[0].index("capacity_hours"), 25.5 / 24, book.add_format({"num_format": "h:mm"}))
+    unlink = partial(re.sub, rb"<Relationship [^>]*(styles|sharedStrings)[^>]*>", b"")
+    shop = read_shop(rewritten(tmp_path / "linked.xlsx", tmp_path / "shop.xlsx", unlink))
+    assert shop.arrays.capacity_hours[0] == 25.5
 
 
 def test_an_xlsx_with_entities_is_refused(tmp_path):

@@ -25,6 +25,7 @@ from .xml_records import local_name, records
 _SCAN_BYTES = 2**22  # far longer than any real row
 _MERGE = re.compile(r"([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")
 _TRUE = ("1", "true")
+_USUAL_PARTS = ("styles", "xl/styles.xml"), ("sharedStrings", "xl/sharedstrings.xml")  # some exports link to neither
 
 
 class XlsxBook:
@@ -41,7 +42,7 @@ class XlsxBook:
         self._members = {name.lower().replace("\\", "/"): name for name in self._archive.namelist()}
         main = next(part for kind, part in self._links("").values() if kind == "officeDocument")
         links = self._links(main)
-        parts = {kind: part for kind, part in links.values() if part in self._members}
+        parts = {kind: part for kind, part in (*_USUAL_PARTS, *links.values()) if part in self._members}
         book = {local_name(element.tag): element for element in self._records(main, 1)}
         self._sheets: dict[str, str] = {}
         for sheet in book["sheets"]:
@@ -64,17 +65,17 @@ class XlsxBook:
 
     def is_empty(self, name: str) -> bool:
         rows = (element for element in self._records(self._sheets[name], 2) if element.tag == self._row_tag)
-        return not any(cell is not None for row in rows for cell in self._cells.row(row))
+        return not any(text.strip() for row in rows for text in row.itertext())
 
     def grid(self, name: str, label: str) -> Grid:
         hidden: set[int] = set()
-        merged: list[tuple[int, int, int]] = []
+        merged: set[tuple[int, int, int]] = set()
         total = self._count_rows(self._sheets[name], label)
         rows = gather(label, self._rows(self._sheets[name], label, hidden, merged), total, self._progress)
-        fill_merged(rows, merged)
+        fill_merged(rows, sorted(merged))
         return Grid(label, rows, hidden_rows=frozenset(hidden))
 
-    def _rows(self, part: str, label: str, hidden: set[int], merged: list[tuple[int, int, int]]) -> Iterator[Row]:
+    def _rows(self, part: str, label: str, hidden: set[int], merged: set[tuple[int, int, int]]) -> Iterator[Row]:
         number = cells = 0
         for element in self._records(part, 2):
             if element.tag == self._row_tag:
@@ -87,7 +88,7 @@ class XlsxBook:
                     hidden.add(number)
                 yield number, row
             elif element.tag == self._merge_tag and (span := _MERGE.fullmatch(element.get("ref", ""))):
-                merged.append((int(span[2]), int(span[3]), column_index(span[1])))
+                merged.add((int(span[2]), int(span[3]), column_index(span[1])))
 
     def _records(self, part: str, depth: int) -> Iterator[Element]:
         with self._archive.open(self._members[part]) as source:
@@ -118,7 +119,7 @@ class XlsxBook:
         return rows
 
     def _shared_texts(self, part: str, namespace: str, label: str) -> list[str | None]:
-        if sum(chunk.count(b"si>") for chunk in self._chunks(part)) // 2 > MOST_TEXTS:
+        if sum(chunk.count(b"si>") / 2 + chunk.count(b"si/>") for chunk in self._chunks(part)) > MOST_TEXTS:
             raise too_large(label, f"has more than the limit of {MOST_TEXTS:,} different texts")
         self._progress(f"opening {label}", 0, 1)
         return [plain_text(element, namespace) for element in self._records(part, 1)]
