@@ -144,6 +144,60 @@ def test_sweeps(full, change, field, value):
     assert not any("machine" in warning for warning in shop.warnings)
 
 
+@pytest.mark.parametrize(
+    ("change", "hours"), [(("lathe", "machines", 3, False), [12, 4]), (("*", "hours_per_machine", 2, True), [16, 8])]
+)
+def test_sweeps_of_machines_beside_a_total_capacity(tmp_path, change, hours):
+    shop = read_shop(write_tables(tmp_path, stations=with_column("stations", "machines", 2, 1)))
+    assert swept(shop, "stations", *change).arrays.capacity_hours == pytest.approx(hours)
+
+
+def mapped(folder, table, header, column, cells, unit=""):
+    columns = f"table,header,column,unit\n{table}.csv,{header},{column},{unit}\n"
+    return write_tables(folder, **{table: with_column(table, header, *cells)}, columns=columns)
+
+
+@pytest.mark.parametrize(
+    ("table", "header", "column"),
+    [
+        ("routings", "Move (h)", "move_days"),
+        ("routings", "Std h per 100", "run_hours"),
+        ("routings", "Output/h", "run_hours"),
+        ("routings", "Changeover days", "setup_hours"),
+        ("parts", "Lead (weeks)", "raw_lead_days"),
+        ("parts", "Monthly sales", "demand_mean"),
+        ("parts", "Price per 1000", "unit_cost"),
+        ("stations", "Hours a week", "capacity_hours"),
+    ],
+)
+def test_a_mapped_header_that_names_another_unit_is_refused(tmp_path, table, header, column):
+    problem = problems_of(mapped(tmp_path, table, header, column, [2] * (2 + (table == "routings"))))[0]
+    assert (problem.file, problem.row, problem.column) == ("columns.csv", 2, "unit")
+
+
+def test_a_mapped_header_keeps_its_percent_sign_and_its_unit_column(tmp_path):
+    shop = read_shop(mapped(tmp_path / "loss", "routings", "Loss %", "scrap", [0.5, 0, 20]))
+    assert shop.arrays.start_factor == pytest.approx([1 / 0.995, 1.25])
+    routings = "part,station,VGW02,VGE02\nshaft,lathe,36,MIN\nflange,lathe,0.9,STD\n"
+    shop = read_shop(write_tables(tmp_path, routings=routings, columns="table,header,column\nroutes,VGW02,run_hours\n"))
+    assert shop.arrays.run_hours == pytest.approx([0.6, 0.9])
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "words"),
+    [
+        ("Umbau", ["1 h", "2 h", "30 min"], "not read"),
+        ("Basis", ["Lot", "Item", "Item"], "for one unit"),
+        ("Time basis", ["per piece", "per lot", "per piece"], "for one unit"),
+        ("Scrap", [0, 0.5, 0], "0.5 is read as 50%"),
+    ],
+)
+def test_a_column_that_is_easily_misread_is_named(tmp_path, header, cells, words):
+    (warning,) = read_shop(write_tables(tmp_path, routings=with_column("routings", header, *cells))).warnings
+    assert header in warning
+    assert words in warning
+
+
 def test_a_sweep_that_would_change_nothing_is_refused(full):
     with pytest.raises(InputError, match="without hours_per_machine"):
         swept(full, "stations", "drill", "machines", 2, False)

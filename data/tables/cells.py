@@ -117,7 +117,8 @@ def check_range(value: float, column: Column) -> None:
     if column.name.endswith(("service_level", "fill_rate")) and value == 1:
         raise BadCell("a service level of 100% needs endless stock; give less")
     if value > column.most:
-        hint = f"; for {value:g}% write {value / 100:g} or {value:g}%" if column.kind is Kind.SHARE else ""
+        may_be_percent = column.kind is Kind.SHARE and column.least <= value / 100 <= column.most
+        hint = f"; for {value:g}% write {value / 100:g} or {value:g}%" if may_be_percent else ""
         raise BadCell(f"must be at most {column.most:g}, not {value:g}{hint}")
     if column.whole and not float(value).is_integer():
         raise BadCell(f"must be a whole number, not {value:g}")

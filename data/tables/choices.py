@@ -10,13 +10,17 @@ from ...runtime.errors import Problem
 from ..column import Kind, TableSchema
 from ..findings import Findings
 from ..schema import SHOP_TABLES
-from .headers import CHOSEN, Header, in_unit, match_header, names_short_time, squash
+from .headers import CHOSEN, Header, in_unit, match_header, names_other_unit, squash
 from .table import Table
 from .words import listed
 
 
 def _key(text: str) -> str:
     return squash(text) or text.strip()
+
+
+def _singular(name: str) -> str:
+    return squash(name).removesuffix("s")
 
 
 @dataclass(frozen=True)
@@ -47,14 +51,14 @@ class Choices:
 
 
 def read_choices(table: Table, findings: Findings) -> Choices:
-    schemas = {squash(schema.name).removesuffix("s"): schema for schema in SHOP_TABLES}
+    schemas = {_singular(name): schema for schema in SHOP_TABLES for name in (schema.name, *schema.synonyms.split())}
     mapped: dict[tuple[str, str], tuple[Header, Problem]] = {}
     ignored: set[str] = set()
     cells = (table.names.get(name, [""] * len(table)) for name in ("table", "header", "column", "unit"))
     for at, (name, title, column, unit) in enumerate(zip(*cells, strict=True)):
         if not (name and title and column):
             continue  # reported as an empty cell
-        schema = schemas.get(squash(name).removesuffix("s"))
+        schema = schemas.get(_singular(PurePath(name).stem))
         if schema is None:
             choices = ", ".join(each.name for each in SHOP_TABLES)
             findings.error(table.problem(at, "table", f"unknown table '{name}'; use {choices}"))
@@ -81,6 +85,11 @@ def _header(
             examples = "; use h, min or sec, or for a run time also 'min per 100' or 'pcs/h'"
             message = f"'{unit}' cannot be turned into {target.unit}{examples if target.kind is Kind.HOURS else ''}"
             findings.error(table.problem(at, "unit", message))
-    elif target.kind is Kind.HOURS and header.factor == 1 and names_short_time(title):
-        findings.error(table.problem(at, "unit", f"is empty, but '{title}' does not look like hours; give its unit"))
+    elif target.kind is Kind.SHARE and "percent" in squash(title):
+        header = in_unit(target, "%")
+    elif (header.factor, header.base_quantity, header.is_rate) == (1, 1, False) and names_other_unit(title, target):
+        own = "hours" if target.name == "run_hours" else target.unit
+        remedy = "give its unit" if target.per.startswith(("unit", "lot")) else f"convert it, and write {own} here"
+        message = f"is empty, but '{title}' does not look like {own}; {remedy}"
+        findings.error(table.problem(at, "unit", message))
     return header and replace(header, has_unit=header.has_unit or target.kind is Kind.DAYS)

@@ -23,6 +23,7 @@ from .words import is_null
 _Cell = TypeVar("_Cell", bound=Hashable)
 _Value = TypeVar("_Value")
 _SMALL_SHARES = ("scrap", "demand_drift")  # never 100%, so a 1 under "Scrap %" is one percent
+_UNUSUAL_SCRAP = 0.2  # from here on, an export more likely means a percentage
 
 
 def tidy(table: Table, name: str, cells: list[Cell], findings: Findings) -> list[Cell]:
@@ -81,8 +82,11 @@ def convert(
     for at, cell in enumerate(cells if faulty else ()):
         if cell in faulty:
             places.setdefault(faulty[cell], []).append(at)
+    column, title = table.schema.by_name[name], table.titles.get(name, name)
+    # An export's "Yield" may be the pieces of one cycle, and its "Availability" hours.
+    way_out = f"; if '{title}' means something else, name it in the setting ignore"
     for message, rows in places.items():
-        report_rows(table, rows, name, message, findings)
+        report_rows(table, rows, name, message + (way_out if column.advanced and title != name else ""), findings)
     return [values[cell] for cell in cells]
 
 
@@ -90,6 +94,12 @@ def _numbers(table: Table, name: str, cells: list[Cell], numbers: NumberReader, 
     header = table.headers[name]
     if header.factor == 0.01 and name in _SMALL_SHARES:
         header = replace(header, surely_percent=any(_plain_number(cell) >= 1 for cell in cells))
+    if header.factor == 1 and name == "scrap" and table.titles[name] != name:
+        doubtful = [at for at, cell in enumerate(cells) if _UNUSUAL_SCRAP <= _plain_number(cell) < 1]
+        for at in doubtful[:1]:
+            share = _plain_number(cells[at])
+            message = f"{share:g} is read as {share:.0%}; write the percent sign, above all if it is {share:g}%"
+            findings.warn(table.problem(at, name, message))
     if header.column.kind is Kind.ANY_NUMBER:
         table.percents[name] = [isinstance(cell, Percent) or "%" in str(cell) for cell in cells]
     if header.factor != 1 and (clocks := [at for at, cell in enumerate(cells) if isinstance(cell, Duration)]):

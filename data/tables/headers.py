@@ -36,6 +36,7 @@ _TIME_FIRST = re.compile(rf"(?:days?|d|weeks?|wk|{_TIME})(?:per.*)?")
 # In a header, "std" is more often a standard than a German hour.
 _ONLY_AS_UNITS = {"std": "h", "stunde": "h", "hur": "h", "tag": "day", "tage": "day", "st": "pcs"}
 _OTHER_UNIT = re.compile(rf"(?:in|per)?(?:calendar)?(?:days?|weeks?|wks?|months?|years?|m|ms|{_TIME})(?:per.*)?")
+_LONGER_THAN_A_DAY = "(week|month|quarter|year)(s|ly)?|wks?|yr|annual|wochen?|monate?|jahre?"
 
 
 @dataclass(frozen=True)
@@ -129,9 +130,18 @@ def is_time_unit(cell: object) -> bool:
     return bool(words and (_TIME_FIRST.fullmatch("".join(words)) or _RATE.fullmatch("".join(words))))
 
 
-def names_short_time(title: str) -> bool:
-    """Whether a header speaks of minutes or seconds."""
-    return any(_HOURS_IN.get(word, 1.0) != 1 for word in _words(title))
+def names_other_unit(title: str, column: Column) -> bool:
+    """Whether a header speaks of a time, a rate or a quantity that is not in the column's unit."""
+    text = " ".join(_words(title))
+    signs = (
+        (column.per.startswith("unit"), r"per (\d\d+|[2-9]|hundred|thousand)"),
+        (column.name == "run_hours", f"per ({_TIME}|shift|day)"),
+        (column.kind is Kind.HOURS, "|".join(word for word, hours in _HOURS_IN.items() if hours != 1)),
+        (column.kind is Kind.HOURS and column.per != "day", "days?$"),
+        (column.kind is Kind.DAYS, f"hours|({_TIME})$"),  # a "min" that comes first is a minimum
+        ("day" in column.unit and not column.name.startswith("working_days"), _LONGER_THAN_A_DAY),
+    )
+    return any(applies and re.search(rf"\b(?:{sign})\b", text) for applies, sign in signs)
 
 
 def match_header(text: str, schema: TableSchema) -> Header | None:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from ..column import Kind
 from .contents import sample
 from .grid import Cell
-from .headers import Header, in_unit, is_time_unit, squash
+from .headers import CHOSEN, Header, in_unit, is_time_unit, squash
 from .numbers import BadCell
 
 # pandas numbers a repeated header: Unit, Unit.1.
@@ -33,6 +33,9 @@ def pair_units(
         for at, title in unknown.items()
         if times and (found := _UNIT_TITLE.fullmatch(squash(title))) and holds_time_units(cells(at))
     }
+    # Beside a header that the planner had to explain, such as VGW02, the unit's header may be as cryptic.
+    explained = (at + 1 for at, header in times.items() if header.rank == CHOSEN and at + 1 in unknown)
+    subjects = dict(sorted(({at: "" for at in explained if holds_time_units(cells(at))} | subjects).items()))
     pairs = {
         at: unit
         for at, header in times.items()
