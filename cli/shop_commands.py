@@ -22,7 +22,7 @@ def example(name: str, dest: Path, xlsx: bool) -> None:
     if xlsx and dest.suffix.lower() != ".xlsx":
         dest = dest / f"{name}.xlsx" if dest.is_dir() else dest.with_name(f"{dest.name}.xlsx")
     write_shop(example_shop(name), dest, note=example_note(name))
-    click.echo(f"{example_note(name)}\nWritten to {dest}. Next: lotlead solve {dest}")
+    click.echo(f"{example_note(name)}\nWritten to {dest}. Next: lotlead plan {dest}")
 
 
 @click.command()

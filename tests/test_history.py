@@ -158,6 +158,12 @@ def test_months_without_a_year_backwards_or_among_quarters(headers):
     assert shop_from_frames(**tables, demand=demand).arrays.demand_mean == pytest.approx([20, 10])  # 129 working days
 
 
+def test_an_ambiguous_issue_from_stock_gets_advice_that_works():
+    with pytest.raises(InputError, match="write 20,0000- for the one"):
+        shop_with([(part, day, f"{units},000-") for part, day, units in STEADY])
+    assert_steady(shop_with([(part, day, f"{units},0000-") for part, day, units in STEADY]), "issues from stock")
+
+
 def test_the_period_can_be_set():
     weekly = totals("W", lambda span: span.start_time)
     assert_steady(shop_with(weekly, demand_period="Weekly"))

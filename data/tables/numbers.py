@@ -101,9 +101,10 @@ class Convention:
             if self._point_is_decimal and "," not in text and not self._commas:
                 return point
             small, large = sorted((point, comma), key=abs)
+            longer = re.sub(r"(?<=\d)(?=\D*$)", "0", text)  # a sign or a currency may follow the digits
             raise BadCell(
                 f"'{text}' could be {small:g} or {large:.0f}, and the file's other numbers do not tell which; "
-                f"write {large:.0f} for the one, or {text}0 for the other"
+                f"write {longer} for the one, or {large:.0f} for the other"
             )
         mine, others = (self._points, self._commas) if comma is None else (self._commas, self._points)
         if len(others) > len(mine) or (len(others) == len(mine) and comma is not None):
