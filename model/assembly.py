@@ -31,9 +31,11 @@ class Stations:
         order = np.argsort(shop.tier_station, kind="stable")
         station = shop.tier_station[order]
         rank = np.arange(len(station)) - np.searchsorted(station, station)
-        tiers = np.zeros((2, rank.max() + 1, len(shop.stations)))
-        tiers[:, rank, station] = shop.tier_above_hours[order], shop.tier_rate_increase[order]
-        return cls(shop, (shop.sum_by_station(shop.run_hours + shop.setup_hours) > 0).astype(float), *tiers)
+        above_hours, rate_increase = np.zeros((2, rank.max() + 1, len(shop.stations)))
+        above_hours[rank, station] = shop.tier_above_hours[order]
+        rate_increase[rank, station] = shop.tier_rate_increase[order]
+        works = shop.sum_by_station(shop.run_hours + shop.setup_hours) > 0
+        return cls(shop, works.astype(float), above_hours, rate_increase)
 
     def at(self, index: Ints) -> Stations:
         tiers = self.tier_above_hours[:, index], self.tier_rate_increase[:, index]
@@ -47,12 +49,14 @@ class Assembly:
         self.shop, self.formulation, self.stations = shop, find_formulation(formulation)(shop), Stations.of(shop)
         self.owners: dict[Rows, Ints] = {"parts": shop.visit_part, "stations": shop.visit_station}
         self._columns = shop, columns_at(shop, shop.visit_part), columns_at(shop, shop.visit_station)
+        # Days outside the shop count with the visit that they follow, or else with the part's first.
         is_first = np.diff(shop.visit_part, prepend=-1) > 0
         self._days_outside = shop.move_days + is_first * shop.days_before_first_visit[shop.visit_part]
         self.caps = Caps(shop, self.stations.works > 0)
 
         # A station that no part visits has its shortest lead time.
         longest = np.where(shop.visited, shop.max_lead_time_days, shop.min_lead_time_days)
+        # These have one entry for each decision.
         self.limits = np.append(shop.min_lot, shop.min_lead_time_days), np.append(shop.max_lot, longest)
         self.steps = np.append(shop.lot_multiple, np.full(len(longest), shop.lead_time_step_days))  # 0: any value
         self.is_lot = np.arange(len(self.steps)) < len(shop.parts)
@@ -71,6 +75,10 @@ class Assembly:
     def allows(self, decisions: Floats) -> Flags:
         return np.isclose(decisions, self.nearest_allowed(decisions), rtol=1e-12, atol=0) | ~self.in_use
 
+    def affordable(self, budget_visits: int) -> int:
+        """How often a search may repeat a step whose work grows with the shop. A clock would not be reproducible."""
+        return budget_visits // max(len(self.shop.visit_part), 1)
+
     def at(self, decisions: Floats) -> State:
         return self.state(*self.split(decisions))
 
@@ -86,31 +94,32 @@ class Assembly:
         shop = self.shop
         smoothing = algebra.named("smoothing", "stations", self.smoothing(days) if smoothing is None else smoothing)
         terms = self.terms(algebra, self.visits(algebra, lots, days, smoothing))
-
-        by_part, by_station = (
-            {
-                name: algebra.named(name, rows, algebra.sum_by(values, owner, len(getattr(shop, rows))))
-                for name, values in terms[rows].items()
-            }
-            for rows, owner in self.owners.items()
-        )
+        by_part, by_station = self._sums(algebra, "parts", terms), self._sums(algebra, "stations", terms)
         stations = self.station_figures(algebra, self.stations, days, smoothing, by_station, capacity_hours)
         return State(lots, days, self.part_figures(algebra, shop, lots, by_part), stations, terms)
+
+    def _sums(self, algebra: Algebra, rows: Rows, terms: dict[Rows, Named]) -> Named:
+        owner, count = self.owners[rows], len(getattr(self.shop, rows))
+        return {
+            name: algebra.named(name, rows, algebra.sum_by(each, owner, count)) for name, each in terms[rows].items()
+        }
 
     def smoothing(self, days: Vector) -> Vector:
         return eq.smoothing_factor(days, self.shop.adjustments_per_day)
 
     def visits(self, algebra: Algebra, lots: Vector, days: Vector, smoothing: Vector) -> Visits:
+        """Every visit of the shop, with the decisions of its part and its station."""
         shop = self.shop
         rates = algebra.named("lots_per_day", "parts", eq.lots_per_day(shop.demand_mean, lots))
         lot, rate = (algebra.take(values, shop.visit_part) for values in (lots, rates))
         wait, factor = (algebra.take(values, shop.visit_station) for values in (days, smoothing))
-        by_link = self.formulation.link_terms(self.link_days(algebra, days))
-        upstream = algebra.sum_by(by_link, self.formulation.links.visit, len(shop.visit_part))
+        upstream = algebra.sum_by(self.link_terms(algebra, days), self.formulation.links.visit, len(shop.visit_part))
         return Visits(*self._columns, shop.setup_hours, lot, rate, wait, factor, upstream)
 
-    def link_days(self, algebra: Algebra, days: Vector) -> Vector:
-        return algebra.take(days, self.shop.visit_station[self.formulation.links.source])
+    def link_terms(self, algebra: Algebra, days: Vector) -> Vector:
+        """One for each link, from the planned lead time at its source."""
+        source_station = self.shop.visit_station[self.formulation.links.source]
+        return self.formulation.link_terms(algebra.take(days, source_station))
 
     def terms(self, algebra: Algebra, visits: Visits) -> dict[Rows, Named]:
         """What each visit adds to the sums of its part and of its station."""
@@ -152,7 +161,8 @@ class Assembly:
         variance = self.formulation.production_variance(sums, smoothing)
         variance = algebra.named("production_variance", "stations", variance)
         # A station without work is given some, which is then ignored, so that no formulation need handle zeros.
-        moments = sums["workload_mean"] + (1 - stations.works), variance + (1 - stations.works)
+        idle = 1 - stations.works
+        moments = sums["workload_mean"] + idle, variance + idle
         hours, *hours_in_tiers = (
             stations.works * self.formulation.hours_above(algebra, *moments, capacity + above)
             for above in stations.tier_above_hours

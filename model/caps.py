@@ -14,7 +14,7 @@ from .algebra import NUMBERS, Algebra, Rows, Vector
 from .state import State
 
 # Expected overtime is never exactly 0, so a cap of 0 stands for this: a few milliseconds a day.
-_NO_OVERTIME_HOURS = 1e-6
+NO_OVERTIME_HOURS = 1e-6
 ROUNDING = 1e-12  # a usage this far over its limit, as a share, is the limit
 WHOLE_SHOP = "shop"
 
@@ -28,8 +28,8 @@ class Kind(NamedTuple):
 
 # By the input's name, which is also that of the Pyomo constraint and of the dual.
 KINDS = {
-    "max_overtime_hours": Kind("stations", "overtime_hours", "hour a day", _NO_OVERTIME_HOURS),
-    "max_total_overtime_hours": Kind("stations", "overtime_hours", "hour a day", _NO_OVERTIME_HOURS),
+    "max_overtime_hours": Kind("stations", "overtime_hours", "hour a day", NO_OVERTIME_HOURS),
+    "max_total_overtime_hours": Kind("stations", "overtime_hours", "hour a day", NO_OVERTIME_HOURS),
     "max_total_lead_time_days": Kind("parts", "lead_time_days", "day"),
     "max_stock_value": Kind("parts", "stock_value", "unit of value"),
 }
@@ -75,8 +75,8 @@ class Caps:
     def usage(self, state: State) -> Floats:
         return np.concatenate([np.zeros(0), *(cap.usage(state) for cap in self.each)])
 
-    def are_met(self, state: State) -> bool:
-        return bool((self.usage(state) <= self.limits * (1 + ROUNDING)).all())
+    def are_met(self, state: State, within: float = ROUNDING) -> bool:
+        return bool((self.usage(state) <= self.limits * (1 + within)).all())
 
     def table(self, state: State) -> pd.DataFrame:
         labels = pd.DataFrame([(cap.name, name) for cap in self.each for name in cap.names], columns=["kind", "name"])

@@ -16,7 +16,7 @@ import numpy as np
 from ..data.vectors import Floats, Ints
 from .algebra import NUMBERS, Rows
 from .assembly import Assembly
-from .reach import Between, Listed, Reach
+from .reach import Between, Listed, Reach, distinct_pairs
 from .state import Figures, State
 
 
@@ -83,9 +83,7 @@ class _Mover:
         self._groups: dict[Rows, tuple[Ints, Listed, Ints]] = {}
         for rows, owner in assembly.owners.items():
             size = len(getattr(assembly.shop, rows))
-            keys = self._reach.decision * size + owner[self._reach.visit]
-            pairs, pair_of_entry = np.unique(keys, return_inverse=True)
-            decision, row = np.divmod(pairs, max(size, 1))
+            decision, row, pair_of_entry = distinct_pairs(self._reach.decision, owner[self._reach.visit], size)
             self._groups[rows] = decision, Listed(assembly, rows, row), pair_of_entry
 
     def moves(self, between: Between) -> Moves:

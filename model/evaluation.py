@@ -29,7 +29,8 @@ STOCKS = ("raw_material", "finished_goods", "work_in_process")
 class Cost(Mapping[str, float]):
     """Money per day, by name. Read it as `cost.total` or `cost["total"]`.
 
-    The fields are always there. Any further cost is listed before `total`.
+    The fields are always there. Any further cost, such as `setup`, is listed before `total`. It is no dataclass field,
+    so use `dict(cost)` and not `dataclasses.asdict`.
     """
 
     raw_material: float

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from ..data.vectors import Floats, Ints
-from .algebra import NUMBERS
 from .assembly import Assembly
 from .changes import SingleChanges
 from .reach import Between, Listed, Reach

@@ -57,15 +57,19 @@ def optimize(
 
     Raises `SolverError` if no start converges, and `InputError` if the caps cannot be met.
     """
-    counts = {"starts": (1 if starts is None else starts, 1), "seed": (seed, 0), "jobs": (jobs, 1)}
-    for name, count in (counts | {"max_changes": (0 if max_changes is None else max_changes, 0)}).items():
-        check_count(name, *count)
+    check_count("starts", 1 if starts is None else starts, 1)
+    check_count("seed", seed, 0)
+    check_count("jobs", jobs, 1)
+    check_count("max_changes", 0 if max_changes is None else max_changes, 0)
     session = Session(find_backend(solver), dict(options or {}), tee, Deadline.after(time_limit))
     assembly = Assembly(shop.arrays, formulation)
     if customize and max_changes is not None:
         raise InputError("give max_changes or customize, not both; customize can fix the decisions that must stay")
     report = progress or no_progress
-    search = CustomSearch(assembly, session, report, customize) if customize else Search(assembly, session, report)
+    if customize:
+        search = CustomSearch(assembly, session, report, customize)
+    else:
+        search = Search(assembly, session, report, max_changes)
     state = full = search.run(starts, seed, jobs)
     best, (continuous_bound, bound) = search.best, search.bounds()
     if max_changes is not None:

@@ -57,24 +57,27 @@ def solve_model(
     the values it had, and if it is infeasible the message names the constraints that cannot hold together.
     """
     session = Session(find_backend(solver), dict(options or {}), tee, Deadline.after(time_limit))
-    shop = getattr(model, "shop_arrays", None)
-    if shop and hasattr(model, "component_scaling_factor_map"):
-        raise SolverError(
-            "core.scale_model has changed the units of this model's lots, lead times and costs. Solve the original, "
-            "which lotlead scales itself, or use SolverFactory('lotlead.ipopt') and then propagate_solution"
-        )
+    refuse_scaled_shop(model)
     nlp = Nlp(model)
     outcome, point = solve_or_explain(session, nlp)
     if point is None:
         raise SolverError(f"solver {solver} found no solution: {outcome.message}")
     duals, read = dual_table(nlp, point), partial(nlp.read, point.values)
     policy = None
-    if shop:
+    if shop := getattr(model, "shop_arrays", None):
         policy = replace(policy_from(shop, read(model.q), read(model.tau)), formulation=model.formulation.name)
     nlp.load(point.values)
     fill_suffixes(nlp, point)
     status = "locally_optimal" if outcome.stop == "converged" else outcome.stop
     return Solution(status=status, cost=point.objective, policy=policy, duals=duals, kkt_residual=point.residual)
+
+
+def refuse_scaled_shop(model: Model) -> None:
+    if hasattr(model, "shop_arrays") and hasattr(model, "component_scaling_factor_map"):
+        raise SolverError(
+            "core.scale_model has changed the units of this model's lots, lead times and costs. Solve the original, "
+            "which lotlead scales itself, or use SolverFactory('lotlead.ipopt') and then propagate_solution"
+        )
 
 
 def solve_or_explain(session: Session, nlp: Nlp) -> tuple[Outcome, Point | None]:

@@ -10,8 +10,12 @@ from helpers import edited
 from lotlead.analysis import compare, sweep
 from lotlead.data import InputError, write_shop
 from lotlead.model import build_model, evaluate
+from lotlead.model.assembly import Assembly
 from lotlead.reports import read_result
 from lotlead.solvers import optimize, solve_model
+from lotlead.solvers.search.conflict import nearest_plan
+from lotlead.solvers.search.descent import Descent
+from lotlead.solvers.search.rounding import Rounding
 
 every_formulation = pytest.mark.parametrize("formulation", ["paper", "flow"])
 
@@ -131,6 +135,20 @@ def test_the_nearest_value_of_one_cap_is_its_least(small):
 def test_a_cap_of_no_overtime(small, formulation):
     shop = edited(small, stations={"max_overtime_hours": [0, None], "capacity_hours": [12, 12]})
     assert optimize(shop, formulation=formulation, starts=1).stations["overtime_hours"][0] <= 1e-6
+
+
+def test_an_unreachable_cap_of_no_overtime_is_named_as_given(small):
+    with pytest.raises(InputError, match="max_total_overtime_hours is 0; "):
+        optimize(edited(small, {"max_total_overtime_hours": 0}))
+
+
+@pytest.mark.parametrize("cap", [0, 1e-5])
+def test_the_last_resort_meets_a_cap_near_zero(small, cap):
+    """The cost pulls hard against such a cap."""
+    shop = edited(small, {"max_total_overtime_hours": cap}, stations={"capacity_hours": 20, "max_lead_time_days": 10})
+    assembly = Assembly(shop.arrays)
+    plan = nearest_plan(Rounding(Descent(assembly)), assembly.at(assembly.baseline), assembly.in_use)
+    assert plan.stations.overtime_hours.sum() <= max(cap, 1e-6)
 
 
 def test_a_sweep_over_a_cap_gives_the_trade_off(small):

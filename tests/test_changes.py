@@ -1,6 +1,7 @@
 """The order of changes, and plans of few changes, against full evaluations and enumeration."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -94,3 +95,12 @@ def test_few_changes_within_caps(small):
         optimize(shop, max_changes=1)
     plan = optimize(shop, max_changes=3)
     assert (len(plan.changes), plan.stations["overtime_hours"].sum() <= 0.9) == (3, True)
+
+
+def test_the_nearest_cap_is_one_that_so_few_changes_can_meet(small):
+    """No plan at all meets this cap, and those of one change need more than the others."""
+    with pytest.raises(InputError, match="at most 1 change") as caught:
+        optimize(edited(small, {"max_total_overtime_hours": 0.1}), max_changes=1)
+    nearest = float(re.findall(r"([\d.]+) can be met", str(caught.value))[0])
+    plan = optimize(edited(small, {"max_total_overtime_hours": nearest}), max_changes=1)
+    assert (len(plan.changes), plan.stations["overtime_hours"].sum() <= nearest) == (1, True)

@@ -2,7 +2,7 @@
 
 import itertools
 
-import pyomo.core as pyo
+import pyomo.environ as pyo
 import pytest
 import reference
 from helpers import edited
@@ -92,6 +92,33 @@ def test_no_bound_once_the_model_is_more_than_restricted(small, customize):
     assert optimize(small, starts=1, customize=customize).lower_bound is None
 
 
+def test_a_change_that_lets_a_cap_be_met(small):
+    shop = edited(small, {"max_total_overtime_hours": 0.1})
+    with pytest.raises(InputError, match="can be met"):
+        optimize(shop, customize=lambda model: model.q["gear"].setub(9))
+    plan = optimize(shop, starts=1, customize=lambda model: model.capacity_hours.fix(20))
+    bought = optimize(edited(shop, stations={"capacity_hours": 20}))
+    assert plan.policy.lot_size == bought.policy.lot_size
+
+
+def test_import_suffixes_hold_the_plans_duals(small):
+    models = []
+
+    def customize(model):
+        models.append(model)
+        model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+        model.own = pyo.Constraint(expr=model.lead_time["gear"] <= 1.5)
+
+    duals = optimize(small, starts=1, customize=customize).duals
+    assert models[0].dual[models[0].own] == duals.query("kind == 'constraint'")["dual"].item() < 0
+
+
+def scale_in_place(model):
+    model.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    model.scaling_factor[model.q] = 0.1
+    pyo.TransformationFactory("core.scale_model").apply_to(model, rename=False)
+
+
 @pytest.mark.parametrize(
     ("customize", "message"),
     [
@@ -99,6 +126,10 @@ def test_no_bound_once_the_model_is_more_than_restricted(small, customize):
         (adding(lambda model: model.q["gear"] == 7.5), "none with whole lots"),
         (lambda model: model.q["gear"].fix(7.5), r"q\[gear\] must be a multiple of 1"),
         (lambda model: model.total_cost.set_sense(pyo.maximize), "total_cost is maximised"),
+        (lambda model: model.total_cost.deactivate(), "none is active"),
+        (lambda model: model.clone(), "returned another model"),
+        (lambda model: model.tau["mill"].setlb(0.2), r"tau\[mill\] may not go under 1 / adjustments_per_day = 0.5"),
+        (scale_in_place, "core.scale_model"),
     ],
 )
 def test_clear_errors(small, customize, message):

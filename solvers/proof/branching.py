@@ -12,6 +12,7 @@ import numpy as np
 from ...data.shop import ShopArrays
 from ...data.vectors import Floats
 from ...model.assembly import Assembly
+from ...model.state import State
 from ..plan import NEAR_OPTIMAL_GAP
 from ..search.descent import Descent
 from ..search.rounding import Rounding
@@ -27,54 +28,67 @@ _NOISE = 1e-12
 def tighten(whole: Proof) -> None:
     """Raises the bound, and offers its rounding any better plan met on the way."""
     pieces, assembly, deadline = [whole], whole.assembly, whole.rounding.descent.deadline
-    visits = max(len(assembly.shop.visit_part), 1)
-    for _ in range(min(_MOST_SPLITS, _BUDGET_VISITS // visits // (_DEARER if whole.is_restricted else 1))):
+    splits = assembly.affordable(_BUDGET_VISITS) // (_DEARER if whole.is_restricted else 1)
+    for _ in range(min(splits, _MOST_SPLITS)):
         weakest = pieces.pop(0)
         if deadline.passed or whole.gap() <= (_RUGGED_GAP if whole.is_rugged else NEAR_OPTIMAL_GAP):
             return
         if not (halves := _split(weakest)):
             return
         for half in halves:
-            piece = Proof(inside := Rounding(Descent(Assembly(half), deadline)))
+            piece = Proof(Rounding(Descent(Assembly(half), deadline)))
             if whole.rounding.best is None or piece.lower_bound < whole.rounding.best.total:
-                continuous, penalty = inside.descent.meet_caps(piece.relaxed.decisions, assembly.in_use, piece.penalty)
-                if assembly.caps.are_met(continuous):
-                    inside.search_from(continuous.decisions, penalty)
-                    piece.close_gap(continuous, penalty, in_brief=whole.is_restricted)
-                    whole.rounding.offer(inside.best)
+                whole.rounding.offer(_best_plan_in(piece))
             piece.lower_bound = max(piece.lower_bound, weakest.lower_bound)
             pieces.append(piece)
         pieces.sort(key=lambda piece: piece.lower_bound)
         whole.lower_bound = pieces[0].lower_bound
 
 
+def _best_plan_in(piece: Proof) -> State | None:
+    """Searching a piece also raises its bound."""
+    continuous, penalty = piece.descend_from_relaxation()
+    if piece.assembly.caps.are_met(continuous):
+        piece.rounding.search_from(continuous.decisions, penalty)
+        piece.close_gap(continuous, penalty, in_brief=piece.is_restricted)
+    return piece.rounding.best
+
+
 def _split(piece: Proof) -> list[ShopArrays]:
     """At the relaxation's value of the decision where it is most optimistic."""
-    assembly, relaxed, penalty = piece.assembly, piece.relaxed, piece.penalty
-    here, steps, true = relaxed.decisions, assembly.steps, assembly.at(relaxed.decisions)
+    assembly, here = piece.assembly, piece.relaxed.decisions
+    steps, (least, most) = assembly.steps, assembly.limits
     nearest = assembly.nearest_allowed(here)
-    below, above = (
-        assembly.nearest_allowed(nearest + shift * steps) for shift in (-1.0 * (nearest > here), nearest < here)
-    )
-    # What a decision gains by being fractional: the chord between its neighbours, over its own cost.
-    share = (here - below) / np.where(steps > 0, steps, 1)
-    down, up = (penalty.of_changes(piece.rounding.descent.changes, true, each) for each in (below, above))
-    # A continuous lead time gains what the envelope takes off its overtime.
-    by_station = true.stations.cost - relaxed.stations.cost
-    for cap in assembly.caps.each:
-        if cap.kind.rows == "stations":
-            hidden = true.stations.overtime_hours - relaxed.stations.overtime_hours
-            by_station[cap.members] += penalty.prices[cap.place] * hidden[cap.members]
-    on_chord = np.concatenate([0 * relaxed.lots, by_station])
-    gain = np.where(below < above, np.abs((1 - share) * down + share * up) + on_chord, on_chord)
+    below = assembly.nearest_allowed(nearest - steps * (nearest > here))
+    above = assembly.nearest_allowed(nearest + steps * (nearest < here))
+    true = assembly.at(here)
+    gain = _gain_from_fractions(piece, true, below, above) + _gain_from_envelope(piece, true)
     at = int(gain.argmax())
     if not gain[at] > _NOISE * true.total:
         return []
     if below[at] == above[at] and steps[at]:  # on a multiple, and on the chord: it goes with the values under it
-        above[at] = min(above[at] + steps[at], assembly.limits[1][at])
+        above[at] = min(above[at] + steps[at], most[at])
 
     def limited(side: str, limits: Floats, value: float) -> ShopArrays:
         lots, days = assembly.split(np.where(np.arange(len(limits)) == at, value, limits))
         return replace(assembly.shop, **{f"{side}_lot": lots, f"{side}_lead_time_days": days})
 
-    return [limited("max", assembly.limits[1], below[at]), limited("min", assembly.limits[0], above[at])]
+    return [limited("max", most, below[at]), limited("min", least, above[at])]
+
+
+def _gain_from_fractions(piece: Proof, true: State, below: Floats, above: Floats) -> Floats:
+    """For each decision, the straight line between the costs of its allowed neighbours, over its own cost."""
+    steps = piece.assembly.steps
+    share = (true.decisions - below) / np.where(steps > 0, steps, 1)
+    down, up = (piece.penalty.of_changes(piece.rounding.descent.changes, true, each) for each in (below, above))
+    return np.where(below < above, np.abs((1 - share) * down + share * up), 0)
+
+
+def _gain_from_envelope(piece: Proof, true: State) -> Floats:
+    """For each decision, what the envelope takes off its station's overtime, with any cap on that priced in."""
+    relaxed = piece.relaxed.stations
+    by_station, hours = true.stations.cost - relaxed.cost, true.stations.overtime_hours - relaxed.overtime_hours
+    for cap in piece.assembly.caps.each:
+        if cap.kind.rows == "stations":
+            by_station[cap.members] += piece.penalty.prices[cap.place] * hours[cap.members]
+    return np.concatenate([0 * true.lots, by_station])

@@ -32,7 +32,7 @@ def bound_on_few_changes(assembly: Assembly, best: Trial, most: int, every_set: 
         return max(unchanged - float(gains[trial.chosen].sum()) for _, unchanged, gains in bounds)
 
     found, anchor = min(map(within, every_set), default=0.0), best.plan
-    for number in range(min(_ANCHORS, 2 + _BUDGET_VISITS // max(len(assembly.shop.visit_part), 1))):
+    for number in range(min(_ANCHORS, 2 + assembly.affordable(_BUDGET_VISITS))):
         bound, unchanged, gains = unchanged_and_gains(anchor, best.cap_prices)
         largest = np.argsort(-gains)[:most]
         found = max(found, unchanged - float(np.maximum(gains[largest], 0).sum()))

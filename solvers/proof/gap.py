@@ -41,35 +41,38 @@ class Proof:
         self.lower_bound = max(self.lower_bound, bound.whole, bound.continuous)
         return bound
 
+    def descend_from_relaxation(self) -> tuple[State, Penalty]:
+        """On the true cost. The result may still break the caps."""
+        return self.rounding.descent.meet_caps(self.relaxed.decisions, self.assembly.in_use, self.penalty)
+
     def gap(self) -> float:
         return gap_between(self.rounding.best.total, self.lower_bound) if self.rounding.best else 1.0
 
     def close_gap(self, continuous: State, penalty: Penalty, in_brief: bool = False) -> None:
         """After the rounding has searched from `continuous`. In brief, it only bounds, and searches no more."""
         rounding, descent, assembly = self.rounding, self.rounding.descent, self.assembly
-        rounded, anchor, smooth = rounding.best, continuous, assembly.in_use & (assembly.steps == 0)
+        rounded, smooth = rounding.best, assembly.in_use & (assembly.steps == 0)
 
-        def towards(decisions: Floats, share: float) -> State:
-            between = anchor.decisions ** (1 - share) * decisions**share
-            return descent.run(np.clip(between, *assembly.limits), smooth, penalty)
+        def between(start: State, end: Floats, share: float) -> State:
+            decisions = np.clip(start.decisions ** (1 - share) * end**share, *assembly.limits)
+            return descent.run(decisions, smooth, penalty)
 
-        bound = self.bound(anchor, penalty.prices)
+        anchor, bound = continuous, self.bound(continuous, penalty.prices)
         if rounded:
             self.bound(rounded, penalty.prices)
         hurried = self.is_restricted and not self.is_rugged
         enough, most = (NEAR_OPTIMAL_GAP, _MOST_ROUNDS_RESTRICTED) if hurried else (CLOSED_GAP, _MOST_ROUNDS)
-        for number in range(0 if in_brief else min(_BUDGET_VISITS // max(len(assembly.shop.visit_part), 1), most)):
+        for number in range(0 if in_brief else min(assembly.affordable(_BUDGET_VISITS), most)):
             if descent.deadline.passed or self.gap() <= enough:
                 break
             reached = np.where(smooth, anchor.decisions, bound.decisions)
             if (key := reached[~smooth].tobytes()) not in self._tried:
                 self._tried.add(key)
                 rounding.search_from(reached, penalty)
-            anchor = towards(reached, 1 / (number + 3))  # shrinking steps, as in a subgradient method
+            anchor = between(anchor, reached, 1 / (number + 3))  # shrinking steps, as in a subgradient method
             bound = self.bound(anchor, penalty.prices_at(anchor))
         if (best := rounding.best) and not descent.deadline.passed:
             if best is not rounded:
                 self.bound(best, penalty.prices)
-            anchor = continuous
-            halfway = towards(best.decisions, 0.5)
+            halfway = between(continuous, best.decisions, 0.5)
             self.bound(halfway, penalty.prices_at(halfway))

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 
-from ...data.vectors import Flags
-from ...model.caps import ROUNDING, cap_label
+import numpy as np
+
+from ...data.vectors import Flags, Floats
+from ...model.caps import NO_OVERTIME_HOURS, ROUNDING, cap_label
 from ...model.state import State
 from ...runtime.errors import InputError
 from .penalty import Penalty, scales
@@ -19,18 +21,19 @@ _MOST_LISTED = 200
 
 def nearest_plan(rounding: Rounding, start: State, free: Flags, sought: str = "plan") -> State:
     """An allowed plan that meets the caps, found by minding little else. Raises `InputError` if there is none."""
-    caps, state = rounding.assembly.caps, start
-    for height in _WALLS:
-        state = rounding.descent.run(state.decisions, free, Penalty.wall(caps, start, height))
-    wall = Penalty.wall(caps, start, _WALLS[-1]).aimed_inside()
-    plan = rounding.local_optimum(rounding.rounded(state.decisions, wall, free), wall, free)
+    caps = rounding.assembly.caps
+    state, plan = _press_against_walls(rounding, start, free, steepness=1.0)
     if caps.are_met(plan):
         return plan
+    # A cap near 0 has a gentle wall, lest it outweigh all others in what is "nearest". Alone that may not hold it.
+    steepness = (scales(caps) / np.maximum(caps.limits, NO_OVERTIME_HOURS)) ** 2
+    if (steepness > 1).any() and caps.are_met(other := _press_against_walls(rounding, state, free, steepness)[1]):
+        return other
     table = caps.table(plan)
     over = table["value"] > caps.limits * (1 + ROUNDING)
     table = table[over | (caps.usage(state) > caps.limits + _PRESSED * scales(caps))]
     lines = [
-        f"- {cap_label(kind, name)} is {limit:,.7g}; "
+        f"- {cap_label(kind, name)} is {0 if limit == NO_OVERTIME_HOURS else limit:,.7g}; "
         + (f"{_round_up(value):,.10g} can be met" if value > limit else "it can stay")
         for kind, name, limit, value in table.head(_MOST_LISTED).to_numpy().tolist()
     ]
@@ -39,6 +42,17 @@ def nearest_plan(rounding: Rounding, start: State, free: Flags, sought: str = "p
     raise InputError(
         "\n".join([f"no {sought} was found that meets {what}. The nearest that one does meet:", *lines, *more])
     )
+
+
+def _press_against_walls(
+    rounding: Rounding, start: State, free: Flags, steepness: float | Floats
+) -> tuple[State, State]:
+    """The continuous policy of least excess, and an allowed plan near it."""
+    caps, state = rounding.assembly.caps, start
+    for height in _WALLS:
+        state = rounding.descent.run(state.decisions, free, Penalty.wall(caps, start, height * steepness))
+    wall = Penalty.wall(caps, start, _WALLS[-1] * steepness).aimed_inside()
+    return state, rounding.local_optimum(rounding.rounded(state.decisions, wall, free), wall, free)
 
 
 def _round_up(value: float) -> float:

@@ -14,7 +14,7 @@ from ...model.caps import KINDS
 from ...model.formulations.paper import Paper
 from ...model.sequence import changed
 from ...model.state import State
-from ...runtime.errors import SolverError
+from ...runtime.errors import InputError, SolverError
 from ...runtime.workers import Progress
 from ..plan import CLOSED_GAP, gap_between
 from ..proof.branching import tighten
@@ -36,20 +36,17 @@ _STARTS_BY_VISITS = {2_000: 5, 20_000: 2}
 
 
 class Search:
-    def __init__(self, assembly: Assembly, session: Session, progress: Progress) -> None:
+    def __init__(
+        self, assembly: Assembly, session: Session, progress: Progress, max_changes: int | None = None
+    ) -> None:
         self.assembly, self._session, self._progress, self._deadline = assembly, session, progress, session.deadline
+        self._max_changes = max_changes
         progress("first start", 0, 1)
-        self.rounding = Rounding(Descent(assembly, self._deadline))
-        # Not a subclass either: the proof knows the paper's terms and no others.
+        descent = Descent(assembly, self._deadline)
+        self.rounding = Rounding(descent)
+        # Not for a subclass of Paper: the proof knows the paper's terms and no others.
         self.proof = Proof(self.rounding) if type(assembly.formulation) is Paper else None
-        descent = self.rounding.descent
-        self.first, self.penalty = (
-            descent.meet_caps(self.proof.relaxed.decisions, assembly.in_use, self.proof.penalty)
-            if self.proof
-            else descent.from_baseline()
-        )
-        if not assembly.caps.are_met(self.first):
-            self.first = self._nearest_plan()
+        self.first, self.penalty = self.proof.descend_from_relaxation() if self.proof else descent.from_baseline()
         self.starts: list[Start] = []
         self.best: Start | None = None
         self.cross_check: dict[str, str | float | None] | None = None
@@ -58,6 +55,7 @@ class Search:
 
     def run(self, starts: int | None, seed: int, jobs: int) -> State:
         """Returns the best whole-lot plan."""
+        self._start_within_caps()
         rounding, deadline, backend = self.rounding, self._deadline, self._session.backend
         in_reserve = None
         if deadline.seconds_left:  # the time may end before the solver has anything to round
@@ -97,18 +95,26 @@ class Search:
         return best.plan, max(general, bound_on_few_changes(assembly, best, most, few.every_set))
 
     def quick_plan(self, shop: ShopArrays) -> State | None:
-        """For a variant of the shop, from one start. None once the time is up."""
+        """For a variant of the shop, from one start. None if that fails, or once the time is up."""
         if self._deadline.passed:
             return None
-        other = Search(
-            Assembly(shop, type(self.assembly.formulation)), replace(self._session, tee=False), self._progress
-        )
-        other._run_starts(Multistart(other.assembly, other.first, other._session, 0), 1, 1)
+        assembly, session = Assembly(shop, type(self.assembly.formulation)), replace(self._session, tee=False)
+        other = Search(assembly, session, self._progress)
+        other._run_starts(Multistart(assembly, other.first, session, seed=0), starts=1, jobs=1)
         return None if self._deadline.passed else other.rounding.best
+
+    def _start_within_caps(self) -> None:
+        if not self.assembly.caps.are_met(self.first):
+            self.first = self._nearest_plan()
 
     def _nearest_plan(self) -> State:
         """For caps that are hard to meet. Nothing can be returned without it, so it ignores the time limit."""
-        plan = nearest_plan(Rounding(Descent(self.assembly)), self.first, self.assembly.in_use)
+        try:
+            plan = nearest_plan(Rounding(Descent(self.assembly)), self.first, self.assembly.in_use)
+        except InputError:
+            if self._max_changes is not None:  # raises too, with values that so few changes can reach
+                FewChanges(self.rounding, self.first, self.penalty, self._max_changes).run()
+            raise
         self.rounding.offer(plan)
         return plan
 

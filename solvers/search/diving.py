@@ -7,10 +7,11 @@ branch and bound, which takes over where a dive fails, and which a small shop ha
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...data.vectors import Floats
+from ...data.vectors import Flags, Floats
 from ...model.assembly import Assembly
 from ...runtime.errors import SolverError
 from ..bridge.kkt import Point
@@ -21,8 +22,13 @@ from ..session import Session
 _WHOLE = 1e-7  # in steps
 _BETTER = 1e-9
 _MOST_SOLVES = 300
-_BUDGET_VISITS = 12_000  # solves after the first plan, times visits
+_BUDGET_VISITS = 12_000  # solves after the first dive, times visits
 _FEW = 4  # so few fractional lots are branched on one by one
+
+
+class Found(NamedTuple):
+    point: Point
+    decisions: Floats
 
 
 @dataclass(frozen=True)
@@ -42,11 +48,11 @@ class Diving:
         self._share = 0.5  # of the fractional decisions that a dive fixes
         self.solves = 0
 
-    def run(self, continuous: Point, suggestion: Floats | None) -> tuple[Point, Floats] | None:
-        """The best allowed point found and its decisions. The model keeps its bounds."""
+    def run(self, continuous: Point, suggestion: Floats | None, good_enough: float) -> Found | None:
+        """The best allowed point found, or the first whose objective is `good_enough`. The model keeps its bounds."""
         given = [(each.lower, each.upper) for each in self._variables]
         try:
-            return self._search(_Node(*self._allowed_ranges(), continuous), suggestion)
+            return self._search(_Node(*self._allowed_ranges(), continuous), suggestion, good_enough)
         finally:
             for variable, bounds in zip(self._variables, given, strict=True):
                 variable.bounds = bounds
@@ -65,29 +71,31 @@ class Diving:
     def _in_steps(self, multiples: Floats, otherwise: Floats) -> Floats:
         return np.where(self._stepped, (multiples * self._step).round(12), otherwise)
 
-    def _fixing(self, node: _Node, which: np.ndarray, values: Floats) -> _Node:
+    def _fixing(self, node: _Node, which: Flags, values: Floats) -> _Node:
         return _Node(np.where(which, values, node.lower), np.where(which, values, node.upper), node.start, True)
 
-    def _search(self, root: _Node, suggestion: Floats | None) -> tuple[Point, Floats] | None:
-        stack, best, left = [root], None, _MOST_SOLVES
+    def _search(self, root: _Node, suggestion: Floats | None, good_enough: float) -> Found | None:
+        stack, best, to_beat, most_solves = [root], None, np.inf, _MOST_SOLVES
+        suggested = None
         if suggestion is not None:
-            stack.append(self._fixing(root, self._stepped, np.clip(suggestion, root.lower, root.upper)))
-        while stack and left > 0 and not self._session.deadline.passed:
+            stack.append(suggested := self._fixing(root, self._stepped, np.clip(suggestion, root.lower, root.upper)))
+        while stack and self.solves < most_solves and to_beat > good_enough and not self._session.deadline.passed:
             node = stack.pop()
-            to_beat = best[0].objective - _BETTER * abs(best[0].objective) if best else np.inf
             if node.start.objective >= to_beat:
                 continue
-            point, left = self._solve(node), left - 1
-            if point is None or point.objective >= to_beat:
-                self._share /= 2 if node.is_dive and point is None and self.solves > 1 else 1
+            point = self._solve(node)
+            if point is None:
+                if node.is_dive and node is not suggested:
+                    self._share /= 2
                 continue
-            here = np.clip(decisions_at(self._nlp, point), node.lower, node.upper)
-            children = self._children(replace(node, start=point), here)
-            stack += children
-            if not children:
-                best = point, here
-                if self.solves > 1 or suggestion is None:
-                    left = min(left, _BUDGET_VISITS // max(len(self._assembly.shop.visit_part), 1))
+            if point.objective < to_beat:
+                here = np.clip(decisions_at(self._nlp, point), node.lower, node.upper)
+                if children := self._children(replace(node, start=point), here):
+                    stack += children
+                    continue
+                best, to_beat = Found(point, here), point.objective - _BETTER * abs(point.objective)
+            if node is not suggested:  # that may be far from the best, so the budget waits for one dive to end
+                most_solves = min(most_solves, self.solves + self._assembly.affordable(_BUDGET_VISITS))
         return best
 
     def _solve(self, node: _Node) -> Point | None:

@@ -13,17 +13,20 @@ from ...data.vectors import Flags, Floats, Ints
 from ...model.sequence import changed
 from ...model.state import State
 from .conflict import nearest_plan
+from .descent import Descent
 from .penalty import Penalty
 from .rounding import Rounding
 
 _MOST_SETS = 130  # up to so many choices of what to change are all tried
 _BUDGET_VISITS = 120_000  # exchanges tried, times visits
 _MOST_EXCHANGES = 150
+_DEARER = 8  # an exchange under caps, over one without
 _EXCHANGED = 5  # the least useful changes made are each tried against this many of the most promising others
 _WORTHWHILE = 1e-9
 # Values tried for a decision: shares of the way from its baseline to the full plan's, and factors on its baseline.
 _WAYS, _FACTORS = (0.33, 0.67, 1.0, 1.5), (0.4, 0.75, 1.33, 2.5)
 _BROKEN_CAPS = 1e2  # the wall by which plans that break a cap are ranked
+_NEAR_MISS = 1e-3  # a descent that ends within this share of the caps has only stalled
 
 
 @dataclass(frozen=True)
@@ -58,9 +61,9 @@ class FewChanges:
             best = self._exchange(min(self._build_up(), self._cut_down(), key=_rank))
         if self._assembly.caps.are_met(best.plan):
             return best
-        plan = nearest_plan(
-            Rounding(self._descent), best.plan, best.chosen, f"plan of at most {count(self._most, 'change')}"
-        )
+        hurried = ", in the time allowed," if self._descent.deadline.passed else ""
+        sought = f"plan of at most {count(self._most, 'change')}{hurried}"
+        plan = nearest_plan(Rounding(Descent(self._assembly)), best.plan, best.chosen, sought)
         return Trial(best.chosen, plan, best.continuous, best.cap_prices, (False, plan.total))
 
     def _flags(self, decisions: Ints) -> Flags:
@@ -70,7 +73,7 @@ class FewChanges:
         start = np.where(chosen, np.clip(start, *self._assembly.limits), self._assembly.baseline)
         continuous, penalty = self._descent.meet_caps(start, chosen, self._penalty)
         rounding, caps = Rounding(self._descent), self._assembly.caps
-        if caps.are_met(continuous):
+        if caps.are_met(continuous, within=_NEAR_MISS):
             plan = rounding.search_from(continuous.decisions, penalty, chosen)
         else:
             plan = self._assembly.at(np.where(chosen, self._assembly.nearest_allowed(continuous.decisions), start))
@@ -78,7 +81,7 @@ class FewChanges:
 
     def _build_up(self) -> Trial:
         """From the baseline, adds what saves most."""
-        trial = self._try(self._flags(np.zeros(0, dtype=np.intp)), self._assembly.baseline)
+        trial = self._try(np.full(len(self._assembly.baseline), False), self._assembly.baseline)
         while room := self._most - int(trial.chosen.sum()):
             promising, start = self._promising(trial)
             if not len(promising):
@@ -88,17 +91,17 @@ class FewChanges:
 
     def _cut_down(self) -> Trial:
         """From the full plan, drops what saves least. This finds changes that pay only together."""
-        trial = self._try(
-            self._flags(changed(self._assembly, self._assembly.baseline, self._full.decisions)), self._full.decisions
-        )
+        full = self._full.decisions
+        trial = self._try(self._flags(changed(self._assembly, self._assembly.baseline, full)), full)
         while (excess := int(trial.chosen.sum()) - self._most) > 0:
             dropped = self._least_useful(trial)[: math.ceil(excess / 2)]
             trial = self._try(trial.chosen & ~self._flags(dropped), trial.plan.decisions)
         return trial
 
     def _exchange(self, best: Trial) -> Trial:
-        dearer = 8 if self._assembly.caps else 1
-        left = min(_BUDGET_VISITS // (dearer * len(self._assembly.shop.visit_part)), _MOST_EXCHANGES)
+        """Swaps a change that does little for one that promises much, until no swap helps."""
+        dearer = _DEARER if self._assembly.caps else 1
+        left = min(self._assembly.affordable(_BUDGET_VISITS) // dearer, _MOST_EXCHANGES)
         while True:
             if (lighter := self._without_losses(best)).rank < best.rank:
                 best = lighter
@@ -109,7 +112,9 @@ class FewChanges:
                 if (left := left - 1) < 0 or self._descent.deadline.passed:
                     return best
                 chosen = best.chosen.copy()
-                chosen[[dropped[out], promising[new]]] = best.chosen.sum() < self._most, True
+                chosen[promising[new]] = True
+                if chosen.sum() > self._most:
+                    chosen[dropped[out]] = False
                 trial = self._try(chosen, start)
                 if trial.rank < (best.rank[0], best.rank[1] * (1 - _WORTHWHILE)):
                     best = trial

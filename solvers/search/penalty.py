@@ -48,7 +48,7 @@ class Penalty:
         return cls(caps, 0 * stiffness, stiffness, caps.limits * (1 - _MARGIN))
 
     @classmethod
-    def wall(cls, caps: Caps, state: State, height: float) -> Penalty:
+    def wall(cls, caps: Caps, state: State, height: float | Floats) -> Penalty:
         """Nothing within the limits. Beyond, the squared relative excess times `height` times the cost."""
         return cls(caps, 0 * caps.limits, height * (state.total or 1.0) / scales(caps) ** 2, caps.limits)
 
