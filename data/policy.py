@@ -55,6 +55,11 @@ def whole_units(target: _Units) -> _Units:
     return cast(_Units, np.ceil(np.round(cast(Floats, target), 9)) + 0.0)
 
 
+def safety_stock(part: Any) -> Any:
+    """What the reorder point holds beyond the lead time's mean demand, for a result's parts table or one row of it."""
+    return whole_units(part["reorder_point"] - part["demand_mean"] * part["lead_time_days"])
+
+
 def policy_from(arrays: ShopArrays, lots: Floats, lead_times: Floats) -> Policy:
     return Policy(
         dict(zip(arrays.parts, lots.tolist(), strict=True)),

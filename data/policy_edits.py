@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..runtime.workers import no_progress
 from .findings import Findings, count, listing
-from .policy import STOCK_TARGETS, whole_units
+from .policy import STOCK_TARGETS, safety_stock, whole_units
 from .tables.books import opened
-from .tables.cells import read_name, read_text
+from .tables.cells import Cell, read_name, read_text
 from .tables.table import Table
 
 Values = dict[tuple[str, str], float]  # by column and name
+_Rows = list[Sequence[Cell]]
 
 # plan.xlsx repeats the decisions on this sheet, under these headers, where an edit would go unread.
 CHANGES_SHEET, KIND_HEADER, NAME_HEADER = "changes", "Kind", "Name"
@@ -23,9 +24,15 @@ NEW_VALUE_HEADERS = {
     "lot_size": "New lot size",
     "reorder_point": "New reorder point",
     "raw_order_up_to": "New raw order-up-to level",
+    "safety_stock": "New safety stock",
+    "lead_time_days": "New lead time (days)",
     "planned_lead_time_days": "New lead time (days)",
 }
+# A planner keys these in too, but they follow from the decisions, so the parts sheet's are not read either.
+DERIVED_HEADERS = {"safety_stock": "Safety stock (units)", "lead_time_days": "Lead time (days)"}
+SUMMARY_SHEET, COMMAND_TITLE, FORMULATION_TITLE = "summary", "Made by the command", "Formulation"
 _COLUMNS = {"part": ("lot_size", *STOCK_TARGETS), "station": ("planned_lead_time_days",)}
+_ON_CHANGES_SHEET = _COLUMNS | {"part": (*_COLUMNS["part"], *DERIVED_HEADERS)}
 _SAME = 1e-6  # a spreadsheet saves CSV files with fewer digits
 
 
@@ -36,6 +43,7 @@ class Origin:
     command: str = ""
     formulation: str | None = None
     values: Values = field(default_factory=dict)
+    derived: Values = field(default_factory=dict)
 
 
 def origin_of(file: Path, findings: Findings) -> Origin:
@@ -52,7 +60,13 @@ def origin_of(file: Path, findings: Findings) -> Origin:
             for column in columns
             if row[column] is not None
         }
-        return Origin(document["command"], document.get("formulation"), values)
+        derived = {
+            (column, row["part"]): float(value)
+            for row in document.get("parts", [])
+            if row["lot_size"] is not None
+            for column, value in (("safety_stock", safety_stock(row)), ("lead_time_days", row["lead_time_days"]))
+        }
+        return Origin(document["command"], document.get("formulation"), values, derived)
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         findings.warn(f"{file} cannot be read, so the policy is taken as one of the paper's formulation.")
         return Origin()
@@ -81,20 +95,51 @@ def described(keys: list[tuple[str, str]]) -> str:
     return f"{count(len(keys), 'value')} ({listing([f'{column} of {name}' for column, name in keys], 3)})"
 
 
+def origin_named_in(workbook: Path) -> Origin:
+    """From its summary sheet, without values. A workbook of the first release, or the user's own, names none."""
+    (rows,) = _sheets(workbook, SUMMARY_SHEET)
+    stated = {cells[0]: read_text(cells[1]) for cells in rows if len(cells) > 1}
+    return Origin(stated.get(COMMAND_TITLE, ""), stated.get(FORMULATION_TITLE) or None)
+
+
 def note_unread_edits(workbook: Path, read: Values, origin: Origin, findings: Findings) -> None:
-    """Warns of new values on the changes sheet that are neither what was read nor what lotlead wrote there."""
-    with opened(workbook, no_progress) as book:
-        rows = book.grid(CHANGES_SHEET, workbook.name).rows if CHANGES_SHEET in book.sheet_names else []
-    headers = next((cells for _, cells in rows if KIND_HEADER in cells and NAME_HEADER in cells), [])
-    unread = []
-    for _, cells in rows:
-        row = dict(zip(headers, cells, strict=False))
-        for column in _COLUMNS.get(read_text(row.get(KIND_HEADER)), ()):
-            key, cell = (column, read_name(row.get(NAME_HEADER))), row.get(NEW_VALUE_HEADERS[column])
-            if cell is not None and not _same(cell, read.get(key)) and not _same(cell, origin.values.get(key)):
-                unread.append(key)
-    if unread:
+    """Warns of values that look like decisions, but are neither what was read nor what lotlead wrote there."""
+    changes, parts = _sheets(workbook, CHANGES_SHEET, "parts")
+    written = origin.values | origin.derived
+
+    def unread(cells: Iterable[tuple[tuple[str, str], Cell]]) -> list[tuple[str, str]]:
+        known = ((key, cell) for key, cell in cells if cell is not None and (key in read or key in written))
+        return [key for key, cell in known if not _same(cell, read.get(key)) and not _same(cell, written.get(key))]
+
+    if edits := unread(
+        ((column, read_name(row[NAME_HEADER])), row.get(NEW_VALUE_HEADERS[column]))
+        for row in _records(changes, NAME_HEADER)
+        for column in _ON_CHANGES_SHEET.get(read_text(row.get(KIND_HEADER)), ())
+    ):
         findings.warn(
-            f"{workbook}: the {CHANGES_SHEET} sheet differs from the policy in {described(unread)}. That sheet is not "
-            "read. Make edits in the shaded columns of the parts and stations sheets."
+            f"{workbook}: the {CHANGES_SHEET} sheet differs from the policy in {described(edits)}. That sheet is not "
+            "read: the policy is the shaded columns of the parts and stations sheets."
         )
+    if edits := unread(
+        ((column, read_name(row["Part"])), row.get(header))
+        for row in _records(parts, "Part")
+        for column, header in DERIVED_HEADERS.items()
+    ):
+        findings.warn(
+            f"{workbook}: the parts sheet has edits to {described(edits)} outside its shaded columns, which are not "
+            "read. Edit the reorder point for another safety stock, and the stations for another lead time."
+        )
+
+
+def _sheets(workbook: Path, *names: str) -> list[_Rows]:
+    with opened(workbook, no_progress) as book:
+        return [
+            [cells for _, cells in book.grid(name, workbook.name).rows] if name in book.sheet_names else []
+            for name in names
+        ]
+
+
+def _records(rows: _Rows, header: str) -> list[dict[Cell, Cell]]:
+    """The rows that have a cell under `header`, by header."""
+    headers = next((cells for cells in rows if header in cells), [])
+    return [row for cells in rows if header in (row := dict(zip(headers, cells, strict=False)))]

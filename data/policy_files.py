@@ -15,7 +15,16 @@ from ..runtime.staging import committed
 from .findings import Findings
 from .names import UNKNOWN, Names
 from .policy import STOCK_TARGETS, Policy, policy_from
-from .policy_edits import Origin, Values, described, differences, note_unread_edits, origin_of, values_in
+from .policy_edits import (
+    Origin,
+    Values,
+    described,
+    differences,
+    note_unread_edits,
+    origin_named_in,
+    origin_of,
+    values_in,
+)
 from .policy_tables import SCHEMAS, decisions_in
 from .shop import Shop
 from .tables.load import Tables, expanded, load_files
@@ -41,9 +50,9 @@ class PolicyFiles(NamedTuple):
 def read_policy(path: str | os.PathLike[str], shop: Shop, *, encoding: str | None = None) -> Policy:
     """Reads a result's folder, or the parts and stations sheets of a workbook.
 
-    In a folder, that is plan.xlsx if it was edited, and else part_plan.csv and station_plan.csv. A result.json beside
-    them tells the policy's formulation, and whether its stock targets were set by `plan`. A part or station that the
-    files lack keeps its baseline, and one that the shop lacks is left out. The policy's `warnings` say all of that.
+    In a folder, that is plan.xlsx if it was edited, and else part_plan.csv and station_plan.csv. The workbook, or a
+    result.json beside the files, tells the formulation, and whether `plan` set the stock targets. A part or station
+    that the files lack keeps its baseline, and one that the shop lacks is left out. The policy's `warnings` say so.
     """
     tables, findings, origin, retargeted = open_policy_files(expanded(path), encoding)
     has_own_targets = any(at != UNKNOWN for at in map(Names("part", shop.part_names).find, retargeted))
@@ -65,7 +74,13 @@ def open_policy_files(path: Path, encoding: str | None) -> PolicyFiles:
     elif path.name in _CSV_FILES:
         source = _load(folder, encoding)
     else:
-        source = _load_workbook(path, origin, notes)
+        source = _load_workbook(path)
+        # A workbook may have been moved away from its result.json, or beside that of another result.
+        named = origin_named_in(path)
+        if named.command and (named.command, named.formulation) != (origin.command, origin.formulation):
+            origin = named
+        if not is_as_written(path):
+            note_unread_edits(path, source.values, origin, notes)
     edits = differences(source.values, origin.values) if origin.values else []
     if edits:
         notes.warn(f"The policy is read from {source.label}, with edits to {described(edits)}.")
@@ -80,11 +95,9 @@ def _load(path: Path, encoding: str | None = None) -> _Source:
     return _Source(f"the CSV files in {path}" if path.is_dir() else str(path), tables, values_in(tables), findings)
 
 
-def _load_workbook(file: Path, origin: Origin, notes: Findings) -> _Source:
+def _load_workbook(file: Path) -> _Source:
     source = _load(file)
     source.findings.raise_errors()
-    if not is_as_written(file):
-        note_unread_edits(file, source.values, origin, notes)
     return source
 
 
@@ -96,7 +109,8 @@ def _edited_source(folder: Path, origin: Origin, encoding: str | None, notes: Fi
     if not origin.values:
         notes.warn(f"The CSV files in {folder} are read, and not {file}. To use that, name it as the policy.")
         return tables
-    book = _load_workbook(file, origin, notes)
+    book = _load_workbook(file)
+    note_unread_edits(file, book.values, origin, notes)
     if not differences(book.values, origin.values):
         return tables
     if differences(tables.values, origin.values) and (disputed := differences(tables.values, book.values)):

@@ -58,7 +58,7 @@ def _reason(plan: Plan, found: Sensitivity, money: Format) -> list[RenderableTyp
     what, unit = ("lot", "") if is_part else ("lead time", " days")
     question = f"Why a {what} of {form(found.planned)}{unit} {'for' if is_part else 'at'} {found.name}?"
     whose = "the part and the stations on its route" if is_part else "the station and all that it affects"
-    before = "today" if plan.baseline.policy_kind == "current" else "baseline"
+    before = {"Current policy": "today", "Last plan": "last"}.get(wording.baseline_label(plan), "baseline")
     shared = "overtime" if is_part else "its parts' costs"
     if form(found.low) == form(found.high):
         near = f"No other allowed {what} comes within {NEAR_BEST:.0%} of it"

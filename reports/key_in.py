@@ -29,6 +29,11 @@ def _old_values(plan: Plan) -> pd.DataFrame:
 def key_in_table(plan: Plan) -> pd.DataFrame:
     """Columns come in pairs, as `old_lot_size` and `lot_size`. A part whose lot stays has no order and no saving."""
     old, new = _old_values(plan), erp_values(plan.parts)
+    if isinstance(plan, TriedPlan):
+        # A stand-in that equals the new value would pass for "no change", though the ERP may hold anything.
+        for name in STOCK_TARGETS:
+            old[name] = old[name].mask(plan.parts[f"current_{name}"].isna() & (old[name] == new[name]))
+        old["safety_stock"] = old["safety_stock"].mask(old["reorder_point"].isna())
     parts = new.assign(
         kind="part", name=new["part"], **{f"old_{key}": old[key] for key in (*_KEYED_IN, "lead_time_days")}
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from ..data.policy import STOCK_TARGETS, whole_units
+from ..data.policy import STOCK_TARGETS, safety_stock, whole_units
 
 
 def for_erp(parts: pd.DataFrame) -> pd.DataFrame:
@@ -34,7 +34,5 @@ def service_against_target(parts: pd.DataFrame) -> pd.DataFrame:
 
 
 def erp_values(parts: pd.DataFrame) -> pd.DataFrame:
-    """Whole stock targets, and the safety stock: what the reorder point holds beyond the lead time's mean demand."""
-    table = for_erp(parts)
-    usual = table["demand_mean"] * table["lead_time_days"]
-    return table.assign(safety_stock=whole_units(parts["reorder_point"] - usual))
+    """Whole stock targets, and the safety stock."""
+    return for_erp(parts).assign(safety_stock=safety_stock(parts))

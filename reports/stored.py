@@ -55,6 +55,8 @@ def read_result(path: str | os.PathLike[str]) -> Evaluation:
     try:
         if not file.is_file() or file.stat().st_size > _MOST_RESULT_BYTES:
             raise refuse("there is no result here; `lotlead plan SHOP --out DIR` saves one")
+        if file.suffix.lower() in (".xlsx", ".csv", ".html"):
+            raise refuse("is one file of a result; give the folder that holds it")
         document = json.loads(file.read_bytes())
         if document["format_version"] != FORMAT_VERSION:
             raise refuse(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..analysis.planning.result import TriedPlan
+from ..data.policy_edits import COMMAND_TITLE, FORMULATION_TITLE, SUMMARY_SHEET
 from ..data.sheets import Sheet, SheetColumn
 from ..model.caps import cap_label
 from ..model.evaluation import Evaluation
@@ -18,7 +19,8 @@ _MOST_CAPS = 20
 _CHANGES = (
     "The changes sheet lists what to key in, in order. Its savings are the model's, each given the rows above it. "
     "Parts at its end keep their lot, but get new stock targets. Old stock targets are the last plan's, or "
-    "your current_reorder_point. Where neither is given, they are what the old lots and lead times would need."
+    "your current_reorder_point. Where neither is given, they are what the old lots and lead times would need, or "
+    "empty if that is the new value: check those against your ERP."
 )
 _REORDER_POINT = (
     "A reorder point counts lots in process as well as stock on the shelf, less backorders. The safety stock is part "
@@ -60,13 +62,19 @@ def summary_sheet(result: Evaluation, made: Made) -> Sheet:
     blocks = [
         _sentences(*decision.lead(result), decision.baseline_note(result)),
         *([row._replace(title=wording.measured(result, row.title)) for row in block] for block in figures),
-        _standing(plan, money) if plan else [],
+        [*(_standing(plan, money) if plan else []), *_origin(result)],
         _sentences(*notes, decision.method(result), made.sentence()),
     ]
     rows = [row for block in blocks if block for row in (*block, _Row())][:-1]
     columns = [SheetColumn("Summary", "@", 90), *(SheetColumn(label, width=20) for label in policies)]
     cells = pd.DataFrame([(row.title or None, *row.values, None, None)[: len(columns)] for row in rows], dtype=object)
-    return Sheet("summary", columns, cells, filters=False, row_formats=[row.number_format for row in rows])
+    return Sheet(SUMMARY_SHEET, columns, cells, filters=False, row_formats=[row.number_format for row in rows])
+
+
+def _origin(result: Evaluation) -> list[_Row]:
+    """Read back with the policy, so that the workbook means the same away from its folder."""
+    command = "plan" if isinstance(result, TriedPlan) else "solve" if isinstance(result, Plan) else "evaluate"
+    return [_Row(COMMAND_TITLE, (command,)), _Row(FORMULATION_TITLE, (result.formulation,))]
 
 
 def _sentences(*lines: str) -> list[_Row]:

@@ -83,7 +83,7 @@ def _since(plan: TriedPlan, since: Section) -> list[str]:
     line = f"Changed since the last plan: {', '.join(changed) or 'nothing'}."
     if plan.chosen != BASELINE:
         line += f" Changes worth under {money(since['least_worth'])} a day are left out."
-    if since["forgone_saving"]:
+    if money(since["forgone_saving"] or 0) != money(0):
         line += f" By the model, making every change would save {money(since['forgone_saving'])} a day more."
     lines = [line]
     for noun, start in ("part", "current_lot, or else 4"), ("station", "current_lead_time_days, or else 1 day"):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..data.policy_edits import CHANGES_SHEET, KIND_HEADER, NAME_HEADER, NEW_VALUE_HEADERS
+from ..data.policy_edits import CHANGES_SHEET, DERIVED_HEADERS, KIND_HEADER, NAME_HEADER, NEW_VALUE_HEADERS
 from ..data.sheets import Sheet, SheetColumn, text_width, workbook_bytes
 from ..model.evaluation import Evaluation
 from ..runtime.record import Made
@@ -33,11 +33,11 @@ _PARTS = (
     _Figure("lot_size", "Lot size (units)", "General", editable=True),
     _Figure("reorder_point", "Reorder point (units)", _UNITS, editable=True),
     _Figure("raw_order_up_to", "Raw order-up-to level (units)", _UNITS, editable=True),
-    _Figure("lead_time_days", "Lead time (days)", "0.00"),
+    _Figure("lead_time_days", DERIVED_HEADERS["lead_time_days"], "0.00"),
     _Figure("demand_mean", "Demand (units/day)", _TWO_PLACES, beside_baseline=False),
     _Figure("demand_std", "Demand deviation (units/day)", _TWO_PLACES, beside_baseline=False),
     _Figure("demand_drift", "Demand drift (%)", _SHARE, beside_baseline=False),
-    _Figure("safety_stock", "Safety stock (units)", _UNITS),
+    _Figure("safety_stock", DERIVED_HEADERS["safety_stock"], _UNITS),
     _Figure("start_quantity", "Quantity to start (units)", _UNITS, beside_baseline=False),
     _Figure("stock_value", "Stock value", _TWO_PLACES, is_measured=True),
     _Figure("cycle_service", "Cycle service (%)", _SHARE, beside_baseline=False, is_measured=True),
@@ -59,9 +59,9 @@ _NEW_VALUES = (
     _Figure("lot_size", NEW_VALUE_HEADERS["lot_size"], "General"),
     _Figure("start_quantity", "New quantity to start", _UNITS, beside_baseline=False),
     _Figure("reorder_point", NEW_VALUE_HEADERS["reorder_point"], _UNITS),
-    _Figure("safety_stock", "New safety stock", _UNITS),
+    _Figure("safety_stock", NEW_VALUE_HEADERS["safety_stock"], _UNITS),
     _Figure("raw_order_up_to", NEW_VALUE_HEADERS["raw_order_up_to"], _UNITS),
-    _Figure("lead_time_days", NEW_VALUE_HEADERS["planned_lead_time_days"], "0.00"),
+    _Figure("lead_time_days", NEW_VALUE_HEADERS["lead_time_days"], "0.00"),
 )
 
 

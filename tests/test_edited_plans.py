@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from helpers import CASES, edited, files_in
 
+from lotlead.analysis import plan_shop
 from lotlead.data import InputError, Policy, read_policy, read_shop, shop_from_frames
 from lotlead.model import evaluate
 from lotlead.reports import write_result
@@ -87,12 +88,57 @@ def test_an_edit_on_the_changes_sheet_is_pointed_out(cell, cell_plan, folder):
     assert "planned_lead_time_days of mill). That sheet is not read" in warning
 
 
+@pytest.mark.parametrize(
+    ("sheet", "header", "column"),
+    [
+        ("parts", "Safety stock (units)", "safety_stock"),
+        ("parts", "Lead time (days)", "lead_time_days"),
+        ("changes", "New safety stock", "safety_stock"),
+    ],
+)
+def test_an_edit_of_a_derived_value_is_pointed_out(cell, folder, sheet, header, column):
+    edit_workbook(folder, sheet, "007", header, 99)
+    (warning,) = read_policy(folder, cell).warnings
+    assert f"1 value ({column} of 007)" in warning
+    assert "not read" in warning
+
+
+@pytest.fixture(scope="module")
+def tried(small, tmp_path_factory):
+    """Today's lots stay, and their reorder points are known for one part only."""
+    plan = plan_shop(edited(small, parts={"current_reorder_point": [1, None, None]}), max_changes=0, days=50, starts=1)
+    write_result(plan, folder := tmp_path_factory.mktemp("tried"))
+    return plan, folder
+
+
+def test_stock_targets_are_to_be_keyed_in_though_no_lot_changes(tried):
+    plan, folder = tried
+    sheet = pd.read_excel(folder / "plan.xlsx", "changes", engine="openpyxl")
+    assert dict(zip(sheet["Name"], sheet["New reorder point"], strict=True)) == plan.policy.reorder_point
+    assert sheet["Old reorder point"].fillna(-1).tolist() == [1, -1, -1]
+
+
+def test_a_workbook_means_the_same_wherever_it_is_put(small, tried, folder, tmp_path):
+    for place in tmp_path, folder:  # alone, and beside another result
+        policy = read_policy(shutil.copy(tried[1] / "plan.xlsx", place / "mine.xlsx"), small)
+        assert vars(policy) == vars(tried[0].policy)
+
+
+def test_stock_targets_that_are_not_simulated_are_pointed_out(run, folder):
+    command = "simulate", CELL, "--policy", folder / "plan.xlsx", "--days", 5
+    (folder / "result.json").unlink()
+    assert "--stock-targets" not in run(*command).stderr
+    edit_workbook(folder, "parts", "7", "Reorder point (units)", 77)
+    assert "differ from the model's for 1 part (7)" in run(*command).stderr
+
+
 def test_an_edited_reorder_point_is_simulated(run, folder):
     edit_workbook(folder, "parts", "7", "Reorder point (units)", 77)
     result = run("simulate", CELL, "--policy", folder, "--days", 20, "--json")
     assert result["parts"][1]["reorder_point"]["simulated"] == 77
     assert "reorder points and raw levels are the model's" in run("evaluate", CELL, "--policy", folder).stderr
     assert "without any edits" in run("inspect", folder).stderr
+    assert "give the folder" in run("inspect", folder / "plan.xlsx", status=2).stderr
 
 
 def test_an_edited_file_is_copied_before_it_is_replaced(cell_plan, folder):

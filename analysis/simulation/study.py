@@ -50,6 +50,7 @@ def simulate(
     `formulation` default to the policy's own, else to "model" and "paper". `against_baseline` also runs the baseline,
     on the same demand. `jobs` processes, or the Dask cluster at `scheduler`, give the same result as one process.
     """
+    is_asked_for = stock_targets is not None
     if stock_targets is None:
         stock_targets = (policy and policy.stock_targets) or "model"
     _check_choice("release", release, "reorder", "poisson")
@@ -68,6 +69,8 @@ def simulate(
     trials, warnings = list(map(_trial_of, models)), list(models[0].warnings)
     if stock_targets == "given":
         trials = [_with_given_targets(shop, *each, warnings) for each in zip(policies, trials, strict=True)]
+    elif policy and stock_targets == "model" and not is_asked_for:
+        warnings += _unused_targets(shop, policy, trials[0])
     experiment = Experiment(
         shop=shop.arrays,
         days=int(days or _DAYS),
@@ -118,6 +121,17 @@ def _with_given_targets(shop: Shop, policy: Policy | None, trial: Trial, warning
         reorder_points=np.where(np.isnan(points), trial.reorder_points, points),
         raw_order_up_to=np.where(np.isnan(levels), trial.raw_order_up_to, levels),
     )
+
+
+def _unused_targets(shop: Shop, policy: Policy, trial: Trial) -> list[str]:
+    """Files without their result.json do not tell whether their stock targets were edited."""
+    given, used = np.array(stock_targets_of(shop, policy)), np.array([trial.reorder_points, trial.raw_order_up_to])
+    if not (differing := _parts_where(shop, np.any(np.abs(given - used) >= 1, axis=0))):  # files round up
+        return []
+    return [
+        f"The policy's own reorder points or raw levels differ from the model's for {differing}, and the model's are "
+        "simulated. To try its own, give --stock-targets given."
+    ]
 
 
 def _history(shop: Shop, release: str, days: int | None, warnings: list[str]) -> Floats:
