@@ -322,3 +322,10 @@ def test_the_files_hold_the_plan_that_was_checked(run, cell, tried):
     again = run("simulate", CASES / "cell", "--policy", "plan", *flags, "--json")
     assert again["service"]["cycle_service"] == document["service"]["cycle_service"]
     assert run("evaluate", CASES / "cell", "--policy", "plan", "--json")["cost"] == document["model_cost"]
+
+
+def test_raw_material_that_is_often_missing_is_named(small):
+    """Its review cycles may meet their target all the same."""
+    plan = plan_shop(edited(small, {"raw_safety_factor": 1}, parts={"demand_std": [150, 5, 1]}), **QUICK)
+    assert (plan.parts["raw_fill_rate"] < 0.9).tolist() == [True, False, False]
+    assert warned(plan, "raw material is missing when needed for 1 part (axle)")

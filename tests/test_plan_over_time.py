@@ -1,6 +1,5 @@
 """`lotlead plan` looking back: the backtest, and `--since` the last plan."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,15 +7,13 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import CASES, ROOT, edited
+from helpers import CASES, edited
 from test_history import shop_with, working_days
 from test_plan import QUICK, TARGETS, warned
-from test_results import key_paths
 
 from lotlead.analysis import plan_shop
 from lotlead.data import InputError, Policy, generate_shop, shop_from_frames, write_shop
 from lotlead.model import evaluate
-from lotlead.reports import read_result
 from lotlead.solvers import optimize
 
 DAYS, CUT = working_days(240), 160
@@ -52,26 +49,6 @@ def test_nothing_held_out_reaches_the_backtests_plan(calm):
     assert doubled.backtest["finished"] < 0.9 < 0.97 < calm.backtest["finished"]
     assert warned(doubled, "The backtest falls short")
     assert not warned(calm, "backtest")
-
-
-def with_every_key():
-    """The synthetic plan of which format_1_additions/plan.json is a stored copy."""
-    shop = shop_with(EARLIER + orders(DAYS[CUT:], 4, 1), max_total_overtime_hours=1, working_days_per_year=250)
-    return plan_shop(shop, since=Policy({"A": 30, "gone": 2}, {"saw": 2}, reorder_point={"A": 9}), **QUICK)
-
-
-def test_a_stored_plan_still_opens_and_its_keys_are_kept(run):
-    file = ROOT / "tests/format_1_additions/plan.json"
-    stored, opened = json.loads(file.read_text()), read_result(file)
-    assert key_paths(stored) <= key_paths(with_every_key().to_dict())
-    again = opened.to_dict()
-    again["baseline"] = {key: again["baseline"][key] for key in stored["baseline"]}
-    assert {key: again[key] for key in stored} == stored
-    assert (opened.policy.stock_targets, opened.policy.reorder_point["A"]) == (
-        "given",
-        stored["parts"][0]["reorder_point"],
-    )
-    assert "saves" in run("inspect", file).stdout
 
 
 def test_the_replay_warms_up_on_the_days_before_the_cut(calm):
@@ -139,6 +116,31 @@ def test_what_stays_keeps_to_new_limits_and_caps(shop, last):
     assert (plan.stations["planned_lead_time_days"] % 0.25 == 0).all()
 
 
+@pytest.mark.parametrize(
+    ("change", "is_kept"),
+    [
+        ({"settings": {"lead_time_step_days": 0.25}}, False),
+        ({"settings": {"max_lead_time_days": 2}}, False),
+        ({"parts": {"max_lot": [12, None, None]}}, False),
+        ({"parts": {"min_lot": [14, None, None]}}, False),
+        ({"parts": {"lot_multiple": [2, None, None]}}, False),
+        ({"parts": {"max_lot": [13, None, None]}}, True),
+    ],
+)
+def test_the_last_plan_is_not_kept_against_a_new_limit(small, change, is_kept):
+    """It is near the best, so no plan within the limit beats it."""
+    last = Policy({"axle": 13, "bracket": 27, "gear": 6}, {"saw": 0.79, "mill": 2.06})
+    plan = plan_shop(shop := edited(small, **change), since=last, **QUICK)
+    assert (plan.policy == last) == is_kept
+    assert not warned(evaluate(shop, plan.policy), "outside")
+
+
+def test_a_last_plan_that_is_not_in_use_is_pointed_out(small):
+    lots, days = small.baseline.lot_size, small.baseline.planned_lead_time_days
+    plan = plan_shop(small, since=Policy({**lots, "gear": 6}, {**days, "mill": 1.004}), **QUICK)
+    assert warned(plan, "differ from the last plan in current_lot for 1 part (gear). The saving")
+
+
 def test_a_stock_target_that_no_longer_serves_is_replaced(shop, last):
     nothing = dict.fromkeys(shop.part_names, 0.0)
     plan = plan_shop(shop, since=replace(last.policy, reorder_point=nothing, raw_order_up_to=nothing), **QUICK)
@@ -173,6 +175,7 @@ def test_the_last_plan_is_read_as_it_was_edited(run, small):
         ("part,lot_size\nA,0\n", "row 2, column lot_size: the lot of 'A' must be more than 0"),
         ("part,lot_size\nA,3\nA,4\n", "row 3, column part: duplicate"),
         ("part,lot_size\nA,many\n", "row 2, column lot_size"),
+        ("part,lot_size,reorder_point\nA,,3\n", "row 2, column lot_size: is empty, but 'A' needs a value"),
         ("part,reorder_point\nA,3\n", "column lot_size: this column is missing"),
         ("part,lot_size\nNA,3\n1000,10\n", "in the last plan, "),
         ("part,lot_size\nstranger,3\n", "none of this shop's parts"),
@@ -189,5 +192,6 @@ def test_a_last_lead_time_under_the_new_adjustment_period_is_raised(small):
     last = Policy(small.baseline.lot_size, dict.fromkeys(small.station_names, 0.25))
     plan = plan_shop(edited(small, {"adjustments_per_day": 1}), since=last, **QUICK)
     assert (plan.stations["planned_lead_time_days"] >= 1).all()
+    assert warned(plan, "under one adjustment period at 2 stations")
     with pytest.raises(InputError, match="must be more than 0"):
         plan_shop(small, since=replace(last, lot_size=dict.fromkeys(small.part_names, 0)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ...runtime.workers import Progress
 from ...solvers.backends.base import Option
 from ...solvers.optimization import optimize
 from ...solvers.plan import Plan
+from .last_plan import AS_SHOWN
 from .worthwhile import worthwhile_part
 
 FLOW, PAPER, BASELINE = "flow", "paper", "baseline"
@@ -68,7 +69,23 @@ def gather(shop: Shop, assembly: Assembly, request: Request, only_worthwhile: bo
         paper = Candidate(PAPER, None, "the paper's formulation finds no plan within the caps")
     except SolverError as error:
         paper = Candidate(PAPER, None, str(error))
-    return {each.name: each for each in (flow, paper, judged(BASELINE, assembly.at(assembly.baseline)))}
+    baseline = judged(BASELINE, assembly.at(assembly.baseline))
+    # Under max_changes, whatever is not changed stays as it is, even outside its limits.
+    if not baseline.ruled_out and request.max_changes is None and _breaks_a_given_limit(shop):
+        baseline = replace(baseline, ruled_out="it breaks a limit, multiple or step in the tables")
+    return {each.name: each for each in (flow, paper, baseline)}
+
+
+def _breaks_a_given_limit(shop: Shop) -> bool:
+    """Of the baseline. A default limit is no reason to leave a policy that works."""
+    arrays, (lots, days) = shop.arrays, shop.arrays.baseline()
+    given = shop.parts.set_index("part").reindex(index=arrays.parts, columns=["min_lot", "max_lot"])
+    least, most = given.to_numpy(dtype=float).T
+    odd_lots = (lots < least) | (lots > most) | ((arrays.lot_multiple > 1) & (lots % arrays.lot_multiple != 0))
+    longest = np.where(np.array(arrays.limit_sources["max_lead_time"]) == "user", arrays.max_lead_time_days, np.inf)
+    step = arrays.lead_time_step_days
+    nearest = np.clip(np.round(days / step) * step if step else days, arrays.min_lead_time_days, longest)
+    return bool(odd_lots.any() or (np.abs(days - nearest)[arrays.visited] > AS_SHOWN).any())
 
 
 def _optimize(shop: Shop, formulation: str, request: Request) -> Plan:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...data.findings import count, listing
 from ...model.caps import cap_label
-from ..simulation.service_verdict import named
+from ..simulation.service_verdict import missing_raw_material, named
 from .candidates import BASELINE
 from .result import Figures, TriedPlan
 
@@ -33,8 +33,8 @@ def _choice(plan: TriedPlan) -> list[str]:
         ]
     if saved > half_width:
         return []
-    if plan.candidates["ruled_out"].notna().iloc[-1]:
-        return [f"The plan is not clearly cheaper than {baseline}, but that breaks a cap."]
+    if isinstance(reason := plan.candidates.set_index("candidate").loc[BASELINE, "ruled_out"], str):
+        return [f"The plan is not clearly cheaper than {baseline}, but that {reason.removeprefix('it ')}."]
     return [f"The plan beat {baseline} when it was chosen, but not clearly on fresh demand. More --days would tell."]
 
 
@@ -76,7 +76,7 @@ def _service(plan: TriedPlan) -> list[str]:
         lines.append(f"Simulated service is over {100 * _PART_POINTS:.0f} points short for {named(worst_first)}.")
     if len(unseen := gap.index[gap.isna()]):
         lines.append(f"The run was too short to measure the service of {named(unseen)}, whose targets are a formula's.")
-    return lines
+    return lines + missing_raw_material(parts["raw_fill_rate"])
 
 
 def _backtest(plan: TriedPlan) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +14,14 @@ from ...data.policy import Policy
 from ...data.policy_files import open_policy_files
 from ...data.policy_tables import decisions_of, stock_targets_of
 from ...data.schema import SMALLEST_LOT
-from ...data.shop import Shop
+from ...data.shop import Shop, ShopArrays
 from ...data.tables.load import expanded
 from ...data.tables.table import Table
 from ...data.vectors import Floats
 from ...runtime.errors import InputError, Problem
+from ..simulation.service_verdict import named
+
+AS_SHOWN = 0.0051  # values are keyed in with two decimals
 
 
 def read_last_plan(path: Path, encoding: str | None) -> Policy:
@@ -31,6 +35,9 @@ def read_last_plan(path: Path, encoding: str | None) -> Policy:
             findings.error(Problem("this column is missing", table.label, table.header_row, column))
     for at in np.flatnonzero(parts["lot_size"] < SMALLEST_LOT):
         findings.error(parts.problem(at, "lot_size", f"the lot of '{parts.names['part'][at]}' must be more than 0"))
+    # A part that had no demand was written with neither a lot nor a reorder point.
+    for at in np.flatnonzero(~parts.given("lot_size") & parts.given("reorder_point") & ("lot_size" in parts.headers)):
+        findings.error(parts.problem(at, "lot_size", f"is empty, but '{parts.names['part'][at]}' needs a value"))
     findings.raise_errors()
     return Policy(
         _filled(parts, "part", "lot_size"),
@@ -56,6 +63,7 @@ class LastPlan:
     removed_parts: list[str]
     added_stations: list[str]
     removed_stations: list[str]
+    warnings: list[str]
 
     @classmethod
     def of(cls, shop: Shop, policy: Policy) -> LastPlan:
@@ -90,7 +98,36 @@ class LastPlan:
             removed_parts,
             [name for name in arrays.stations if name not in days],
             removed_stations,
+            [*policy.warnings, *_raised(days, shortest), *_not_in_use(shop.arrays, arrays)],
         )
+
+
+def _raised(days: Mapping[str, float], shortest: Mapping[str, float]) -> list[str]:
+    if not (short := [name for name, each in days.items() if each < shortest[name] - AS_SHOWN]):
+        return []
+    return [
+        f"The last plan's lead time is under one adjustment period at {named(short, 'station')}, so it is taken as one."
+    ]
+
+
+def _not_in_use(tables: ShopArrays, last: ShopArrays) -> list[str]:
+    """The changes count from the last plan, so they are the wrong list for a shop that did not key it in."""
+    lots = np.abs(tables.current_lot - last.current_lot) > AS_SHOWN
+    days = (np.abs(tables.current_lead_time_days - last.current_lead_time_days) > AS_SHOWN) & last.visited
+    differing = [
+        f"{column} for {named(list(compress(names, differs)), noun)}"
+        for column, noun, names, differs in (
+            ("current_lot", "part", last.parts, lots),
+            ("current_lead_time_days", "station", last.stations, days),
+        )
+        if differs.any()
+    ]
+    if not differing:
+        return []
+    return [
+        f"The tables differ from the last plan in {' and '.join(differing)}. The saving and the changes count from the "
+        "last plan. If the tables are what the shop really runs, plan without --since."
+    ]
 
 
 def _matched(values: Mapping[str, float], kind: str, names: Sequence[str]) -> tuple[dict[str, float], list[str]]:

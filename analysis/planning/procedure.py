@@ -75,7 +75,7 @@ def plan_shop(
     # The last plan has seen the held-out days, so the backtest starts from the shop's own baseline.
     held_out, notes = _backtest(shop, request)
     plan = replace(plan, backtest=held_out)
-    return replace(plan, warnings=(*(since.warnings if since else ()), *plan.warnings, *cautions(plan), *notes))
+    return replace(plan, warnings=(*(last.warnings if last else ()), *plan.warnings, *cautions(plan), *notes))
 
 
 def _tried_plan(shop: Shop, request: Request, last: LastPlan | None) -> TriedPlan:
@@ -105,7 +105,6 @@ def _tried_plan(shop: Shop, request: Request, last: LastPlan | None) -> TriedPla
         backtest=None,
         since=last and _since(last, contest, planned),
         watched_part=figures.watched_days(shop.arrays, watched, planned),
-        working_days_per_year=_working_days_per_year(shop),
     )
 
 
@@ -173,11 +172,6 @@ def _since(last: LastPlan, contest: Contest, planned: Outcome) -> Section:
         "least_worth": least_worth(assembly, state),
         "forgone_saving": max(state.total - solved.cost.total, 0.0) if solved else None,
     }
-
-
-def _working_days_per_year(shop: Shop) -> float | None:
-    settings = dict(shop.tables()["settings"].to_numpy().tolist())
-    return figures.plain({"days": float(settings.get("working_days_per_year", np.nan))})["days"]
 
 
 def _backtest(shop: Shop, request: Request) -> tuple[Section | None, list[str]]:

@@ -21,7 +21,7 @@ CAP_COLUMNS = ["kind", "name", "limit", "value", "simulated", "half_width"]
 _START_COLUMNS = ["start", "origin", "status", "cost", "iterations", "message"]
 _TEXT = ("part", "station", "kind", "name", "unit", "source", "candidate", "ruled_out")
 _OF_BOTH = ("model_cost", "service", "totals")
-_OWN = ("chosen", "saving", "run", "higher_demand", "backtest", "since", "watched_part", "working_days_per_year")
+_OWN = ("chosen", "saving", "run", "higher_demand", "backtest", "since", "watched_part")
 _OF_THE_SOLVE = (
     "status",
     "solver",
@@ -71,7 +71,6 @@ class TriedPlan(TriedPolicy, Plan):
     backtest: Section | None
     since: Section | None
     watched_part: Section | None
-    working_days_per_year: float | None
 
     def to_dict(self) -> dict[str, Any]:
         document = super().to_dict() | {"command": "plan", "candidates": records(self.candidates)}
