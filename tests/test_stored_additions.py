@@ -1,0 +1,68 @@
+"""The kinds of result that the first release did not have still open whole. Never edit their samples."""
+
+import json
+import shutil
+
+import pytest
+from helpers import ROOT, edited
+from test_history import shop_with
+from test_plan import QUICK
+from test_plan_over_time import CUT, DAYS, EARLIER, orders
+from test_results import key_paths
+
+from lotlead.analysis import plan_shop
+from lotlead.data import Policy, example_shop, read_policy
+from lotlead.reports import read_result
+from lotlead.runtime.record import is_as_written
+from lotlead.solvers import optimize
+
+FROZEN = ROOT / "tests/format_1_additions"
+
+
+def plan():
+    shop = shop_with(EARLIER + orders(DAYS[CUT:], 4, 1), max_total_overtime_hours=1, working_days_per_year=240)
+    return plan_shop(shop, since=Policy({"A": 30, "gone": 2}, {"saw": 2}, reorder_point={"A": 9}), **QUICK)
+
+
+def flow_solve():
+    parts = {"finished_fill_rate": [0.99, None, None], "demand_drift": 0.1, "setup_cost": 5}
+    shop = edited(example_shop("small"), parts=parts, routings={"yield": 0.98, "move_days": 0.25})
+    return optimize(shop, formulation="flow", starts=1)
+
+
+def capped_solve():
+    settings = {"annual_holding_rate": 0.25, "working_days_per_year": 240, "lead_time_step_days": 0.5}
+    settings |= {"max_total_overtime_hours": 2, "max_stock_value": 20_000}
+    parts = {"unit_cost": 50, "raw_cost": 20, "max_total_lead_time_days": [None, None, 3]}
+    shop = edited(example_shop("small"), settings, parts=parts, stations={"max_overtime_hours": [None, 1.5]})
+    return optimize(shop, max_changes=3, starts=1)
+
+
+def holds(now, stored):
+    """Later releases may add keys at any depth."""
+    if isinstance(stored, dict):
+        return all(key in now and holds(now[key], value) for key, value in stored.items())
+    if isinstance(stored, list):
+        return len(now) == len(stored) and all(map(holds, now, stored))
+    return now == stored
+
+
+@pytest.mark.parametrize("make", [plan, flow_solve, capped_solve])
+def test_a_stored_result_opens_whole_and_its_keys_are_kept(run, tmp_path, make):
+    folder, today = shutil.copytree(FROZEN / make.__name__, tmp_path / "stored"), make()
+    stored, opened = json.loads((folder / "result.json").read_text()), read_result(folder)
+    assert key_paths(stored) <= key_paths(today.to_dict())
+    assert holds(opened.to_dict(), stored)
+    assert opened.shop.parts.equals(today.shop.parts)
+
+    targets = "given" if make is plan else None
+    for path in folder, shutil.copy(folder / "plan.xlsx", tmp_path):
+        policy = read_policy(path, opened.shop)
+        assert policy.lot_size == opened.policy.lot_size
+        assert policy.planned_lead_time_days == pytest.approx(opened.policy.planned_lead_time_days)
+        assert (policy.formulation, policy.stock_targets, policy.warnings) == (stored["formulation"], targets, ())
+
+    part = stored["parts"][0]
+    (decision,) = run("inspect", folder, "--part", part["part"], "--json")["decisions"]
+    assert decision["planned"] == part["lot_size"]
+    assert all(is_as_written(file) for file in folder.iterdir() if file.name != "made.json")
