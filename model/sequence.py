@@ -87,7 +87,8 @@ class _Timelines:
 
     def so_far(self, steps: Floats) -> Floats:
         """The sum over the owner's events up to each."""
-        return pd.Series(steps[self._order]).groupby(self._owner).cumsum().to_numpy()[self._back]
+        sums = pd.Series(steps[self._order]).groupby(self._owner).cumsum()
+        return np.asarray(sums, dtype=np.float64)[self._back]
 
     def steps(self, values: Floats, initial: Floats) -> Floats:
         """Each event's value less that of the owner's event before, or less its initial one."""

@@ -8,7 +8,7 @@ import reference
 from helpers import edited
 
 from lotlead.analysis import compare, sweep
-from lotlead.data import InputError, write_shop
+from lotlead.data import InputError, generate_shop, write_shop
 from lotlead.model import build_model, evaluate
 from lotlead.model.assembly import Assembly
 from lotlead.reports import read_result
@@ -121,6 +121,26 @@ def test_caps_in_conflict_are_named_with_values_that_can_be_met(small, formulati
     assert "saw" not in message
     caps = optimize(shop(*map(float, named.values())), formulation=formulation, starts=1).caps
     assert (caps["value"] <= caps["limit"]).all()
+
+
+def test_many_nearest_values_can_be_typed_in():
+    """They leave whole lots very little room."""
+    shop, rng = generate_shop(30, 6, seed=5), np.random.default_rng(5)
+    free = optimize(shop, formulation="flow", starts=1)
+    hours = free.stations.set_index("station")["overtime_hours"] * rng.choice([0, 0.7, 2], 6)
+    days = free.parts.set_index("part")["lead_time_days"] * rng.uniform(0.6, 1.5, 30)
+
+    def solve():
+        caps = {"stations": {"max_overtime_hours": list(hours)}, "parts": {"max_total_lead_time_days": list(days)}}
+        return optimize(edited(shop, **caps), formulation="flow", starts=1)
+
+    with pytest.raises(InputError) as caught:
+        solve()
+    for kind, name, value in re.findall(r"- (\w+) of (\w+) is \S+; (\S+) can be met", str(caught.value)):
+        (hours if kind == "max_overtime_hours" else days)[name] = float(value)
+    plan = solve()
+    assert (plan.stations["overtime_hours"] <= list(hours.clip(lower=1e-6))).all()
+    assert (plan.parts["lead_time_days"] <= list(days)).all()
 
 
 def test_the_nearest_value_of_one_cap_is_its_least(small):

@@ -104,3 +104,9 @@ def test_the_nearest_cap_is_one_that_so_few_changes_can_meet(small):
     nearest = float(re.findall(r"([\d.]+) can be met", str(caught.value))[0])
     plan = optimize(edited(small, {"max_total_overtime_hours": nearest}), max_changes=1)
     assert (len(plan.changes), plan.stations["overtime_hours"].sum() <= nearest) == (1, True)
+
+
+def test_a_cap_that_only_a_baseline_outside_its_limits_meets(small):
+    parts = {"current_lot": [4, 4, 1], "max_total_lead_time_days": [None, None, 0.75]}
+    with pytest.raises(InputError, match="keeping a lot or lead time of the baseline"):
+        optimize(edited(small, parts=parts), max_changes=1)

@@ -14,8 +14,10 @@ from .penalty import Penalty, scales
 from .rounding import Rounding
 
 _WALLS = (1e1, 1e3, 1e5, 1e7)  # raised by degrees, as a descent stalls in the corner of a high one
-_ROOM = 1.002  # so that the values, once typed in, leave a search some room
+_ROOM = 1.005  # so that the values, once typed in, leave a search some room
 _PRESSED = 1e-4  # an excess under this share comes from the cost's pull, not from a conflict
+NEAR_MISS = 1e-3  # a descent that ends within this share of the caps has only stalled
+_MOST_PRICINGS = 30
 _MOST_LISTED = 200
 
 
@@ -52,7 +54,14 @@ def _press_against_walls(
     for height in _WALLS:
         state = rounding.descent.run(state.decisions, free, Penalty.wall(caps, start, height * steepness))
     wall = Penalty.wall(caps, start, _WALLS[-1] * steepness).aimed_inside()
-    return state, rounding.local_optimum(rounding.rounded(state.decisions, wall, free), wall, free)
+    plan = moved = rounding.local_optimum(rounding.rounded(state.decisions, wall, free), wall, free)
+    # Whole lots get stuck just outside caps that leave little room. Raising the prices of the broken ones frees them.
+    for _ in range(_MOST_PRICINGS if caps.are_met(state, within=NEAR_MISS) else 0):
+        if caps.are_met(moved):
+            break
+        wall = wall.priced(wall.prices_at(moved))
+        moved = rounding.local_optimum(moved.decisions, wall, free)
+    return state, moved if caps.are_met(moved) else plan
 
 
 def _round_up(value: float) -> float:

@@ -111,10 +111,17 @@ class Search:
         """For caps that are hard to meet. Nothing can be returned without it, so it ignores the time limit."""
         try:
             plan = nearest_plan(Rounding(Descent(self.assembly)), self.first, self.assembly.in_use)
-        except InputError:
-            if self._max_changes is not None:  # raises too, with values that so few changes can reach
-                FewChanges(self.rounding, self.first, self.penalty, self._max_changes).run()
-            raise
+        except InputError as conflict:
+            if self._max_changes is None:
+                raise
+            # This raises too, with values that so few changes can reach, unless the baseline breaks a limit.
+            FewChanges(self.rounding, self.first, self.penalty, self._max_changes).run()
+            if self.assembly.allows(self.assembly.baseline).all():
+                raise
+            raise InputError(
+                f"{conflict}\nThe caps can be met by keeping a lot or lead time of the baseline that is outside its "
+                "limits, multiples or steps. To allow that, widen those to include it."
+            ) from None
         self.rounding.offer(plan)
         return plan
 

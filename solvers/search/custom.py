@@ -40,7 +40,8 @@ class CustomSearch(Search):
         if self._nlp.objective is None or not self._nlp.objective.is_minimizing():
             fault = "none is active" if self._nlp.objective is None else f"{self._nlp.objective.name} is maximised"
             raise SolverError(f"optimize needs an objective to minimise, but {fault}")
-        if before.is_only_restricted():  # any other change may be just what lets the caps be met
+        self._is_only_restricted = before.is_only_restricted()
+        if self._is_only_restricted:  # any other change may be just what lets the caps be met
             self._start_within_caps()
         else:
             self.proof = None
@@ -65,6 +66,8 @@ class CustomSearch(Search):
         found = diving.run(self.best.point, own and own.decisions, proven_optimal)
         self.cut_short = session.deadline.passed
         if found is None:
+            if self._is_only_restricted and own is None and not self.cut_short:
+                self._nearest_plan()  # raises if the tables' caps alone are to blame
             why = "within the time limit" if self.cut_short else f"in {diving.solves:,} tries"
             raise SolverError(
                 f"the customised model has a solution with fractional lots, but none with whole lots was found {why}"

@@ -12,7 +12,7 @@ from ...data.findings import count
 from ...data.vectors import Flags, Floats, Ints
 from ...model.sequence import changed
 from ...model.state import State
-from .conflict import nearest_plan
+from .conflict import NEAR_MISS, nearest_plan
 from .descent import Descent
 from .penalty import Penalty
 from .rounding import Rounding
@@ -26,7 +26,6 @@ _WORTHWHILE = 1e-9
 # Values tried for a decision: shares of the way from its baseline to the full plan's, and factors on its baseline.
 _WAYS, _FACTORS = (0.33, 0.67, 1.0, 1.5), (0.4, 0.75, 1.33, 2.5)
 _BROKEN_CAPS = 1e2  # the wall by which plans that break a cap are ranked
-_NEAR_MISS = 1e-3  # a descent that ends within this share of the caps has only stalled
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ class FewChanges:
         start = np.where(chosen, np.clip(start, *self._assembly.limits), self._assembly.baseline)
         continuous, penalty = self._descent.meet_caps(start, chosen, self._penalty)
         rounding, caps = Rounding(self._descent), self._assembly.caps
-        if caps.are_met(continuous, within=_NEAR_MISS):
+        if caps.are_met(continuous, within=NEAR_MISS):
             plan = rounding.search_from(continuous.decisions, penalty, chosen)
         else:
             plan = self._assembly.at(np.where(chosen, self._assembly.nearest_allowed(continuous.decisions), start))
