@@ -80,6 +80,7 @@ def test_several_caps_bind_on_the_factory(valued, formulation):
     assert (again.parts["lot_size"] % 1 == 0).all()
     assert plan.duals.query("dual != 0 and kind in @plan.caps.kind")["kind"].nunique() >= 2
     assert plan.gap is None if formulation == "flow" else plan.gap <= 5e-3
+    assert plan.cost.total <= 1.005 * plan.continuous_cost
 
 
 CAPS = {

@@ -96,19 +96,26 @@ class Penalty:
 
 
 def reprice(
-    search: Callable[[Floats, Penalty], State], start: Floats, first: Penalty, deadline: Deadline
+    search: Callable[[Floats, Penalty], State],
+    start: Floats,
+    first: Penalty,
+    deadline: Deadline,
+    patient: range = range(0),
 ) -> tuple[State, Penalty]:
-    """Searches again and again, each time at the prices where the last search ended, until they settle."""
+    """Searches again and again, each time at the prices where the last search ended, until they settle.
+
+    In the `patient` rounds only the prices change, and not the stiffness.
+    """
     caps, penalty, error = first.caps, first, np.inf
     state = search(start, penalty)
-    for _ in range(_MOST_PRICINGS):
+    for number in range(_MOST_PRICINGS):
         prices, excess = penalty.prices_at(state), caps.usage(state) - penalty.targets
         settled = caps.are_met(state) and prices @ np.maximum(-excess, 0) <= _MARGIN * state.total
         if settled or deadline.passed or prices @ excess > _HOPELESS * (state.total or 1.0):
             break
         # Stiffer wherever the new price alone did not bring the usage much nearer its limit.
         error, previous = np.abs(prices - penalty.prices) / penalty.stiffness, error
-        slow = (error > previous / 10) & (error > _MARGIN * scales(caps) / 10)
+        slow = (error > previous / 10) & (error > _MARGIN * scales(caps) / 10) & (number not in patient)
         penalty = replace(penalty, prices=prices, stiffness=penalty.stiffness * np.where(slow, 10, 1))
         state = search(state.decisions, penalty)
     return state, first.priced(penalty.prices_at(state))

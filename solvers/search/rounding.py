@@ -14,6 +14,9 @@ _KEPT_TOGETHER = 0.3  # share of their separate savings that steps must keep whe
 _MOST_PASSES = 200
 _FINE_LOT = 50  # multiples
 _LEAD_TIME_JUMPS = (2, 3)  # the cost is not convex in τ, so a longer jump can pay where one step does not
+# Against stiff caps every single step breaks one, and the lots freeze. So prices alone get some rounds to move them.
+_FIRST_PATIENT_ROUND, _MOST_PATIENT_ROUNDS = 2, 13
+_BUDGET_VISITS = 12_000  # those rounds times visits
 _SOLID = 1e15  # a wall that no saving gets over
 
 
@@ -38,7 +41,10 @@ class Rounding:
             return state
 
         # The lead times take up what rounding did to the caps. Where they cannot, rising prices move the lots.
-        state = reprice(search, self.rounded(decisions, penalty, free), penalty, self.descent.deadline)[0]
+        rounded = self.rounded(decisions, penalty, free)
+        rounds = min(assembly.affordable(_BUDGET_VISITS), _MOST_PATIENT_ROUNDS)
+        patient = range(_FIRST_PATIENT_ROUND, _FIRST_PATIENT_ROUND + rounds)
+        state = reprice(search, rounded, penalty, self.descent.deadline, patient)[0]
         if found.best and assembly.caps:
             wall = Penalty.wall(assembly.caps, state, _SOLID)
             found.offer(self._step_until_stuck(found.best, wall, free & (assembly.steps > 0)))
