@@ -76,12 +76,13 @@ class Plan(Evaluation):
 
     def to_dict(self) -> dict[str, Any]:
         baseline = self.baseline.to_dict()
+        capped = ["caps"] if baseline["caps"] else []  # so that a stored baseline of release 1.0.0 comes back as it was
         return super().to_dict() | {
             "command": "solve",
             "status": self.status,
             "solver": dict(self.solver),
             "baseline": {"kind": self.baseline.policy_kind}
-            | {key: baseline[key] for key in ("cost", "parts", "stations", "caps", "warnings")},
+            | {key: baseline[key] for key in ("cost", "parts", "stations", *capped, "warnings")},
             "continuous_cost": self.continuous_cost,
             "continuous_lower_bound": self.continuous_lower_bound,
             "lower_bound": self.lower_bound,

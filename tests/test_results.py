@@ -159,7 +159,6 @@ def key_paths(value, path=()):
 def test_format_1_still_opens_whole(run):
     stored = json.loads((FROZEN / "result/result.json").read_text())
     opened = read_result(FROZEN / "result").to_dict()
-    opened["baseline"] = {key: opened["baseline"][key] for key in stored["baseline"]}
     assert {key: opened[key] for key in stored} == stored
     assert "saves" in run("inspect", FROZEN / "result").stdout
     assert read_shop(FROZEN / "shop") == read_shop(FROZEN / "shop.xlsx")

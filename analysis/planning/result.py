@@ -112,7 +112,7 @@ def _policy_fields(document: Mapping[str, Any], kind: str) -> dict[str, Any]:
         **{key: Cost(**{name: float(each) for name, each in document[key].items()}) for key in ("cost", "model_cost")},
         **{key: dict(document[key]) for key in ("service", "totals")},
         **{key: _frame(document[key]) for key in ("parts", "stations")},
-        "caps": _frame(document["caps"], CAP_COLUMNS),
+        "caps": _frame(document.get("caps", []), CAP_COLUMNS),
         "warnings": tuple(document["warnings"]),
         "policy_kind": kind,
         "formulation": "flow",
