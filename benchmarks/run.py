@@ -88,7 +88,7 @@ def compare_caps(sizes: Sequence[str], repeats: int) -> list[tuple[str, float, f
     runs = {shop: [measure(method, shop, repeats) for method in ("lotlead", "capped")] for shop in ("factory", *sizes)}
     rows = (
         [
-            shop.replace("x", " × "),
+            f"`{shop}`" if shop == "factory" else "{:,} × {:,}".format(*map(int, shop.split("x"))),
             f"{free['seconds']:.2f}",
             f"{capped['seconds']:.2f}",
             f"{capped['binding']}",

@@ -145,7 +145,9 @@ def names_other_unit(title: str, column: Column) -> bool:
 
 
 def match_header(text: str, schema: TableSchema) -> Header | None:
-    matches = (_match(text, column) for column in schema.columns) if len(text) < 200 else ()
+    # The search for the header row tries every cell, and most are numbers.
+    may_be_header = len(text) < 200 and any(map(str.isalpha, text))
+    matches = (_match(text, column) for column in schema.columns) if may_be_header else ()
     return min(filter(None, matches), key=lambda header: header.rank, default=None)
 
 
