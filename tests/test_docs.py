@@ -45,12 +45,15 @@ def test_commands_and_code_run(page, language, tmp_path):
 
 
 def test_the_readme_shows_real_output(run):
-    def words(text):
-        return " ".join(text.split())
+    """Another processor's last digits can reorder simulated events, so figures need only agree closely."""
 
-    shown = words(blocks(PAGES["README.md"], "text"))
-    assert len(shown) > 200
-    assert words(run("plan", ROOT / "data/examples/factory").stdout).startswith(shown)
+    def pieces(text):
+        split = re.split(r"(\d[\d,]*(?:\.\d+)?)", " ".join(text.split()))
+        return [float(piece.replace(",", "")) if at % 2 else piece for at, piece in enumerate(split)]
+
+    shown = pieces(blocks(PAGES["README.md"], "text"))[:-1]
+    assert len(shown) > 20
+    assert pieces(run("plan", ROOT / "data/examples/factory").stdout)[: len(shown)] == pytest.approx(shown, rel=0.02)
 
 
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if "](" in text])
