@@ -53,7 +53,9 @@ def test_the_readme_shows_real_output(run):
 
     shown = pieces(blocks(PAGES["README.md"], "text"))[:-1]
     assert len(shown) > 20
-    assert pieces(run("plan", ROOT / "data/examples/factory").stdout)[: len(shown)] == pytest.approx(shown, rel=0.02)
+    printed = pieces(run("plan", ROOT / "data/examples/factory").stdout)[: len(shown)]
+    assert printed[::2] == shown[::2]
+    assert printed[1::2] == pytest.approx(shown[1::2], rel=0.02)
 
 
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if "](" in text])
