@@ -36,7 +36,7 @@ def plain(small):
 
 
 def dual(solution, kind, name):
-    return solution.duals.set_index(["kind", "name"]).sort_index().loc[(kind, name), "dual"]
+    return solution.duals.query("kind == @kind and name == @name")["dual"].item()
 
 
 def worst_miss(model):
