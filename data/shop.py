@@ -87,6 +87,10 @@ class ShopArrays:
     def visited(self) -> Flags:
         return np.bincount(self.visit_station, minlength=len(self.stations)) > 0
 
+    def raw_timing(self) -> tuple[float, Floats]:
+        """The days between reviews and until delivery, when raw stock is looked at once a day."""
+        return max(self.raw_review_days, 1.0), np.rint(self.raw_lead_days)
+
     def baseline(self) -> tuple[Floats, Floats]:
         """Today's lots and lead times; where not given, the paper's initial policy inside the limits."""
         lots = np.clip(4.0, self.min_lot, self.max_lot)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -76,6 +77,17 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """Rows for JSON, which has null but no NaN."""
     columns = [[None if value != value else value for value in column.tolist()] for _, column in table.items()]
     return [dict(zip(table.columns, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def from_records(rows: list[dict[str, Any]], *text: str, columns: list[str] | None = None) -> pd.DataFrame:
+    """The reverse of `records`. All but the `text` columns hold numbers."""
+    table = pd.DataFrame(rows, columns=columns)
+    return table.astype({name: float for name in table if name not in text})
+
+
+def plain(figures: Mapping[str, Any]) -> dict[str, float | None]:
+    """Named numbers for JSON."""
+    return {name: None if math.isnan(value) else float(value) for name, value in figures.items()}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -166,7 +178,7 @@ def for_all_parts(shop: Shop, columns: Mapping[str, Floats]) -> pd.DataFrame:
     return table.rename_axis("part").reset_index()
 
 
-def _cost_columns(costs: Mapping[str, Floats]) -> dict[str, Floats]:
+def cost_columns(costs: Mapping[str, Floats]) -> dict[str, Floats]:
     """Most say "per day", since an input such as overtime_cost has the plain name."""
     return {f"{name}_cost{'' if name in STOCKS else '_per_day'}": values for name, values in costs.items()}
 
@@ -185,7 +197,7 @@ def part_table(shop: Shop, state: State) -> pd.DataFrame:
         "demand_std": shop.arrays.demand_std,
         "demand_drift": shop.arrays.demand_drift,
         "lots_per_day": eq.lots_per_day(shop.arrays.demand_mean, state.lots),
-        **_cost_columns(state.parts.costs),
+        **cost_columns(state.parts.costs),
     }
     return for_all_parts(shop, only_with_demand | else_zero).fillna(dict.fromkeys(else_zero, 0.0))
 
@@ -207,7 +219,7 @@ def station_table(assembly: Assembly, state: State) -> pd.DataFrame:
             "utilization": utilization(state.workload_hours, shop.capacity_hours),
             "production_std_hours": np.sqrt(state.stations.production_variance),
             "overtime_hours": state.stations.overtime_hours,
-            **_cost_columns(state.stations.costs),
+            **cost_columns(state.stations.costs),
             "capacity_hours": shop.capacity_hours,
             "workload_std_hours": np.sqrt(unsmoothed.stations.production_variance),
             "lots_per_day": station_lots_per_day(shop, state.lots),

@@ -15,7 +15,7 @@ from ..analysis.planning.result import TriedPlan
 from ..data.assembly.assemble import shop_from_frames
 from ..data.shop import Shop
 from ..model.caps import no_caps
-from ..model.evaluation import FORMAT_VERSION, Cost, Evaluation
+from ..model.evaluation import FORMAT_VERSION, Cost, Evaluation, from_records
 from ..model.sequence import no_changes
 from ..runtime.errors import InputError, Problem
 from ..runtime.record import is_as_written
@@ -73,17 +73,12 @@ def read_result(path: str | os.PathLike[str]) -> Evaluation:
         raise refuse(f"is damaged or not a lotlead result ({type(error).__name__}: {error})") from error
 
 
-def _frame(rows: list[dict[str, Any]], *text: str) -> pd.DataFrame:
-    table = pd.DataFrame(rows)
-    return table.astype({name: float for name in table if name not in text})
-
-
 def _evaluation(document: dict[str, Any], kind: str) -> dict[str, Any]:
     return {
         "cost": Cost(**{name: float(value) for name, value in document["cost"].items()}),
-        "parts": _frame(document["parts"], "part"),
-        "stations": _frame(document["stations"], "station"),
-        "caps": _frame(document["caps"], "kind", "name") if document.get("caps") else no_caps(),
+        "parts": from_records(document["parts"], "part"),
+        "stations": from_records(document["stations"], "station"),
+        "caps": from_records(document["caps"], "kind", "name") if document.get("caps") else no_caps(),
         "warnings": tuple(document["warnings"]),
         "policy_kind": kind,
         "formulation": str(document.get("formulation", "paper")),
@@ -91,7 +86,7 @@ def _evaluation(document: dict[str, Any], kind: str) -> dict[str, Any]:
 
 
 def _plan(document: dict[str, Any]) -> Plan:
-    duals = _frame(document["duals"], "kind", "name", "unit", "source") if document["duals"] else no_duals()
+    duals = from_records(document["duals"], "kind", "name", "unit", "source") if document["duals"] else no_duals()
     fields = _evaluation(document, "plan")
     fields |= {key: document[key] for key in ("status", "kkt_residual", "solver", "cross_check")}
     costs = "lower_bound", "continuous_cost", "continuous_lower_bound"
@@ -99,7 +94,7 @@ def _plan(document: dict[str, Any]) -> Plan:
     # Results of the first release lack these.
     fields |= {key: document.get(key) for key in ("lead_time_step_cost", "max_changes", "cost_with_all_changes")}
     return Plan(
-        changes=_frame(document["changes"], "kind", "name") if document.get("changes") else no_changes(),
+        changes=from_records(document["changes"], "kind", "name") if document.get("changes") else no_changes(),
         **fields,
         baseline=Evaluation(**_evaluation(document | document["baseline"], document["baseline"]["kind"])),
         duals=duals[no_duals().columns],

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,7 +12,7 @@ from ...data.shop import Shop, ShopArrays
 from ...data.vectors import Floats
 from ...model.assembly import Assembly
 from ...model.equations import work_in_process_cost
-from ...model.evaluation import Cost, for_all_parts, utilization
+from ...model.evaluation import Cost, cost_columns, for_all_parts, plain, utilization
 from ...model.state import State
 from ..simulation.outcome import SERVICE, Estimate, Outcome
 from ..simulation.targets import allowed_risks
@@ -21,19 +20,8 @@ from ..simulation.trial import Trial, planned_days
 from .result import Figures, Section
 
 _STOCKS = ("raw_units", "work_in_process_units", "finished_units")
-_COST_COLUMNS = {
-    "raw_material": "raw_material_cost",
-    "finished_goods": "finished_goods_cost",
-    "work_in_process": "work_in_process_cost",
-    "setup": "setup_cost_per_day",
-}
 _STATION_FIGURES = ("workload_hours", "workload_std_hours", "production_std_hours", "overtime_hours")
 _WATCHED_LOTS, _LEAST_WATCHED_DAYS, _MOST_WATCHED_DAYS = 20, 60, 500  # enough to see the pattern, and each lot
-
-
-def plain(figures: Mapping[str, Any]) -> Figures:
-    """JSON has null but no NaN."""
-    return {name: None if math.isnan(value) else float(value) for name, value in figures.items()}
 
 
 def cost_in(outcome: Outcome) -> Cost:
@@ -113,7 +101,7 @@ def _part_columns(shop: Shop, outcome: Outcome) -> dict[str, Any]:
         "service_half_width": finished_service(arrays, outcome).half_width,
     }
     else_zero = {name: parts[name].mean for name in _STOCKS}
-    else_zero |= {_COST_COLUMNS[name]: each.mean for name, each in outcome.part_costs.items()}
+    else_zero |= cost_columns({name: each.mean for name, each in outcome.part_costs.items()})
     table = for_all_parts(shop, only_with_demand | else_zero).fillna(dict.fromkeys(else_zero, 0.0))
     return {name: table[name] for name in (*only_with_demand, *else_zero)}
 

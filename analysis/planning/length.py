@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ...data.shop import ShopArrays
 from ...runtime.deadline import Deadline
 from ..simulation.limits import visits_per_day
-from ..simulation.trial import Experiment, Trial, raw_timing, warmup_for
+from ..simulation.trial import Experiment, Trial, warmup_for
 
 # A day's work is counted in steps: a visit of a lot, a part's stock or a station's adjustment.
 _USUAL_STEPS_A_DAY, _USUAL_DAYS = 1_000, 6_000  # about the paper's factory, and a second of simulation
@@ -51,5 +51,5 @@ def _steps_a_day(shop: ShopArrays, trials: Sequence[Trial]) -> float:
 def _divided(shop: ShopArrays, all_days: float, warmup: int) -> tuple[int, int]:
     """Replications, and the days of each. Raw stock rises and falls with its reviews, so those are whole cycles."""
     replications = int(min(max(all_days / (_DAYS_PER_WARMUP_DAY * warmup), _LEAST_REPLICATIONS), _MOST_REPLICATIONS))
-    days, cycle = max(all_days / replications - warmup, _LEAST_DAYS_A_REPLICATION), raw_timing(shop)[0]
+    days, cycle = max(all_days / replications - warmup, _LEAST_DAYS_A_REPLICATION), shop.raw_timing()[0]
     return replications, round(max(round(days / cycle), 1) * cycle)

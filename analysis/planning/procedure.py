@@ -12,7 +12,7 @@ from ...data.history.split import split_history
 from ...data.policy import Policy
 from ...data.shop import Shop
 from ...model.assumptions import assumption_warnings, limit_warnings
-from ...model.evaluation import for_all_parts
+from ...model.evaluation import for_all_parts, plain
 from ...model.sequence import changed
 from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError, SolverError
@@ -99,7 +99,7 @@ def _tried_plan(shop: Shop, request: Request, last: LastPlan | None) -> TriedPla
         warnings=_warnings(shop, contest),
         chosen=contest.winner,
         candidates=contest.table(),
-        saving=figures.plain({"per_day": saved.mean, "half_width": saved.half_width}),
+        saving=plain({"per_day": saved.mean, "half_width": saved.half_width}),
         run={name: getattr(fresh, name) for name in ("days", "warmup_days", "replications", "seed")},
         higher_demand=_with_higher_demand(contest),
         backtest=None,

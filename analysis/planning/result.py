@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ...data.policy import STOCK_TARGETS, Policy
-from ...model.evaluation import Cost, Evaluation, records
+from ...model.evaluation import Cost, Evaluation, from_records, records
 from ...model.sequence import no_changes
 from ...solvers.duals import no_duals
 from ...solvers.plan import Plan, start_table
@@ -85,9 +85,9 @@ class TriedPlan(TriedPolicy, Plan):
             **_policy_fields(document, "plan"),
             **{name: document[name] for name in (*_OF_THE_SOLVE, *_OWN)},
             baseline=TriedPolicy(**_policy_fields(baseline, baseline["kind"])),
-            candidates=_frame(document["candidates"]),
-            changes=_frame(document["changes"]) if document["changes"] else no_changes(),
-            duals=_frame(document["duals"]) if document["duals"] else no_duals(),
+            candidates=from_records(document["candidates"], *_TEXT),
+            changes=from_records(document["changes"], *_TEXT) if document["changes"] else no_changes(),
+            duals=from_records(document["duals"], *_TEXT) if document["duals"] else no_duals(),
             starts=start_table(document["starts"]) if document["starts"] else no_starts(),
         )
 
@@ -102,17 +102,12 @@ def no_starts() -> pd.DataFrame:
     return pd.DataFrame(columns=_START_COLUMNS).astype({"start": int, "cost": float})
 
 
-def _frame(rows: list[dict[str, Any]], columns: list[str] | None = None) -> pd.DataFrame:
-    table = pd.DataFrame(rows, columns=columns)
-    return table.astype({name: float for name in table if name not in _TEXT})
-
-
 def _policy_fields(document: Mapping[str, Any], kind: str) -> dict[str, Any]:
     return {
         **{key: Cost(**{name: float(each) for name, each in document[key].items()}) for key in ("cost", "model_cost")},
         **{key: dict(document[key]) for key in ("service", "totals")},
-        **{key: _frame(document[key]) for key in ("parts", "stations")},
-        "caps": _frame(document.get("caps", []), CAP_COLUMNS),
+        **{key: from_records(document[key], *_TEXT) for key in ("parts", "stations")},
+        "caps": from_records(document.get("caps", []), *_TEXT, columns=CAP_COLUMNS),
         "warnings": tuple(document["warnings"]),
         "policy_kind": kind,
         "formulation": "flow",

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...data.vectors import Floats
 from .demand import DRIFT_DAYS
-from .trial import Experiment, raw_timing
+from .trial import Experiment
 
 Risk = Callable[[Floats], Floats]  # the share of cycles or of demand that goes short, for a stock target
 
@@ -71,7 +71,7 @@ def raw_risk(experiment: Experiment, lots: Floats) -> Risk:
     """Of a raw level in whole lots: the chance that more are started in a review period and a delivery time."""
     from scipy.special import pdtrc  # slow to import
 
-    review_days, lead_days = raw_timing(experiment.shop)
+    review_days, lead_days = experiment.shop.raw_timing()
     longer, shortest = math.modf(review_days)  # reviews fall on whole days, so some cycles are a day longer
 
     def within(days: Floats, level: Floats) -> Floats:

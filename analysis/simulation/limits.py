@@ -7,7 +7,7 @@ import numpy as np
 from ...data.shop import ShopArrays
 from ...data.vectors import Floats
 from ...runtime.errors import InputError
-from .trial import Trial, raw_timing
+from .trial import Trial
 
 _MOST_VISITS_PER_DAY = 1_000_000
 _MOST_ADJUSTMENTS = 1_440  # one a minute
@@ -32,7 +32,7 @@ def check_size(shop: ShopArrays, trial: Trial) -> None:
             f"cannot simulate the {times.max():,.0f} adjustments a day of station '{shop.stations[times.argmax()]}'. "
             f"Set its adjustments_per_day to {_MOST_ADJUSTMENTS:,} or less."
         )
-    review_days, lead_days = raw_timing(shop)
+    review_days, lead_days = shop.raw_timing()
     if lead_days.max(initial=0) / review_days * len(lead_days) > _MOST_OPEN_RAW_ORDERS:
         raise InputError(
             f"cannot simulate the raw lead time of part '{shop.parts[lead_days.argmax()]}', {lead_days.max():,.0f} "

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ...data.display import html_summary
-from ...model.evaluation import FORMAT_VERSION, records
+from ...model.evaluation import FORMAT_VERSION, plain, records
 from .outcome import SERVICE
 
 _SETTINGS = (
@@ -62,7 +62,7 @@ class Simulation:
             "format_version": FORMAT_VERSION,
             "command": "simulate",
             **{name: getattr(self, name) for name in _SETTINGS},
-            "saving": self.saving and _without_nan(self.saving),
+            "saving": self.saving and plain(self.saving),
             **self._figures(),
             "baseline": baseline and {"kind": baseline.policy_kind, **baseline._figures()},
             "poisson_check": records(self.poisson_check),
@@ -73,7 +73,7 @@ class Simulation:
     def _figures(self) -> dict[str, Any]:
         return {
             "cost": dict(zip(self.cost.index, records(self.cost), strict=True)),
-            "service": _without_nan(self.service),
+            "service": plain(self.service),
             "parts": _nested(self.parts),
             "stations": _nested(self.stations),
         }
@@ -89,10 +89,6 @@ class Simulation:
         return html_summary(
             f"Simulation: {self}", {name: each.reset_index() for name, each in tables.items()}, self.warnings
         )
-
-
-def _without_nan(figures: dict[str, float]) -> dict[str, Any]:
-    return records(pd.DataFrame([figures]))[0]
 
 
 def _nested(table: Any) -> list[dict[str, Any]]:

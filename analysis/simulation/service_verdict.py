@@ -9,7 +9,6 @@ import pandas as pd
 from ...data.findings import count, listing
 from ...data.shop import ShopArrays
 from .result import Simulation
-from .trial import raw_timing
 
 _SERVICE_POINTS = 0.02  # a smaller shortfall is not worth naming
 _RULE_OF_THREE = 3  # with no shortage in n tries, the risk may still be 3/n, at 95% confidence
@@ -24,7 +23,7 @@ def raw_service(simulation: Simulation, parts: Any, shop: ShopArrays) -> list[st
     service, fill_rate = parts["raw_cycle_service"], parts["raw_fill_rate", "simulated"]
     if service["simulated"].isna().all() or fill_rate.isna().all():
         return ["Raw stock's service could not be measured; run more days."]
-    cycles = _independent_days(simulation) / raw_timing(shop)[0]
+    cycles = _independent_days(simulation) / shop.raw_timing()[0]
     line = (
         f"Raw stock lasts {service['simulated'].mean():.1%} of review cycles against a target of "
         f"{service['model'].mean():.1%}, and raw fill rate averages {fill_rate.mean():.1%}."

@@ -9,7 +9,7 @@ import numpy as np
 from ...data.shop import ShopArrays
 from ...data.vectors import Flags, Floats, Ints
 from .floor import Records
-from .trial import Trial, raw_timing
+from .trial import Trial
 
 _ROUNDING = 1e-9  # of a lot: a raw level of exactly three lots must cover three
 
@@ -80,7 +80,7 @@ class RawStock:
 
     def __init__(self, shop: ShopArrays, trial: Trial) -> None:
         self._order_up_to, self._units_a_lot = trial.raw_order_up_to, trial.lots * shop.start_factor
-        self._review_days, lead_days = raw_timing(shop)
+        self._review_days, lead_days = shop.raw_timing()
         self._lead_days, self._lead_of_part = np.unique(lead_days, return_inverse=True)
         self._started = np.zeros(len(shop.parts), dtype=np.intp)
         # The lots started before each review that still matters, from review number `_oldest` on.

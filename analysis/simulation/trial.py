@@ -62,11 +62,6 @@ def planned_days(shop: ShopArrays, trial: Trial) -> Floats:
     return shop.days_before_first_visit + shop.sum_by_part(stays + shop.move_days)
 
 
-def raw_timing(shop: ShopArrays) -> tuple[float, Floats]:
-    """The days between reviews and until delivery, for a simulation that looks at raw stock once a day."""
-    return max(shop.raw_review_days, 1.0), np.rint(shop.raw_lead_days)
-
-
 def warmup_for(shop: ShopArrays, trials: Iterable[Trial]) -> int:
     """Long enough for the raw pipeline to fill, and for queues to forget that they started empty."""
     pipeline = shop.raw_lead_days.max(initial=0) + shop.raw_review_days

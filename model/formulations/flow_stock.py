@@ -65,8 +65,7 @@ class RawStock:
     """Demand's own quantiles do not depend on the decisions, so they are exact ones of the gamma distribution."""
 
     def __init__(self, shop: ShopArrays) -> None:
-        # Raw stock is looked at once a day.
-        review_days, lead_days = max(shop.raw_review_days, 1.0), np.rint(shop.raw_lead_days)
+        review_days, lead_days = shop.raw_timing()
         self._z = off_the_median(np.full(len(lead_days), shop.raw_safety_factor))
         shape, scale = _gamma(shop, lead_days + review_days)
         self._median = scale * gammainccinv(shape, 0.5)
