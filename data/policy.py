@@ -6,14 +6,11 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from .vectors import Floats
-
-if TYPE_CHECKING:
-    from .shop import ShopArrays
 
 STOCK_TARGETS = ("reorder_point", "raw_order_up_to")
 _Units = TypeVar("_Units")
@@ -24,8 +21,8 @@ class Policy:
     """A lot size for each part with demand (q), and a planned lead time for each station (τ).
 
     The keyword-only fields are for `simulate` and `evaluate`, and take no part in equality. `reorder_point` and
-    `raw_order_up_to` are stock targets by part. `formulation` and `stock_targets` are the defaults of the arguments
-    of those names. `warnings` say what `read_policy` found or assumed, and become those of the result.
+    `raw_order_up_to` are stock targets by part. `formulation`, `stock_targets` and `floor` are the defaults of the
+    arguments of those names. `warnings` say what `read_policy` found or assumed, and become those of the result.
     """
 
     lot_size: Mapping[str, float]
@@ -35,6 +32,7 @@ class Policy:
     raw_order_up_to: Mapping[str, float] | None = field(default=None, compare=False)
     formulation: str | None = field(default=None, compare=False)
     stock_targets: str | None = field(default=None, compare=False)
+    floor: str | None = field(default=None, compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
@@ -58,10 +56,3 @@ def whole_units(target: _Units) -> _Units:
 def safety_stock(part: Any) -> Any:
     """What the reorder point holds beyond the lead time's mean demand, for a result's parts table or one row of it."""
     return whole_units(part["reorder_point"] - part["demand_mean"] * part["lead_time_days"])
-
-
-def policy_from(arrays: ShopArrays, lots: Floats, lead_times: Floats) -> Policy:
-    return Policy(
-        dict(zip(arrays.parts, lots.tolist(), strict=True)),
-        dict(zip(arrays.stations, lead_times.tolist(), strict=True)),
-    )

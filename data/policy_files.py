@@ -14,7 +14,7 @@ from ..runtime.record import is_as_written
 from ..runtime.staging import committed
 from .findings import Findings
 from .names import UNKNOWN, Names
-from .policy import STOCK_TARGETS, Policy, policy_from
+from .policy import STOCK_TARGETS, Policy
 from .policy_edits import (
     Origin,
     Values,
@@ -57,7 +57,7 @@ def read_policy(path: str | os.PathLike[str], shop: Shop, *, encoding: str | Non
     tables, findings, origin, retargeted = open_policy_files(expanded(path), encoding)
     has_own_targets = any(at != UNKNOWN for at in map(Names("part", shop.part_names).find, retargeted))
     return replace(
-        policy_from(shop.arrays, *decisions_in(tables, shop, findings, adapt=True)),
+        shop.arrays.policy(*decisions_in(tables, shop, findings, adapt=True)),
         **{column: _by_part(tables["part_plan"], column, shop) for column in STOCK_TARGETS},
         formulation=origin.formulation,
         stock_targets="given" if origin.command == "plan" or has_own_targets else None,

@@ -8,12 +8,15 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 import pandas as pd
 
+from .bill.structure import Bill
 from .display import html_summary
 from .findings import count
 from .history.record import History
-from .policy import Policy, policy_from
+from .outlook.forecast import Forecast
+from .policy import Policy
 from .tables.reading import Reading
 from .vectors import Flags, Floats, Ints
+from .work_orders.record import WorkOrders
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,10 @@ class ShopArrays:
     current_lot: Floats  # NaN where not given
     current_reorder_point: Floats  # NaN where not given
     demand_drift: Floats  # the coefficient of variation of demand's level
+    demand_common_share: Floats  # of demand's variance: two parts' covariance is the product of their σ √share
+    made_to_order: Flags
+    shortage_cost: Floats  # money a unit and day backordered
+    on_hand: Floats  # NaN where not given
     finished_fill_rate: Floats  # NaN where the target is a cycle service level
     setup_cost: Floats  # money a lot: the part's own and that of every setup on its route
     start_factor: Floats  # units started for one good finished unit; demand and lots count good units
@@ -43,6 +50,9 @@ class ShopArrays:
 
     stations: tuple[str, ...]
     capacity_hours: Floats  # all machines together, after availability
+    machines: Floats  # whole, and at least 1
+    max_daily_overtime_hours: Floats  # all machines together
+    max_workload_hours: Floats  # a cap on the mean load, which only `plan` sets; else infinite
     adjustments_per_day: Floats
     min_lead_time_days: Floats
     max_lead_time_days: Floats
@@ -64,10 +74,14 @@ class ShopArrays:
     hours_per_day: float
     raw_review_days: float
     raw_safety_factor: float
+    raw_service_is_given: bool  # else `raw_safety_factor` is a default, which `plan` may better
+    floor: str | None  # None where not given
+    start_early: bool
     max_total_overtime_hours: float  # infinite without a cap
     max_stock_value: float  # likewise
     lead_time_step_days: float  # 0 where any planned lead time will do
     limit_sources: Mapping[str, tuple[str, ...]]
+    bill: Bill | None = None  # with one, a part's demand above is its own and its parents' together
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -100,6 +114,12 @@ class ShopArrays:
             np.where(np.isnan(self.current_lead_time_days), days, self.current_lead_time_days),
         )
 
+    def policy(self, lots: Floats, lead_times: Floats) -> Policy:
+        return Policy(
+            dict(zip(self.parts, lots.tolist(), strict=True)),
+            dict(zip(self.stations, lead_times.tolist(), strict=True)),
+        )
+
     def baseline_kind(self) -> str:
         missing = np.isnan(np.concatenate([self.current_lot, self.current_lead_time_days[self.visited]]))
         return "reference" if missing.all() else "mixed" if missing.any() else "current"
@@ -117,6 +137,8 @@ class Shop:
     part_names: tuple[str, ...]
     warnings: tuple[str, ...]
     history: History | None = field(default=None, kw_only=True)  # not public
+    forecast: Forecast | None = field(default=None, kw_only=True)  # not public
+    work_orders: WorkOrders | None = field(default=None, kw_only=True)  # not public
     reading: Reading = field(default=Reading(), kw_only=True)  # not public
     _tables: Mapping[str, pd.DataFrame] = field(kw_only=True)
 
@@ -127,7 +149,7 @@ class Shop:
     @property
     def baseline(self) -> Policy:
         """The current policy, completed by the reference policy where the tables do not give it."""
-        return policy_from(self.arrays, *self.arrays.baseline())
+        return self.arrays.policy(*self.arrays.baseline())
 
     @property
     def parts(self) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..data.policy import Policy, policy_from
+from ..data.policy import Policy
 from ..model.concrete import Model
 from ..runtime.deadline import Deadline
 from ..runtime.errors import SolverError
@@ -65,7 +65,7 @@ def solve_model(
     duals, read = dual_table(nlp, point), partial(nlp.read, point.values)
     policy = None
     if shop := getattr(model, "shop_arrays", None):
-        policy = replace(policy_from(shop, read(model.q), read(model.tau)), formulation=model.formulation.name)
+        policy = replace(shop.policy(read(model.q), read(model.tau)), formulation=model.formulation.name)
     nlp.load(point.values)
     fill_suffixes(nlp, point)
     status = "locally_optimal" if outcome.stop == "converged" else outcome.stop

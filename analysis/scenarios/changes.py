@@ -29,7 +29,8 @@ from ...runtime.errors import InputError, Problem
 from .empty_cells import cells, inherited, rivals
 
 Source = str | os.PathLike[str] | pd.DataFrame
-_TABLES = {squash(each.name): each for each in schema.SHOP_TABLES if each is not schema.DEMAND}
+_CHANGEABLE = ("parts", "stations", "routings", "settings", "overtime_tiers")
+_TABLES = {squash(each.name): each for each in schema.SHOP_TABLES if each.name in _CHANGEABLE}
 
 
 @dataclass(frozen=True)

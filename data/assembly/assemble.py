@@ -11,15 +11,17 @@ import pandas as pd
 
 from ...runtime.workers import Progress, no_progress
 from ..findings import Findings, listing
-from ..schema import COLUMNS, SHOP_TABLES, SMALLEST_LOT
+from ..schema import COLUMNS, DEFAULT_ADJUSTMENTS_PER_DAY, SHOP_TABLES, SMALLEST_LOT
 from ..shop import Shop, ShopArrays
 from ..tables.load import Tables, load_files, load_frames
 from ..tables.table import Table, report_rows
 from ..vectors import Floats
-from . import derived, limits, operations, routes
+from ..work_orders.reading import read_work_orders
+from . import derived, limits, machines, operations, routes
 from .alternatives import check_one_route
-from .demand import Demand, Orders, daily_demand
+from .demand import Demand, daily_demand
 from .joined import Joined
+from .orders import Orders
 from .standard_tables import standard_tables
 
 
@@ -41,11 +43,15 @@ def shop_from_frames(
     settings: pd.DataFrame | Mapping[str, object],
     overtime_tiers: pd.DataFrame | None = None,
     demand: pd.DataFrame | None = None,
+    *,
+    forecast: pd.DataFrame | None = None,
+    bom: pd.DataFrame | None = None,
+    work_orders: pd.DataFrame | None = None,
 ) -> Shop:
     """Builds a shop from DataFrames, with the same columns and checks as `read_shop`."""
     if isinstance(settings, Mapping):
         settings = pd.DataFrame({"setting": list(settings), "value": pd.Series(list(settings.values()), dtype=object)})
-    frames = (parts, stations, routings, settings, overtime_tiers, demand)
+    frames = (parts, stations, routings, settings, overtime_tiers, demand, forecast, bom, work_orders)
     findings = Findings()
     named = {schema.name: frame for schema, frame in zip(SHOP_TABLES, frames, strict=True)}
     return assemble(load_frames(named, SHOP_TABLES, findings), findings)
@@ -62,6 +68,10 @@ def assemble(tables: Tables, findings: Findings, orders: Orders | None = None) -
     check_one_route(joined, findings)
     operations.check_operations(joined, active, findings)
     by_part, lots = _part_values(parts, settings, demand, findings)
+    work_orders = read_work_orders(joined, findings)
+    if work_orders:
+        by_part["current_lot"] = parts.get("current_lot", work_orders.usual_lots)
+    floor, start_early = machines.floor_of(settings, findings), machines.starts_early(settings, findings)
     by_station, lead_times = _station_values(stations, settings, findings)
     raw_safety_factor = derived.safety_factor(settings, "raw", findings)
     run_hours, yields = routes.run_hours(routings, findings), operations.yields(routings, findings)
@@ -83,6 +93,9 @@ def assemble(tables: Tables, findings: Findings, orders: Orders | None = None) -
         hours_per_day=float(settings["hours_per_day"][0]),
         raw_review_days=float(settings["raw_review_days"][0]),
         raw_safety_factor=raw_safety_factor,
+        raw_service_is_given=bool(settings.given("raw_safety_factor")[0] or settings.given("raw_service_level")[0]),
+        floor=floor,
+        start_early=start_early,
         max_total_overtime_hours=float(settings.get("max_total_overtime_hours", np.inf)[0]),
         max_stock_value=float(settings.get("max_stock_value", np.inf)[0]),
         lead_time_step_days=float(settings.get("lead_time_step_days", 0.0)[0]),
@@ -93,12 +106,14 @@ def assemble(tables: Tables, findings: Findings, orders: Orders | None = None) -
             "max_lead_time": tuple(lead_times.upper_source.tolist()),
         },
     )
-    frames = standard_tables(joined, demand, run_hours)
+    frames = standard_tables(joined, demand, run_hours, by_part["current_lot"])
     return Shop(
         arrays,
         tuple(parts.names["part"]),
         tuple(findings.warnings),
         history=demand.history,
+        forecast=demand.forecast,
+        work_orders=work_orders,
         reading=tables.reading,
         _tables=frames,
     )
@@ -122,6 +137,10 @@ def _part_values(
         "demand_mean": mean,
         "demand_std": std,
         "demand_drift": np.where(np.isnan(demand.own_drift), settings.get("demand_drift", 0.0), demand.own_drift),
+        "demand_common_share": demand.common_share,
+        "made_to_order": parts["made_to_order"] == 1,
+        "shortage_cost": parts.get("shortage_cost", settings.get("shortage_cost", 0.0)),
+        "on_hand": parts["on_hand"],
         "raw_holding_cost": derived.holding_cost(parts, settings, "raw_holding_cost", "raw_cost", findings),
         "finished_holding_cost": derived.holding_cost(parts, settings, "finished_holding_cost", "unit_cost", findings),
         "raw_cost": derived.unit_value(parts, "raw_cost"),
@@ -140,10 +159,13 @@ def _part_values(
 
 
 def _station_values(stations: Table, settings: Table, findings: Findings) -> tuple[dict[str, Floats], limits.Limits]:
-    adjustments = stations.get("adjustments_per_day", settings["adjustments_per_day"])
+    adjustments = stations.get("adjustments_per_day", settings.get("adjustments_per_day", DEFAULT_ADJUSTMENTS_PER_DAY))
     lead_times = limits.lead_time_limits(stations, settings, adjustments, findings)
+    capacity_hours = derived.capacity_hours(stations, findings)
     values = {
-        "capacity_hours": derived.capacity_hours(stations, findings),
+        "capacity_hours": capacity_hours,
+        **machines.machine_values(stations, settings, capacity_hours, findings),
+        "max_workload_hours": np.full(len(stations), np.inf),
         "adjustments_per_day": adjustments,
         "min_lead_time_days": lead_times.lower,
         "max_lead_time_days": lead_times.upper,

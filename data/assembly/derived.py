@@ -9,6 +9,7 @@ import numpy as np
 
 from ...runtime.errors import Problem
 from ..findings import Findings
+from ..schema import DEFAULT_RAW_SERVICE
 from ..tables.table import Table, report_rows
 from ..vectors import Flags, Floats
 from .limits import named
@@ -93,6 +94,8 @@ def safety_factor(settings: Table, stock: str, findings: Findings) -> float:
     given = [name for name in (factor, level, f"{stock}_fill_rate") if settings.given(name)[0]]
     if len(given) > 1 and not settings.refused.intersection(given):
         findings.error(settings.problem(0, given[1], f"give this or {given[0]}, not both"))
+    elif not given and stock == "raw":
+        return NormalDist().inv_cdf(DEFAULT_RAW_SERVICE)
     elif not given and factor in settings.setting_rows:
         findings.error(settings.problem(0, factor, f"is empty; give a value, or the setting {level}"))
     elif not given:

@@ -24,6 +24,7 @@ class Joined:
     """The tables, with the part and the station that each row refers to."""
 
     def __init__(self, tables: Mapping[str, Table], findings: Findings) -> None:
+        self.tables = tables
         self.parts, self.stations, self.routings, self.settings = (
             tables[schema.name] if schema.name in tables else _stand_in(schema)
             for schema in (PARTS, STATIONS, ROUTINGS, SETTINGS)

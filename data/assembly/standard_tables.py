@@ -11,8 +11,10 @@ from ..vectors import Floats
 from .demand import Demand
 from .joined import Joined
 
+_WORDS = ("floor", "start_early")  # the other settings that are text only say how to read
 
-def standard_tables(joined: Joined, demand: Demand, run_hours: Floats) -> dict[str, pd.DataFrame]:
+
+def standard_tables(joined: Joined, demand: Demand, run_hours: Floats, current_lot: Floats) -> dict[str, pd.DataFrame]:
     """Names are spelled as their own table has them. The figures of `demand` take the place of an order history."""
     parts, stations = (
         np.array(names, dtype=object) for names in (joined.parts.names["part"], joined.stations.names["station"])
@@ -22,7 +24,12 @@ def standard_tables(joined: Joined, demand: Demand, run_hours: Floats) -> dict[s
     figures = {"demand_mean": demand.mean, "demand_std": demand.std}
     if not np.isnan(demand.own_drift).all():
         figures["demand_drift"] = demand.own_drift
-    settings = _frame(joined.settings).iloc[0]
+    if demand.common_share.any():
+        figures["demand_common_share"] = demand.common_share
+    if not np.isnan(current_lot).all():
+        figures["current_lot"] = current_lot
+    words = {name: np.array([text], dtype=object) for name in _WORDS if (text := joined.settings.text(name))}
+    settings = _frame(joined.settings, **words).iloc[0]
     frames = {
         "parts": _frame(joined.parts, part=parts, **figures),
         "stations": _frame(joined.stations, station=stations),

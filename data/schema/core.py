@@ -1,11 +1,11 @@
-"""Every table and column lotlead reads. Drives validation, the workbook template and the reference page."""
+"""The tables that describe a shop, a policy and a scenario."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
 
-from .column import LARGEST, Column, Kind, TableSchema
+from ..column import LARGEST, Column, Kind, TableSchema
 
 SMALLEST_LOT = 1e-9  # anything less is a zero with rounding noise
 MOST_DRIFT = 3.0  # more is a percentage typed without its sign
@@ -20,6 +20,10 @@ def _numbered(words: str) -> str:
 DEFAULT_LOTS_PER_DAY = 3.0
 DEFAULT_MAX_LEAD_TIME_DAYS = 3.0
 DEFAULT_MAX_LOT_DAYS = 250.0
+DEFAULT_ADJUSTMENTS_PER_DAY = 4.0  # allows lead times down to a quarter of a day
+DEFAULT_RAW_SERVICE = 0.95
+DEFAULT_OVERTIME_SHARE = 0.25  # of capacity
+FLOORS = ("machines", "paced")
 
 # fmt: off
 PART = Column("part", Kind.NAME, "text", "The part's name or number.",
@@ -40,7 +44,7 @@ _SETUP = Column("setup_hours", Kind.HOURS, "hours", "Setup time for one lot (s).
 _OVERTIME_COST = Column("overtime_cost", Kind.MONEY, "money/hour", "Cost of an hour above capacity (g).",
                         synonyms="overtimerate", per="hour")
 _ADJUSTMENTS = Column("adjustments_per_day", Kind.NUMBER, "times/day",
-                      "How often a day a station resets its production rate (m).", least=1, whole=True)
+                      "How often a day a station resets its production rate (m).", "4", least=1, whole=True)
 _RAW_LEAD = Column("raw_lead_days", Kind.DAYS, "days", "Delivery time of raw material (Ld).",
                    synonyms="rawlead rawleadtime rawmaterialleadtime", most=1e5)
 _MAX_LEAD = Column("max_lead_time_days", Kind.DAYS, "days", "Longest planned lead time allowed.", "3",
@@ -57,6 +61,8 @@ _DRIFT = _advanced("demand_drift", Kind.SHARE, "share",
 _SETUP_COST = _advanced("setup_cost", Kind.MONEY, "money/setup", "Cost of one setup, apart from its hours.", "0",
                         synonyms="setupcosts changeovercost costpersetup costperchangeover rüstkosten ruestkosten",
                         per="lot")
+_SHORTAGE_COST = _advanced("shortage_cost", Kind.MONEY, "money/unit/day", "Cost of a unit backordered for a day.",
+                           "0", synonyms="backordercost backlogcost stockoutcost fehlmengenkosten", per="unit day")
 _HISTORY_START = _advanced("history_start", Kind.DATE, "date", "The first day of the `demand` table that counts.",
                            "that of the first order")
 _HISTORY_END = _advanced("history_end", Kind.DATE, "date", "The last day of the `demand` table that counts.",
@@ -91,6 +97,15 @@ PARTS = TableSchema("parts", "One row a part.", synonyms="items materials", colu
     replace(_FINISHED_SERVICE, default="the setting"),
     replace(_FILL_RATE, default="the setting"),
     replace(_DRIFT, default="the setting"),
+    _advanced("demand_common_share", Kind.SHARE, "share",
+              "The share of daily demand's variance that moves with the whole shop's demand.",
+              "estimated from the `demand` table, else 0", most=1),
+    _advanced("made_to_order", Kind.NUMBER, "1 or 0", "1 if the part is made to order and holds no stock.",
+              "0, unless its history has too few orders", most=1, whole=True),
+    replace(_SHORTAGE_COST, default="the setting"),
+    _advanced("on_hand", Kind.NUMBER, "units", "Stock on the shelf today, less backorders.", "none",
+              synonyms="qtyonhand quantityonhand onhandqty onhandquantity stockonhand currentstock",
+              hints="stock inventory bestand", least=-LARGEST),
     replace(_SETUP_COST, unit="money/lot", meaning="Cost of one lot, on top of the setup costs on its route."),
     _advanced("price_unit", Kind.NUMBER, "units", "The number of units that `raw_cost` and `unit_cost` are for.", "1",
               synonyms="priceper costper pricequantity priceqty costingunit preiseinheit peinh", hints="per",
@@ -128,6 +143,9 @@ STATIONS = TableSchema("stations", "One row a work station.", columns=(
     _SETUP_COST,
     _advanced("max_overtime_hours", Kind.HOURS, "hours/day", "Cap on the station's mean overtime. 0 allows none.",
               "none", synonyms="maxovertime maximumovertime overtimelimit overtimecap", per="day"),
+    _advanced("max_daily_overtime_hours", Kind.HOURS, "hours/day",
+              "The most overtime on any one day, all its machines together.", "a quarter of capacity",
+              synonyms="maxdailyovertime maximumdailyovertime dailyovertimelimit", per="day"),
 ), synonyms="workstations workcenters workcentres resources")
 
 ROUTINGS = TableSchema("routings", "One row for each operation of a part.", columns=(
@@ -169,11 +187,11 @@ SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a set
            synonyms="rawreview rawreviewperiod", most=1e5),
     _RAW_LEAD,
     Column("raw_safety_factor", Kind.NUMBER, "z", "Standard deviations of raw safety stock (zR).",
-           "required without `raw_service_level`", most=10),
+           "that of `raw_service_level`", most=10),
     Column("finished_safety_factor", Kind.NUMBER, "z", "Standard deviations of finished safety stock (zG).",
            "required without `finished_service_level` or `finished_fill_rate`", most=10),
     Column("raw_service_level", Kind.SHARE, "share", "Chance that raw stock lasts a review cycle, as 0.98 or 98%.",
-           "required without `raw_safety_factor`", least=0.5, most=1),
+           "chosen by `plan`, else 95%", least=0.5, most=1),
     _FINISHED_SERVICE,
     Column("max_lots_per_day", Kind.NUMBER, "lots/day", "Most lots a day for one part (assumption A5).", "3",
            strict=True),
@@ -186,6 +204,10 @@ SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a set
            "the fewest, from 5, that give `working_days_per_year`", least=1, most=7, whole=True),
     _FILL_RATE,
     _DRIFT,
+    _SHORTAGE_COST,
+    _advanced("floor", Kind.TEXT, "text", "How stations work in simulation: as real `machines`, or `paced` at will.",
+              "`machines` for `plan`"),
+    _advanced("start_early", Kind.TEXT, "yes or no", "Whether an operation may start before its planned day.", "`no`"),
     _advanced("max_stock_value", Kind.MONEY, "money", "Cap on the value of all stock, by `raw_cost` and `unit_cost`.",
               "none", synonyms="maximumstockvalue maxinventoryvalue", strict=True),
     _advanced("max_total_overtime_hours", Kind.HOURS, "hours/day",
@@ -287,8 +309,6 @@ SETTING_ROWS = TableSchema("settings", SETTINGS.meaning, columns=(
     Column("value", Kind.ANY_NUMBER, "the setting's", "Its value.", synonyms="values"),
 ))
 # fmt: on
-
-SHOP_TABLES = (PARTS, STATIONS, ROUTINGS, SETTINGS, OVERTIME_TIERS, DEMAND)
 
 
 def layout_of(schema: TableSchema) -> TableSchema:

@@ -1,0 +1,56 @@
+"""A bill of material as the model and the simulator see it.
+
+Built-to-order assemblies and phantoms hold nothing, so they are multiplied out. What is left are *stocks*, numbered as
+`ShopArrays.parts` and then `Materials.names`, and the two ways in which they are drawn on.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..vectors import Flags, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """One entry for each pair of a taker and a stock, sorted by taker."""
+
+    taker: Ints
+    stock: Ints
+    quantity: Floats  # for one good unit of the taker, so with its scrap
+
+
+@dataclass(frozen=True, eq=False)
+class Sold:
+    """The items with demand of their own, of any kind, in the order of `Shop.part_names`."""
+
+    names: tuple[str, ...]
+    demand_mean: Floats
+    demand_std: Floats
+    demand_drift: Floats
+    demand_common_share: Floats
+    finished_safety_factor: Floats
+    finished_fill_rate: Floats  # NaN where the target is a cycle service level
+    shortage_cost: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Materials:
+    """The bought materials that are in use. Each has one stock for all who use it."""
+
+    names: tuple[str, ...]
+    demand_mean: Floats  # through all levels
+    holding_cost: Floats
+    unit_value: Floats  # NaN where not given
+    lead_days: Floats
+    on_hand: Floats  # NaN where not given
+
+
+@dataclass(frozen=True, eq=False)
+class Bill:
+    sold: Sold
+    materials: Materials
+    sales: Draws  # by `sold`, day by day. A part that is sold takes one of itself.
+    uses: Draws  # by `ShopArrays.parts`, a lot at a time
+    has_own_raw: Flags  # by part: it is no parent, so it has a raw stock of its own
+    level: Ints  # by part: 0 if no made part uses it, else one more than its deepest user's

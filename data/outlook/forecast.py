@@ -1,0 +1,5 @@
+"""The forecast, as it was read."""
+
+
+class Forecast:
+    """`Shop.forecast`."""

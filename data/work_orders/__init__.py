@@ -1,0 +1,1 @@
+"""The lots that the plant has run and is running."""
