@@ -32,6 +32,8 @@ KINDS = {
     "max_total_overtime_hours": Kind("stations", "overtime_hours", "hour a day", NO_OVERTIME_HOURS),
     "max_total_lead_time_days": Kind("parts", "lead_time_days", "day"),
     "max_stock_value": Kind("parts", "stock_value", "unit of value"),
+    # No input: `plan` sets it, to keep out loads that the machines cannot work.
+    "max_workload_hours": Kind("stations", "workload_hours", "hour a day"),
 }
 
 

@@ -52,6 +52,10 @@ class StationFigures(Figures):
     production_variance: Vector
     overtime_hours: Vector
 
+    @property
+    def workload_hours(self) -> Vector:
+        return self.sums["workload_mean"]
+
 
 @dataclass(frozen=True)
 class State:
@@ -72,7 +76,7 @@ class State:
 
     @property
     def workload_hours(self) -> Vector:
-        return self.stations.sums["workload_mean"]
+        return self.stations.workload_hours
 
     @cached_property
     def total(self) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, TypedDict
 
 import pandas as pd
@@ -127,7 +128,8 @@ def _cost_of_step(shop: Shop, search: Search, plan: State) -> float | None:
     """Over a plan with any lead times. The step also narrows their limits, so the shop is built anew."""
     tables: dict[str, Any] = shop.tables()
     tables["settings"] = tables["settings"].query("setting != 'lead_time_step_days'")
-    free = search.quick_plan(shop_from_frames(**tables).arrays)
+    arrays = shop_from_frames(**tables).arrays
+    free = search.quick_plan(replace(arrays, max_workload_hours=shop.arrays.max_workload_hours))  # in no table
     return None if free is None else max(plan.total - free.total, 0.0)
 
 

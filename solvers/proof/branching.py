@@ -89,6 +89,6 @@ def _gain_from_envelope(piece: Proof, true: State) -> Floats:
     relaxed = piece.relaxed.stations
     by_station, hours = true.stations.cost - relaxed.cost, true.stations.overtime_hours - relaxed.overtime_hours
     for cap in piece.assembly.caps.each:
-        if cap.kind.rows == "stations":
+        if cap.kind.figure == "overtime_hours":
             by_station[cap.members] += piece.penalty.prices[cap.place] * hours[cap.members]
     return np.concatenate([0 * true.lots, by_station])

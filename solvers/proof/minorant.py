@@ -79,9 +79,10 @@ class Minorant:
 
 def minorant_at(assembly: Assembly, anchor: State, cap_prices: Floats) -> Minorant:
     """Of the cost plus each cap's price times its excess. Within the caps, that is at most the cost."""
-    shop, per_day = _with_caps_priced(assembly, cap_prices)
+    shop, per_day, per_capped_hour = _with_caps_priced(assembly, cap_prices)
     lots, days, lead_time = anchor.lots, anchor.planned_lead_time_days, anchor.lead_time_days
     per_load_hour, per_log_variance = _overtime_slopes(shop, anchor)
+    per_load_hour = per_load_hour + per_capped_hour
     rates = shop.raw_holding_cost * shop.start_factor, shop.finished_holding_cost
     per_day += eq.work_in_process_cost(*rates, shop.demand_mean, np.ones(len(lots)))
     # Step 4: the safety stock's √T is at least a sum of multiples of √q and √τ.
@@ -116,13 +117,16 @@ def minorant_at(assembly: Assembly, anchor: State, cap_prices: Floats) -> Minora
     return Minorant(float(constant), by_part, by_station)
 
 
-def _with_caps_priced(assembly: Assembly, prices: Floats) -> tuple[ShopArrays, Floats]:
-    """A priced cap is dearer overtime, dearer stock, or a cost for each day of a part's lead time."""
-    shop, per_day = assembly.shop, np.zeros(len(assembly.shop.parts))
+def _with_caps_priced(assembly: Assembly, prices: Floats) -> tuple[ShopArrays, Floats, Floats]:
+    """A priced cap is dearer overtime or stock, or a cost for each day of lead time or for each hour of workload."""
+    shop = assembly.shop
+    per_day, per_hour = np.zeros(len(shop.parts)), np.zeros(len(shop.stations))
     for cap in assembly.caps.each:
         price = np.broadcast_to(prices[cap.place], len(cap.members))
         if cap.kind.figure == "lead_time_days":
             per_day[cap.members] = price
+        elif cap.kind.figure == "workload_hours":
+            per_hour[cap.members] = price
         elif cap.kind.figure == "stock_value":
             raw, finished = (
                 shop.raw_holding_cost + price * shop.raw_cost,
@@ -132,7 +136,7 @@ def _with_caps_priced(assembly: Assembly, prices: Floats) -> tuple[ShopArrays, F
         else:
             more_tiers = {"tier_station": cap.members, "tier_above_hours": 0 * price, "tier_rate_increase": price}
             shop = replace(shop, **{name: np.append(getattr(shop, name), more) for name, more in more_tiers.items()})
-    return shop, per_day
+    return shop, per_day, per_hour
 
 
 def _overtime_slopes(shop: ShopArrays, anchor: State) -> tuple[Floats, Floats]:
