@@ -14,6 +14,7 @@ from ..model.caps import cap_label
 from ..model.evaluation import STOCKS, Evaluation
 from ..solvers.plan import Plan
 from . import tried_wording, wording
+from .topics import all_topics
 from .views import TWO_PLACES, View, view
 from .wording import Format, quantity
 
@@ -35,9 +36,11 @@ class Measure(NamedTuple):
 def lead(result: Evaluation) -> list[str]:
     """The headline, and the sentences under it."""
     if isinstance(result, TriedPlan):
-        return tried_wording.lead(result)
-    lines = [wording.headline(result), wording.yearly(result)]
-    return [*lines, wording.proof(result), *wording.restrictions(result)] if isinstance(result, Plan) else lines
+        lines = tried_wording.lead(result)
+    else:
+        lines = [wording.headline(result), wording.yearly(result)]
+        lines += [wording.proof(result), *wording.restrictions(result)] if isinstance(result, Plan) else []
+    return [*lines, *all_topics(result).lead]
 
 
 def method(result: Evaluation) -> str:
@@ -83,9 +86,15 @@ def measures(result: Evaluation) -> list[Measure]:
 
 
 def price(result: Evaluation) -> View:
-    headers = [wording.measured(result, "Lead times and stock"), *wording.by_label(result)]
-    rows = [(each.title, *map(wording.fixed(each.decimals), each.values)) for each in measures(result)]
-    return View("", headers, [at == 0 for at in range(len(headers))], rows)
+    figures = measures(result)
+    return view(
+        "",
+        (wording.measured(result, "Lead times and stock"), [each.title for each in figures]),
+        *(
+            (label, [wording.fixed(each.decimals)(each.values[at]) for each in figures], str)
+            for at, label in enumerate(wording.by_label(result))
+        ),
+    )
 
 
 def first_changes(plan: Plan, most: int) -> View:

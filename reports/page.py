@@ -18,6 +18,7 @@ from . import advice, comparison_views, decision, tried_views, views, wording
 from .charts import inline_svg
 from .plots import Result, figures
 from .simulation_report import simulation_page
+from .topics import all_topics
 
 _FIRST_CHANGES, _ADVICE = 10, 5
 
@@ -68,6 +69,7 @@ def _policy(result: Evaluation) -> dict[str, Any]:
         "caps": decision.caps(result),
         "parts": views.parts(result),
         "stations": views.stations(result),
+        "sections": all_topics(result).sections,
         "is_plan": plan is not None,
     }
     if plan is None:

@@ -11,6 +11,7 @@ from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 from . import comparison_views, views, wording
 from .simulation_report import simulation_figures
+from .topics import all_topics
 from .tried_views import tried_figures
 from .wording import cost_label, fixed, measured, money_format, quantity
 
@@ -45,6 +46,7 @@ def figures(result: Result) -> dict[str, Figure]:
             "saving per day",
             result.changes["cumulative_saving"].to_numpy(),
         )
+    drawn |= {each.name: each.draw() for each in all_topics(result).sections if each.draw}
     return drawn | tried_figures(result) if isinstance(result, TriedPlan) else drawn
 
 

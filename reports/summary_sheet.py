@@ -14,6 +14,7 @@ from ..model.evaluation import Evaluation
 from ..runtime.record import Made
 from ..solvers.plan import Plan
 from . import decision, wording
+from .topics import all_topics
 
 _MOST_CAPS = 20
 _CHANGES = (
@@ -36,7 +37,7 @@ class _Row(NamedTuple):
 
 
 def number_format(decimals: int) -> str:
-    return f"#,##0.{'0' * decimals}".rstrip(".")
+    return wording.fixed(decimals).number_format
 
 
 def summary_sheet(result: Evaluation, made: Made) -> Sheet:
@@ -62,6 +63,11 @@ def summary_sheet(result: Evaluation, made: Made) -> Sheet:
     blocks = [
         _sentences(*decision.lead(result), decision.baseline_note(result)),
         *([row._replace(title=wording.measured(result, row.title)) for row in block] for block in figures),
+        *(
+            _sentences(f"{each.title}:", *each.sentences, each.note)
+            for each in all_topics(result).sections
+            if any(each.sentences) or (each.table and each.note)
+        ),
         [*(_standing(plan, money) if plan else []), *_origin(result)],
         _sentences(*notes, decision.method(result), made.sentence()),
     ]

@@ -16,6 +16,8 @@ from ..model.evaluation import Evaluation
 from ..solvers.diagnosis import Diagnosis
 from ..solvers.plan import Plan
 from . import comparison_views, decision, views, wording
+from .topic import Section
+from .topics import all_topics
 from .views import View
 
 _ROWS = 5
@@ -68,6 +70,12 @@ def titled(view: View, *notes: str) -> Group | None:
     return grid and Group(opening(view.title), grid, *map(Text, filter(None, notes)))
 
 
+def _section(section: Section) -> Group:
+    grid = table(section.table.head(section.terminal_rows)) if section.table else None
+    notes = [Text(section.note)] if section.note else []
+    return Group(opening(section.title, *filter(None, section.sentences)), *([grid] if grid else []), *notes)
+
+
 def evaluation_screen(result: Evaluation) -> Group:
     plan = result if isinstance(result, Plan) else None
     lead = decision.lead(result)
@@ -78,6 +86,7 @@ def evaluation_screen(result: Evaluation) -> Group:
         [decision.baseline_note(result)],
         table(decision.price(result)),
         titled(decision.first_changes(plan, _ROWS), decision.changes_note(plan, _ROWS)) if plan else None,
+        *(_section(each) for each in all_topics(result).sections if each.terminal_rows),
         table(views.costs(result)),
         table(decision.caps(result, _ROWS)),
         table(views.bottlenecks(result, _ROWS)),

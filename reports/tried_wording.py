@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..analysis.planning.candidates import BASELINE, FLOW
-from ..analysis.planning.result import Figures, Section, TriedPlan
+from ..analysis.planning.result import Section, TriedPlan
 from ..data.findings import count, listing
 from . import wording
 from .wording import fixed, money_format, with_interval
@@ -13,7 +13,7 @@ _PERCENT, _HOURS = fixed(1, "%"), fixed(1)
 
 def lead(plan: TriedPlan) -> list[str]:
     """The headline, and the sentences under it."""
-    lines = [*_saving(plan), _service(plan), _backtest(plan.backtest), _higher_demand(plan)]
+    lines = [*_saving(plan), _service(plan), _higher_demand(plan)]
     return [*filter(None, lines), *wording.restrictions(plan), *(_since(plan, plan.since) if plan.since else [])]
 
 
@@ -37,33 +37,12 @@ def _saving(plan: TriedPlan) -> list[str]:
     ]
 
 
-def _against_target(service: Figures) -> str:
-    measured = [
-        f"{_PERCENT(service[key])} for {stock} (target {_PERCENT(service[target])})"
-        for stock, key, target in (
-            ("finished goods", "finished", "finished_target"),
-            ("raw material", "raw_cycle_service", "raw_target"),
-        )
-        if service[key] is not None
-    ]
-    return " and ".join(measured) or "not measured, as the run was too short"
-
-
 def _service(plan: TriedPlan) -> str:
-    line = f"Simulated service is {_against_target(plan.service)}."
+    line = f"Simulated service is {wording.against_target(plan.service)}."
     if plan.chosen == BASELINE or (before := plan.baseline.service["finished"]) is None:
         return line
     label = wording.baseline_label(plan).lower()
     return f"{line} The {label} was given stock for the same targets, and reached {_PERCENT(before)}."
-
-
-def _backtest(test: Section | None) -> str:
-    if test is None:
-        return "There is no backtest on real orders, so this holds only if demand is as the tables say."
-    return (
-        f"Backtest: a plan made from the orders before {test['cut_date']} was run on the real orders of the next "
-        f"{count(test['days'], 'working day')}. Its service was {_against_target(test)}."
-    )
 
 
 def _higher_demand(plan: TriedPlan) -> str:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -18,20 +19,42 @@ from .wording import Format, cost_label, fixed, measured, money_format, quantity
 TWO_PLACES, PERCENT = fixed(2), fixed(1, "%")
 
 
+class ViewColumn(NamedTuple):
+    header: str
+    values: Sequence[Any]
+    form: Format | None = None  # None for text
+
+
 @dataclass(frozen=True)
 class View:
     title: str
-    headers: list[str]
-    is_text: list[bool]
-    rows: list[tuple[str, ...]]
+    columns: Sequence[ViewColumn]
+    kinds: Sequence[str] = ()  # "part" or "station" for each row, where the first column names one
+
+    @property
+    def headers(self) -> list[str]:
+        return [each.header for each in self.columns]
+
+    @cached_property
+    def is_text(self) -> list[bool]:
+        return [each.form is None for each in self.columns]
+
+    @cached_property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*(map(each.form or _text, each.values) for each in self.columns), strict=True))
+
+    def head(self, most: int) -> View:
+        return View(self.title, [each._replace(values=each.values[:most]) for each in self.columns], self.kinds[:most])
 
 
-def view(title: str, *columns: tuple[str, Iterable[Any], Format] | tuple[str, Iterable[Any]]) -> View:
-    """A column is its header, its values and, for numbers, their format."""
-    cells = [[(rest[0] if rest else _text)(value) for value in values] for _, values, *rest in columns]
-    return View(
-        title, [each[0] for each in columns], [len(each) == 2 for each in columns], list(zip(*cells, strict=True))
-    )
+def view(
+    title: str,
+    *columns: tuple[str, Iterable[Any], Format] | tuple[str, Iterable[Any]],
+    of: str | Iterable[str] = (),
+) -> View:
+    """A column is its header, its values and, for numbers, their format. `of` is the kind of all rows, or of each."""
+    listed = [ViewColumn(header, list(values), *form) for header, values, *form in columns]
+    return View(title, listed, [of] * len(listed[0].values) if isinstance(of, str) else list(of))
 
 
 def _text(value: Any) -> str:
@@ -98,6 +121,7 @@ def parts(result: Evaluation) -> View:
         ("Reorder point", table["reorder_point"], quantity),
         ("Raw order-up-to level", table["raw_order_up_to"], quantity),
         *(_service(result) if isinstance(result, TriedPlan) else []),
+        of="part",
     )
 
 
@@ -115,6 +139,7 @@ def stations(result: Evaluation) -> View:
         *_with_baseline(result, "stations", "Lead time (days)", "planned_lead_time_days", TWO_PLACES),
         *_with_baseline(result, "stations", measured(result, "Utilization"), "utilization", PERCENT),
         *_with_baseline(result, "stations", measured(result, "Overtime (h/day)"), "overtime_hours", TWO_PLACES),
+        of="station",
     )
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -62,16 +63,32 @@ def days_a_year(result: Evaluation) -> float:
     return float(settings.get("working_days_per_year", _USUAL_YEAR_DAYS))
 
 
-def fixed(decimals: int, suffix: str = "") -> Format:
-    """Blank for a figure that does not exist."""
-    return lambda value: "" if pd.isna(value) else f"{round(value, decimals + 2) + 0.0:z,.{decimals}{suffix or 'f'}}"
+@dataclass(frozen=True)
+class Fixed:
+    """A `Format` that a workbook can follow too. It is blank for a figure that does not exist."""
+
+    decimals: int
+    suffix: str = ""
+
+    def __call__(self, value: Any) -> str:
+        if pd.isna(value):
+            return ""
+        return f"{round(value, self.decimals + 2) + 0.0:z,.{self.decimals}{self.suffix or 'f'}}"
+
+    @property
+    def number_format(self) -> str:
+        return f"#,##0.{'0' * self.decimals}".rstrip(".") + self.suffix
+
+
+def fixed(decimals: int, suffix: str = "") -> Fixed:
+    return Fixed(decimals, suffix)
 
 
 def money_decimals(total: float) -> int:
     return min(max(3 - math.floor(math.log10(total)), 0 if total >= 1e7 else 2), 12) if total > 0 else 2
 
 
-def money_format(total: float) -> Format:
+def money_format(total: float) -> Fixed:
     """Suits costs up to `total`, whatever the currency."""
     return fixed(money_decimals(total))
 
@@ -87,6 +104,19 @@ def with_interval(form: Format, value: float | None, half_width: float | None) -
 
 def quantity(value: float) -> str:
     return "" if pd.isna(value) else f"{value:,.3f}".rstrip("0").rstrip(".")
+
+
+def against_target(service: Mapping[str, Any]) -> str:
+    percent = fixed(1, "%")
+    measured = [
+        f"{percent(service[key])} for {stock} (target {percent(service[target])})"
+        for stock, key, target in (
+            ("finished goods", "finished", "finished_target"),
+            ("raw material", "raw_cycle_service", "raw_target"),
+        )
+        if service[key] is not None
+    ]
+    return " and ".join(measured) or "not measured, as the run was too short"
 
 
 def gap_text(gap: float | None) -> str:

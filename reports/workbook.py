@@ -15,6 +15,8 @@ from . import advice, wording
 from .key_in import key_in_table
 from .part_figures import erp_values, has_losses, start_quantity
 from .summary_sheet import number_format, summary_sheet
+from .topics import all_topics
+from .views import View
 
 _UNITS, _TWO_PLACES, _SHARE = "#,##0", "#,##0.00", "0.0%"
 _OPTIONAL = ("stock_value", "cycle_service_target", "fill_rate_target")
@@ -74,6 +76,7 @@ def plan_workbook(result: Evaluation, made: Made) -> bytes:
         *([_changes(plan, money)] if plan else []),
         _figures(result, "parts", _PARTS, [_shown(erp_values(each.parts)) for each in policies]),
         _figures(result, "stations", _STATIONS, [each.stations for each in policies]),
+        *(_of_view(each.name, each.table) for each in all_topics(result).sections if each.table and each.table.rows),
     ]
     return workbook_bytes([*sheets, _duals(plan, money)] if plan else sheets)
 
@@ -93,6 +96,19 @@ def _sheet(name: str, columns: list[tuple[SheetColumn, pd.Series]]) -> Sheet:
 
 def _names(title: str, names: pd.Series) -> tuple[SheetColumn, pd.Series]:
     return SheetColumn(title, "@", text_width(names.tolist())), names
+
+
+def _of_view(name: str, table: View) -> Sheet:
+    """Numbers stay numbers. A column that is formatted from anything else is written as the page shows it."""
+    columns = []
+    for at, (header, values, form) in enumerate(table.columns):
+        cells = pd.Series(values)
+        if form and pd.api.types.is_numeric_dtype(cells):
+            number = form.number_format if isinstance(form, wording.Fixed) else "General"
+            columns.append((SheetColumn(header, number), cells))
+        else:
+            columns.append(_names(header, pd.Series([row[at] for row in table.rows])))
+    return _sheet(name, columns)
 
 
 def _figures(result: Evaluation, name: str, figures: tuple[_Figure, ...], tables: list[pd.DataFrame]) -> Sheet:

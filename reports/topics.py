@@ -1,0 +1,21 @@
+"""The topics of a plan's or an evaluation's report, in the order in which they appear."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ..model.evaluation import Evaluation
+from .bill_topic import bill_topic
+from .demand_topic import demand_topic
+from .machines_topic import machines_topic
+from .topic import Topic
+
+_TOPICS: tuple[Callable[[Evaluation], Topic], ...] = (machines_topic, demand_topic, bill_topic)
+
+
+def all_topics(result: Evaluation) -> Topic:
+    topics = [each(result) for each in _TOPICS]
+    return Topic(
+        [sentence for topic in topics for sentence in topic.lead if sentence],
+        [section for topic in topics for section in topic.sections],
+    )
