@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -53,6 +54,7 @@ class Column:
     zero_is_empty: bool = False  # ERPs export 0 for a limit that nobody has set
     always_listed: bool = False  # the header is required, although some rows may be empty
     fills_down: bool = False  # an empty cell repeats the one above
+    usual: float = math.nan  # what a setting is when it is not given
     advanced: bool = False  # left out of the template, and a header that only resembles it is never an error
 
     @property
@@ -76,3 +78,8 @@ class TableSchema:
     @cached_property
     def by_name(self) -> dict[str, Column]:
         return {column.name: column for column in self.columns}
+
+    @property
+    def has_periods(self) -> bool:
+        """Quantities by part and date may come as a pivot table, by the names of periods, and in several files."""
+        return {"part", "date", "quantity"} <= self.by_name.keys()

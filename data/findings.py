@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..runtime.errors import InputError, Problem
+from .questions import Question
 
 MOST_PROBLEMS = 2_000
 
@@ -16,6 +17,7 @@ class Findings:
 
     errors: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)  # the warnings that a row would settle
     unreadable: set[str] = field(default_factory=set)  # tables that are there, but whose fault was reported
 
     def error(self, *problems: Problem) -> None:
@@ -25,6 +27,8 @@ class Findings:
 
     def warn(self, problem: Problem | str) -> None:
         self.warnings.append(str(problem))
+        if isinstance(problem, Question):
+            self.questions.append(problem)
 
     def raise_errors(self) -> None:
         if self.errors:

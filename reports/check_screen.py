@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
-
 from rich.console import Group
 from rich.padding import Padding
 from rich.text import Text
@@ -27,7 +25,9 @@ def check_fields(shop: Shop) -> dict[str, object]:
             "operations": len(shop.routings),
         },
         "columns": [
-            {"table": each.table, "file": each.label, **asdict(read)} for each in reading.tables for read in each.read
+            {"table": each.table, "file": each.label, "header": read.header, "column": read.column, "unit": read.unit}
+            for each in reading.tables
+            for read in each.read
         ],
         "unread_columns": reading.unread_columns,
         "unread_sheets": list(reading.unread_sheets),
@@ -41,7 +41,7 @@ def _history_fields(shop: Shop, history: History) -> dict[str, object]:
         "start": history.first_date.isoformat(),
         "end": history.last_date.isoformat(),
         "working_days": history.working_days,
-        "working_days_per_week": history.rules.days_per_week,
+        "working_days_per_week": history.rules.calendar.days_per_week,
         "lines_used": history.counted.lines_used,
         "returns": history.counted.returns,
         "lines_left_out": history.left_out,
@@ -94,7 +94,7 @@ def _history_block(history: History) -> Group:
     lines = [
         "Period: each line is an order of one day" if period == DAY else f"Period: {period.adjective} totals",
         f"Window: {history.first_date} to {history.last_date}, {count(history.working_days, 'working day')} "
-        f"at {history.rules.days_per_week} a week",
+        f"at {history.rules.calendar.days_per_week} a week",
         f"Used: {count(counted.lines_used, 'line')}{returns}",
         *(f"Left out: {count(number, 'line')} ({reason})" for reason, number in history.left_out.items()),
     ]

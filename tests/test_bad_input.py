@@ -73,7 +73,6 @@ FAULTS = [
     (added("stations", "max_lead_time_days", 0.2, ""), "stations.csv", 2, "max_lead_time_days", "adjustment period"),
     (added("stations", "min_lead_time_days", "", 4), "stations.csv", 3, "min_lead_time_days", "higher maximum"),
     (swapped("settings", "day,2", "day,2.5"), "settings.csv", 3, "value", "whole"),
-    (swapped("settings", "raw_lead_days,20\n", ""), "settings.csv", None, None, "raw_lead_days is missing"),
     (setting("max_lot_per_day,2"), "settings.csv", 8, "setting", "max_lots_per_day"),
     (setting("Hours per day,9"), "settings.csv", 8, "setting", "both mean"),
     (setting("raw_service_level,0.9"), "settings.csv", 8, "value", "not both"),

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from ...runtime.errors import Problem
 from ..column import Kind, TableSchema
 from ..findings import Findings
 from ..names import Names, check_unique
-from ..schema import DEMAND, PARTS, ROUTINGS, SETTINGS, STATIONS
+from ..schema import DEMAND, PARTS, ROUTINGS, SETTINGS, STATIONS, WORKING_WEEKS_PER_YEAR
 from ..tables.table import Table
-from ..tables.words import is_total
-from ..vectors import Ints
+from ..tables.words import is_bought, is_total
+from ..vectors import Flags, Ints
+from .working_days import read_calendar
 
 
 def _stand_in(schema: TableSchema) -> Table:
@@ -42,14 +45,37 @@ class Joined:
 
         self.visit_part = resolve(self.routings, self.part_names)
         self.visit_station = resolve(self.routings, self.station_names)
-        tiers, demand = tables.get("overtime_tiers"), tables.get("demand")
+        tiers = tables.get("overtime_tiers")
         self.tiers = (tiers, resolve(tiers, self.station_names)) if tiers else None
-        self.demand = [table for table in (demand, *demand.continuations) if len(table)] if demand is not None else []
+        self.demand = self.pieces(DEMAND)
+        self.calendar = read_calendar(self.settings, self.demand, findings)
+        if not self.settings.given("working_days_per_year")[0]:
+            self.settings.assume("working_days_per_year", WORKING_WEEKS_PER_YEAR * self.calendar.days_per_week)
         # After a demand table that could not be read, the parts' empty demand is no second fault.
         self.has_history = bool(self.demand) or DEMAND.name in findings.unreadable
         last = len(self.stations) - 1
         if last > 0 and last not in self.visit_station and is_total(self.stations.names["station"][last]):
             findings.warn(self.stations.problem(last, "station", "is read as an idle station; delete a row of totals"))
+
+    @property
+    def calendar_settings(self) -> dict[str, str]:
+        """What the settings need beside their numbers to give this calendar again, even without the orders."""
+        calendar = self.calendar
+        is_usual = calendar.weekdays == tuple(range(calendar.days_per_week)) and not self.settings.text("working_days")
+        texts = {"working_days": "" if is_usual else calendar.week_text, "shutdowns": calendar.shutdowns_text}
+        return {name: text for name, text in texts.items() if text}
+
+    @property
+    def bought(self) -> Flags:
+        """The rows of the parts table that are marked as bought."""
+        marks = self.parts.names.get("procurement", [""] * len(self.parts))
+        title = self.parts.titles.get("procurement", "")
+        return np.array([is_bought(mark, title) for mark in marks], dtype=bool)
+
+    def pieces(self, schema: TableSchema) -> list[Table]:
+        """The files or sheets of a table that have rows."""
+        first = self.tables.get(schema.name)
+        return [] if first is None else [table for table in (first, *first.continuations) if len(table)]
 
 
 class _Silent(Findings):

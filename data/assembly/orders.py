@@ -7,7 +7,7 @@ import numpy as np
 from ..findings import Findings, count, listing
 from ..history.lines import Lines, Rules
 from ..history.selection import select_lines
-from ..periods import PERIODS, Period
+from ..periods import PERIODS, Calendar, Period
 from ..tables.headers import squash
 from ..tables.table import Table, report_rows
 from .joined import Joined
@@ -19,7 +19,7 @@ def read_orders(joined: Joined, findings: Findings) -> Orders | None:
     parts, settings = joined.parts, joined.settings
     if not joined.demand or not len(parts):
         return None
-    rules = _rules(parts, settings, findings)
+    rules = _rules(parts, settings, joined.calendar, findings)
     lines = select_lines(joined.demand, joined.part_names, settings.text("cancelled_status"), findings)
     if lines is None:
         return None
@@ -38,14 +38,13 @@ def read_orders(joined: Joined, findings: Findings) -> Orders | None:
     return lines, rules
 
 
-def _rules(parts: Table, settings: Table, findings: Findings) -> Rules:
+def _rules(parts: Table, settings: Table, calendar: Calendar, findings: Findings) -> Rules:
     for table in (parts, settings):
         backwards = np.flatnonzero(table["history_end"] <= table["history_start"]).tolist()
         report_rows(table, backwards, "history_end", "must be after history_start", findings)
-    stated, year = settings["working_days_per_week"][0], settings["working_days_per_year"][0]
     return Rules(
         period=_period(settings, findings),
-        days_per_week=int(stated) if stated > 0 else 7 if year > 314 else 6 if year > 262 else 5,
+        calendar=calendar,
         start=float(settings["history_start"][0]),
         end=float(settings["history_end"][0]),
         part_start=parts["history_start"],

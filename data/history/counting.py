@@ -8,7 +8,7 @@ import numpy as np
 
 from ...runtime.errors import Problem
 from ..findings import Findings, count, listing
-from ..periods import DAY, WEEK, Calendar, as_date, week_and_weekday
+from ..periods import DAY, WEEK, Calendar, as_date
 from ..tables.dates import LATEST
 from ..vectors import Flags, Ints
 from .lines import Lines, Rules
@@ -97,7 +97,7 @@ def _calendar(lines: Lines, rules: Rules, findings: Findings) -> Calendar:
             f"{period.name}. If it is the total since the line before, that overstates the deviation: set "
             f"demand_period to the period of the totals. If not, set it to {period.name}."
         )
-    return Calendar(period, rules.days_per_week, int(week_and_weekday(lines.date)[0].min()))
+    return rules.calendar.for_totals(period, lines.date, lines.quantity)
 
 
 def _window(calendar: Calendar, order_dates: Ints, rules: Rules) -> tuple[int, int]:
@@ -114,11 +114,11 @@ def _window(calendar: Calendar, order_dates: Ints, rules: Rules) -> tuple[int, i
 def _describe(lines: Lines, counted: Counted, unmatched: float, findings: Findings) -> None:
     calendar, days = counted.calendar, int(counted.totals.edges[-1])
     week = calendar.days_per_week
-    off_days = int(((week_and_weekday(lines.date)[1] >= week) & (lines.quantity > 0)).sum())
+    off_days = int((~calendar.is_working(lines.date) & (lines.quantity > 0)).sum())
     if off_days and calendar.period == DAY:
         findings.warn(
             f"{lines.label}: {count(off_days, 'order')} outside the {week}-day week counted on the next working day "
-            f"({days:,} working days in all). If the shop works those days, set working_days_per_week."
+            f"({days:,} working days in all). If the shop works those days, set working_days."
         )
     ends = [counted.date(0).toordinal(), counted.date(days - 1).toordinal()]
     dates = np.unique(np.append(lines.date[lines.quantity >= 0], ends))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ..periods import Period
+from ..periods import Calendar, Period
 from ..vectors import Flags, Floats, Ints
 
 
@@ -39,7 +39,7 @@ class Rules:
     """The settings that override what would be inferred. A date that is not given is NaN."""
 
     period: Period | None
-    days_per_week: int
+    calendar: Calendar
     start: float
     end: float
     part_start: Floats

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..periods import (
     DAY,
+    FISCAL_MONTHS,
     FOUR_WEEKS,
     MONTH,
     QUARTER,
@@ -43,6 +44,8 @@ def _strict_period(dates: Ints, are_shared: bool) -> Period:
         on_edges = (since_start == 0).all() or (until_end == 0).all()
         return MONTH if on_edges and np.ptp(month) == 1 else DAY
     gaps = np.diff(dates)
+    if fiscal := _fiscal_months(gaps):
+        return fiscal
     for period in (TWO_WEEKS, FOUR_WEEKS):
         if np.median(gaps) == np.gcd.reduce(gaps) == period.rough_days:
             return period
@@ -69,9 +72,20 @@ def _strict_period(dates: Ints, are_shared: bool) -> Period:
     return WEEK if splits_weeks and len(dates) >= _NO_COINCIDENCE else DAY
 
 
+def _fiscal_months(gaps: Ints) -> Period | None:
+    """Three periods in a row make a quarter of 13 weeks, or of 14 in a year of 53."""
+    weeks = gaps // 7
+    if len(gaps) < _NO_COINCIDENCE - 1 or (gaps % 7).any() or weeks.min() < 4:
+        return None
+    quarters = np.convolve(weeks, [1, 1, 1], "valid")[np.convolve(weeks > 6, [1, 1, 1], "valid") == 0]
+    if len(quarters) < 2 or np.median(quarters) != 13 or not np.isin(quarters, (13, 14)).all():
+        return None
+    return next((period for period in FISCAL_MONTHS if period.pattern == tuple(weeks[:3])), FISCAL_MONTHS[0])
+
+
 def _has_a_few_odd_dates(period: Period, part: Ints, dates: Ints) -> bool:
     """Totals among which a date was mistyped, moved off a weekend, or is the day of the export."""
-    calendar, different = Calendar(period, 7), np.unique(dates)
+    calendar, different = Calendar(tuple(range(7)), period=period), np.unique(dates)
     firsts = different[np.unique(calendar.period_of(different), return_index=True)[1]]
     if len(firsts) < max(_NO_COINCIDENCE, _ON_THE_BEAT * len(different)):
         return False

@@ -24,6 +24,7 @@ from .core import (
     STATION,
     STATION_PLAN,
     STATIONS,
+    WORKING_WEEKS_PER_YEAR,
     layout_of,
 )
 from .forecast import FORECAST
@@ -57,6 +58,7 @@ __all__ = [
     "STATION",
     "STATIONS",
     "STATION_PLAN",
+    "WORKING_WEEKS_PER_YEAR",
     "WORK_ORDERS",
     "layout_of",
 ]

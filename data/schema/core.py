@@ -13,6 +13,12 @@ MOST_DRIFT = 3.0  # more is a percentage typed without its sign
 _advanced = partial(Column, advanced=True)
 
 
+def _usually(value: float, column: Column, unless: str = "") -> Column:
+    """The one place where a setting gets its default."""
+    text = f"{value:.0%}" if column.kind is Kind.SHARE else f"{value:g}"
+    return replace(column, usual=value, default=text + unless)
+
+
 def _numbered(words: str) -> str:
     return " ".join(word + tail for word in words.split() for tail in ("", "no", "nr", "number", "id", "code"))
 
@@ -23,6 +29,7 @@ DEFAULT_MAX_LOT_DAYS = 250.0
 DEFAULT_ADJUSTMENTS_PER_DAY = 4.0  # allows lead times down to a quarter of a day
 DEFAULT_RAW_SERVICE = 0.95
 DEFAULT_OVERTIME_SHARE = 0.25  # of capacity
+WORKING_WEEKS_PER_YEAR = 50
 FLOORS = ("machines", "paced")
 
 # fmt: off
@@ -44,14 +51,14 @@ _SETUP = Column("setup_hours", Kind.HOURS, "hours", "Setup time for one lot (s).
 _OVERTIME_COST = Column("overtime_cost", Kind.MONEY, "money/hour", "Cost of an hour above capacity (g).",
                         synonyms="overtimerate", per="hour")
 _ADJUSTMENTS = Column("adjustments_per_day", Kind.NUMBER, "times/day",
-                      "How often a day a station resets its production rate (m).", "4", least=1, whole=True)
+                      "How often a day a station resets its production rate (m).", least=1, whole=True)
 _RAW_LEAD = Column("raw_lead_days", Kind.DAYS, "days", "Delivery time of raw material (Ld).",
                    synonyms="rawlead rawleadtime rawmaterialleadtime", most=1e5)
-_MAX_LEAD = Column("max_lead_time_days", Kind.DAYS, "days", "Longest planned lead time allowed.", "3",
+_MAX_LEAD = Column("max_lead_time_days", Kind.DAYS, "days", "Longest planned lead time allowed.",
                    synonyms="maxleadtime maximumleadtime", strict=True, most=1e4)
 _FINISHED_SERVICE = Column("finished_service_level", Kind.SHARE, "share",
                            "Chance that finished stock lasts until a lot arrives, as 0.98 or 98%.",
-                           "required without `finished_safety_factor` or `finished_fill_rate`", least=0.5, most=1)
+                           least=0.5, most=1)
 _FILL_RATE = _advanced("finished_fill_rate", Kind.SHARE, "share",
                        "Share of demand to serve from stock at once, in place of `finished_service_level`.", "none",
                        synonyms="targetfillrate fillratetarget", hints="fillrate", least=0.5, most=1)
@@ -102,6 +109,13 @@ PARTS = TableSchema("parts", "One row a part.", synonyms="items materials", colu
               "estimated from the `demand` table, else 0", most=1),
     _advanced("made_to_order", Kind.NUMBER, "1 or 0", "1 if the part is made to order and holds no stock.",
               "0, unless its history has too few orders", most=1, whole=True),
+    _advanced("procurement", Kind.TEXT, "text", "`buy` or `make`. A bought item that nothing uses is left out.", "none",
+              synonyms="procurementtype proctype makebuy makeperbuy makeorbuy buypermake makebuycode "
+                       "sourcetype supplytype supplymethod replenishmentsystem replenishment defaultordertype "
+                       "defaultmaterialrequesttype "
+                       "purchased bought ispurchased ispurchaseitem makeflag manufactured beschaffung beschaffungsart "
+                       "beskz approvisionnement aprovisionamiento",
+              guesses="source sourcing typecode parttype itemtype routes type"),
     replace(_SHORTAGE_COST, default="the setting"),
     _advanced("on_hand", Kind.NUMBER, "units", "Stock on the shelf today, less backorders.", "none",
               synonyms="qtyonhand quantityonhand onhandqty onhandquantity stockonhand currentstock",
@@ -180,28 +194,34 @@ ROUTINGS = TableSchema("routings", "One row for each operation of a part.", colu
 ), synonyms="routes")
 
 SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a setting.", columns=(
-    Column("hours_per_day", Kind.HOURS, "hours", "Working hours in a day (1/b).", per="day",
-           synonyms="working work", most=24, least=0.1),
-    _ADJUSTMENTS,
-    Column("raw_review_days", Kind.DAYS, "days", "Time between raw material orders (Lr).",
-           synonyms="rawreview rawreviewperiod", most=1e5),
-    _RAW_LEAD,
+    _usually(8, Column("hours_per_day", Kind.HOURS, "hours", "Working hours in a day (1/b).", per="day",
+                       synonyms="working work", most=24, least=0.1)),
+    _usually(DEFAULT_ADJUSTMENTS_PER_DAY, _ADJUSTMENTS),
+    _usually(5, Column("raw_review_days", Kind.DAYS, "days", "Time between raw material orders (Lr).",
+                       synonyms="rawreview rawreviewperiod", most=1e5)),
+    _usually(10, _RAW_LEAD),
     Column("raw_safety_factor", Kind.NUMBER, "z", "Standard deviations of raw safety stock (zR).",
            "that of `raw_service_level`", most=10),
     Column("finished_safety_factor", Kind.NUMBER, "z", "Standard deviations of finished safety stock (zG).",
-           "required without `finished_service_level` or `finished_fill_rate`", most=10),
-    Column("raw_service_level", Kind.SHARE, "share", "Chance that raw stock lasts a review cycle, as 0.98 or 98%.",
-           "chosen by `plan`, else 95%", least=0.5, most=1),
-    _FINISHED_SERVICE,
-    Column("max_lots_per_day", Kind.NUMBER, "lots/day", "Most lots a day for one part (assumption A5).", "3",
-           strict=True),
-    _MAX_LEAD,
-    Column("annual_holding_rate", Kind.SHARE, "share/year", "Yearly cost of holding stock, as 0.25 or 25% of value.",
-           "required with `unit_cost` or `raw_cost`", most=1, per="year"),
+           "that of `finished_service_level`", most=10),
+    _usually(DEFAULT_RAW_SERVICE, Column("raw_service_level", Kind.SHARE, "share",
+                                         "Chance that raw stock lasts a review cycle, as 0.98 or 98%.",
+                                         least=0.5, most=1), ", or what `plan` finds cheaper"),
+    _usually(0.95, _FINISHED_SERVICE),
+    _usually(DEFAULT_LOTS_PER_DAY, Column("max_lots_per_day", Kind.NUMBER, "lots/day",
+                                          "Most lots a day for one part (assumption A5).", strict=True)),
+    _usually(DEFAULT_MAX_LEAD_TIME_DAYS, _MAX_LEAD),
+    _usually(0.25, Column("annual_holding_rate", Kind.SHARE, "share/year",
+                          "Yearly cost of holding stock, as 0.25 or 25% of value.", most=1, per="year")),
     Column("working_days_per_year", Kind.NUMBER, "days", "Turns the yearly rate into a daily one.",
-           "required with `unit_cost` or `raw_cost`", least=1, most=366),
-    Column("working_days_per_week", Kind.NUMBER, "days", "Working days from Monday on, for the `demand` table.",
-           "the fewest, from 5, that give `working_days_per_year`", least=1, most=7, whole=True),
+           "50 working weeks", least=1, most=366),
+    Column("working_days", Kind.TEXT, "list", "The days of the working week, as `Sun-Thu` or `Mon; Tue; Thu`.",
+           "`Mon-Fri`, unless the orders or `working_days_per_year` show another week",
+           synonyms="workdays workweek workingweek weekdays arbeitstage"),
+    _advanced("working_days_per_week", Kind.NUMBER, "days", "Working days from Monday on, in place of `working_days`.",
+              "none", least=1, most=7, whole=True),
+    _advanced("shutdowns", Kind.TEXT, "list", "Days without work, as `2025-08-04 to 2025-08-22; 2025-12-25`.", "none",
+              synonyms="shutdown holidays closures betriebsferien feiertage"),
     _FILL_RATE,
     _DRIFT,
     _SHORTAGE_COST,
@@ -216,7 +236,8 @@ SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a set
     _advanced("lead_time_step_days", Kind.DAYS, "days", "Planned lead times are multiples of this. 0 means any.", "0",
               synonyms="leadtimestep", most=1e4),
     _advanced("demand_period", Kind.TEXT, "text",
-              "What a line of the `demand` table covers: `day`, `week`, `2 weeks`, `4 weeks`, `month` or `quarter`.",
+              "What a line of the `demand` table covers: `day`, `week`, `2 weeks`, `4 weeks`, `month`, `quarter`, or "
+              "a fiscal month of `4-4-5`, `4-5-4` or `5-4-4` weeks.",
               "what the dates show"),
     _HISTORY_START,
     _HISTORY_END,

@@ -15,7 +15,7 @@ from .numbers import BadCell, Convention, read_clock, read_numeral
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _OTHER_SPACE = re.compile("[\xa0\u2007\u202f]")
 _ERROR_CODE = re.compile(r"#(?:N/A|NV|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!)")
-_LONGEST_NAME = 1_000
+_LONGEST_NAME, _LONGEST_TEXT = 1_000, 32_767  # the second is all that a spreadsheet's cell holds
 
 
 def read_name(cell: Cell) -> str:
@@ -45,7 +45,7 @@ def read_text(cell: Cell) -> str:
         return cell.text
     if isinstance(cell, int | float):
         return f"{cell:.15g}"
-    return _CONTROL.sub(" ", str(cell))[:_LONGEST_NAME] if isinstance(cell, str | dt.date) else ""
+    return _CONTROL.sub(" ", str(cell))[:_LONGEST_TEXT] if isinstance(cell, str | dt.date) else ""
 
 
 class NumberReader:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...runtime.errors import Problem
 from ...runtime.workers import Progress, no_progress
 from ..column import Kind, TableSchema
 from ..findings import Findings, listing
-from ..schema import DEMAND, SETTING_ROWS, SETTINGS, layout_of
+from ..schema import SETTING_ROWS, SETTINGS, layout_of
 from .cells import NumberReader, read_name, read_text
 from .choices import Choices
 from .columns import Source, assign_columns
@@ -34,7 +36,9 @@ def clean_table(
     columns = {name: tidy(table, name, cells, findings) for name, cells in columns.items()}
     numeric = (cells for name, cells in columns.items() if schema.by_name[name].kind.is_number)
     texts = [cell for cells in numeric for cell in cells if isinstance(cell, str)]
-    numbers = NumberReader(Convention(texts, grid.point_is_decimal))
+    convention = Convention(texts, grid.point_is_decimal)
+    numbers = NumberReader(convention)
+    table.dialect = replace(grid.dialect, decimal=convention.decimal_mark or grid.dialect.decimal)
     for done, (name, cells) in enumerate(columns.items(), 1):
         convert_column(table, name, cells, units.get(name), numbers, findings)
         progress(stage, done, len(columns))
@@ -47,7 +51,7 @@ def _split(
     """The table, the cells of each column that is read, and those of its unit column."""
     if not (as_typed := find_layout(grid, schema, choices, findings)):
         return None
-    layout = as_lines(as_typed, choices, findings) if schema is DEMAND else as_typed
+    layout = as_lines(as_typed, schema, choices, findings) if schema.has_periods else as_typed
     rows = [number for number, _ in layout.body]
     table = Table(schema, grid.label, rows, header_row=layout.header_row, unpivoted=layout.unpivoted)
     assigned = assign_columns(table, Source(layout.titles, layout.cells, layout.problem), choices, findings)
@@ -58,7 +62,7 @@ def _split(
             findings.error(Problem(message, grid.label, layout.header_row, column.name))
             table.refused.add(column.name)
     used = {places[0] for places in assigned.positions.values()}
-    check_stray_cells(as_typed, grid.delimiter, used, findings)
+    check_stray_cells(as_typed, grid.dialect.delimiter, used, findings)
     if any(column.kind is Kind.NAME for column in missing) or (missing and schema is SETTING_ROWS):
         findings.unreadable.add(schema.name)
         return None

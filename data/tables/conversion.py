@@ -113,18 +113,21 @@ def _times(
 ) -> list[float]:
     header, unit_title = table.headers[name], table.unit_titles[name]
     overruling: set[Cell] = set()
+    factors: dict[Cell, float] = {}
 
     def read(time: tuple[Cell, Cell]) -> float:
         cell, unit = time
         if _plain_number(cell) == 0 and unit is None:
             return numbers.read(cell, header)  # no time at all needs no unit
         own: Header = row_header(header, unit, unit_title, "base_quantity" in table.headers)
+        factors[unit] = own.factor / own.base_quantity
         if header.has_unit and (own.factor, own.is_rate) != (header.factor, False):
             overruling.add(unit)
         return numbers.read(cell, own)
 
     times = [None if cell is None else (cell, unit) for cell, unit in zip(cells, units, strict=True)]
     values = convert(table, name, times, read, np.nan, findings)
+    table.row_factors[name] = np.array([factors.get(unit, header.factor) for unit in units])
     if rows := [row for row, time in zip(table.rows, times, strict=True) if time and time[1] in overruling]:
         findings.warn(
             f"{table.label}: in {count(len(rows), 'row')} ({listing(rows, 8)}) '{unit_title}' names another unit than "

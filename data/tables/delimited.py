@@ -14,7 +14,7 @@ from itertools import islice
 from ...runtime.errors import InputError, Problem
 from ...runtime.workers import Progress
 from ..column import TableSchema
-from .grid import BLANKS, MOST_COLUMNS, Cell, Grid, Row, check_size, gather
+from .grid import BLANKS, MOST_COLUMNS, Cell, Dialect, Grid, Row, check_size, gather
 from .headers import HEADER_SEARCH_ROWS, header_score, match_header
 
 _DELIMITERS = ",;\t|"
@@ -24,11 +24,12 @@ _FORMULA_START = re.compile(r"'*[=+\-@]")
 _WIDEST_EXCEL_ROW = 16_384
 
 
-def read_delimited(label: str, text: str, schema: TableSchema, progress: Progress) -> Grid:
+def read_delimited(label: str, text: str, encoding: str, schema: TableSchema, progress: Progress) -> Grid:
     if "\0" in text:
         raise InputError(Problem("is not a text file; save it as 'CSV UTF-8'", label))
     lines = max(text.count("\n"), text.count("\r"))
     check_size(label, lines)
+    is_marked, ending = text.startswith("\ufeff"), re.search(r"\r\n|\r|\n", text)
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if declared := _SEP_LINE.match(text):
         # Excel hides this line, so it has no row number.
@@ -42,7 +43,10 @@ def read_delimited(label: str, text: str, schema: TableSchema, progress: Progres
         else text
     )
     rows = gather(label, _rows(label, text, delimiter), lines, progress)
-    return Grid(label, rows, delimiter, point_is_decimal=delimiter == ",")
+    # Where no number shows the decimal mark: spreadsheets separate by semicolons where it is the comma.
+    decimal = "," if delimiter == ";" else "."
+    dialect = Dialect("text", delimiter, decimal, encoding, is_marked, ending[0] if ending else "\r\n")
+    return Grid(label, rows, dialect, point_is_decimal=delimiter == ",")
 
 
 def _reader(lines: Iterable[str], delimiter: str, strict: bool) -> Iterator[list[str]]:

@@ -11,11 +11,11 @@ from ...runtime.errors import Problem
 from ..findings import Findings
 
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)]
 _WORD = r"[^\x00-@\[-`{-\x7f\xa0]+"
@@ -25,8 +25,8 @@ _SAMPLE_BYTES = 200_000
 _STRAY_BYTE, _MOST_STRAY_BYTES = re.compile("[\udc80-\udcff]"), 20
 
 
-def decode_all(files: Mapping[str, bytes], encoding: str | None, findings: Findings) -> dict[str, str]:
-    """Decodes files that belong together. They share one code page, or their names would not match."""
+def decode_all(files: Mapping[str, bytes], encoding: str | None, findings: Findings) -> dict[str, tuple[str, str]]:
+    """Each file's text and encoding. Files share one code page, or their names would not match."""
     texts: dict[str, str] = {}
     legacy: dict[str, bytes] = {}
     for label, raw in files.items():
@@ -40,23 +40,24 @@ def decode_all(files: Mapping[str, bytes], encoding: str | None, findings: Findi
                 texts[label] = mended
             else:
                 legacy[label] = raw
+    decoded = {label: (text, _marked_encoding(files[label]) or "utf-8") for label, text in texts.items()}
     if not legacy:
-        return texts
+        return decoded
     page = encoding or _code_page(b"\n".join(legacy.values()), "\n".join(texts.values()))
     letters: list[str] = []
     for label, raw in legacy.items():
         try:
-            texts[label] = raw.decode(page)
+            decoded[label] = raw.decode(page), page
         except (UnicodeError, LookupError):
             findings.error(Problem(f"cannot be read as UTF-8 or {page}; save it as 'CSV UTF-8'", label))
         else:
-            letters = letters or [word for word in _odd_words(texts[label]) if word.isalpha()]
+            letters = letters or [word for word in _odd_words(decoded[label][0]) if word.isalpha()]
     if letters and not encoding:
         findings.warn(
             f"{', '.join(legacy)}: not UTF-8, so read as Windows code page {page}, which gives '{letters[0]}'. "
             "If that is wrong, save as 'CSV UTF-8' or pass --encoding."
         )
-    return texts
+    return decoded
 
 
 def _with_stray_bytes(label: str, raw: bytes, findings: Findings) -> str | None:

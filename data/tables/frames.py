@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...runtime.errors import InputError, Problem
-from .grid import Cell, Duration, Grid, Row, text_cell
+from .grid import Cell, Dialect, Duration, Grid, Row, text_cell
 
 
 def frame_grid(label: str, frame: object) -> Grid:
@@ -25,7 +25,7 @@ def frame_grid(label: str, frame: object) -> Grid:
     for number, row in enumerate(zip(*columns, strict=True), 2):
         if row.count(None) < len(row):
             rows.append((number, list(row)))
-    return Grid(label, rows, point_is_decimal=True)
+    return Grid(label, rows, Dialect("frame"), point_is_decimal=True)
 
 
 def _cell(value: Any) -> Cell:

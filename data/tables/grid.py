@@ -6,6 +6,7 @@ import datetime as dt
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 from ...runtime.errors import InputError, Problem
 from ...runtime.workers import Progress, no_progress
@@ -51,12 +52,24 @@ NO_SAVED_VALUE = Unreadable("the formula has no saved value; open the workbook, 
 
 
 @dataclass(frozen=True)
+class Dialect:
+    """How a table's file is written."""
+
+    kind: Literal["text", "workbook", "frame"] = "workbook"  # a web page counts as a workbook
+    delimiter: str | None = None
+    decimal: str = "."
+    encoding: str = "utf-8"  # a Python codec that writes no byte order mark of its own
+    has_byte_order_mark: bool = False
+    line_ending: str = "\r\n"
+
+
+@dataclass(frozen=True)
 class Grid:
     """The rows that are not blank, each with the number a spreadsheet gives it."""
 
     label: str
     rows: list[Row]
-    delimiter: str | None = None
+    dialect: Dialect = Dialect()
     point_is_decimal: bool = False  # how to read 1.250 when no other number tells
     hidden_rows: frozenset[int] = frozenset()
 

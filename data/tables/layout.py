@@ -58,7 +58,7 @@ def find_layout(grid: Grid, schema: TableSchema, choices: Choices, findings: Fin
         candidates = [at for at, score in enumerate(scores) if score]
         start = max(candidates, key=lambda at: sum(cell is not None for cell in grid.rows[at][1]))
     header_row, header = grid.rows[start]
-    framed = grid.delimiter == "|" and header[0] is None
+    framed = grid.dialect.delimiter == "|" and header[0] is None
     # Paged reports repeat their header.
     body = [each for each in grid.rows[start + 1 :] if each[1] != header and not _is_decoration(each[1], framed)]
     if hidden := [number for number, _ in body if number in grid.hidden_rows]:

@@ -117,9 +117,9 @@ def _wanted(
     """Leaves out what only has the name of an optional table, or what the planner has set aside."""
     if schema is COLUMNS:
         return [grid for _, grid in found if max(header_scores(grid, schema, choices), default=0) >= 2]
-    if schema is not DEMAND:
+    if not schema.has_periods:
         return _best_sheet([grid for _, grid in found], schema, choices, findings)
-    if "parts" in earlier and earlier["parts"].given("demand_mean").all():
+    if schema is DEMAND and "parts" in earlier and earlier["parts"].given("demand_mean").all():
         found = [(name, grid) for name, grid in found if not is_sequel(name)]  # an archive
     kept = [grid for name, grid in found if not choices.ignores(name)]
     return [grid for grid in kept if any(header_scores(grid, schema, choices))] or kept[:1]

@@ -91,6 +91,10 @@ class Convention:
                 elif numeral.with_point is None:
                     self._commas.append(text)
 
+    @property
+    def decimal_mark(self) -> str | None:
+        return "," if len(self._commas) > len(self._points) else "." if self._points else None
+
     def value(self, text: str, numeral: Numeral) -> float:
         point, comma = numeral.with_point, numeral.with_comma
         if point is not None and comma is not None:

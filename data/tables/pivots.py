@@ -1,4 +1,4 @@
-"""Turns the other layouts of a demand table into one line for each part and date."""
+"""Turns the other layouts of demand or a forecast into one line for each part and date."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ...runtime.errors import Problem
+from ..column import TableSchema
 from ..findings import Findings
 from ..periods import QUARTER
-from ..schema import DEMAND
 from .cells import read_text
 from .choices import Choices
 from .contents import holds_numbers
@@ -28,14 +28,14 @@ _YEAR_HEADERS = ("year", "yr", "jahr", "année", "annee", "año", "anno", "ano",
 _ASSUMED_YEAR = 2025  # any will do: the year moves a month's working days by one or two
 
 
-def as_lines(layout: Layout, choices: Choices, findings: Findings) -> Layout:
-    headers = {at: header for at, title in layout.titles.items() if (header := choices.match(title, DEMAND))}
+def as_lines(layout: Layout, schema: TableSchema, choices: Choices, findings: Findings) -> Layout:
+    headers = {at: header for at, title in layout.titles.items() if (header := choices.match(title, schema))}
     meanings = {at: header.column.name for at, header in headers.items()}
     named = set(meanings.values())
     if (
         "part" in named
         and not {"date", "quantity"} <= named
-        and len(periods := _periods(layout, choices, findings)) > 1
+        and len(periods := _periods(layout, schema, choices, findings)) > 1
     ):
         return _unpivoted(layout, periods, "date", meanings)
     layout = _with_years(layout, [at for at, name in meanings.items() if name == "date"])
@@ -49,12 +49,12 @@ def as_lines(layout: Layout, choices: Choices, findings: Findings) -> Layout:
     return layout
 
 
-def _periods(layout: Layout, choices: Choices, findings: Findings) -> dict[int, Cell]:
+def _periods(layout: Layout, schema: TableSchema, choices: Choices, findings: Findings) -> dict[int, Cell]:
     """The headers that name a period or a day."""
     cells = {
         at: _QUANTITY_WORD.sub("", cell) if isinstance(cell, str) else cell
         for at, cell in enumerate(layout.header)
-        if cell is not None and not choices.ignores(read_text(cell), DEMAND.name)
+        if cell is not None and not choices.ignores(read_text(cell), schema.name)
     }
     periods: dict[int, Cell] = {at: cell for at, cell in cells.items() if looks_like_date(cell)}
     if len(periods) < 2:

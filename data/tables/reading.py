@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..column import Kind
 from ..findings import listing
+from ..schema import PARTS, STATIONS
 from .choices import Choices
+from .grid import Dialect
 from .headers import Header, squash
 from .table import Table, Unread
 
@@ -22,6 +24,11 @@ class HeaderReading:
     header: str
     column: str
     unit: str  # empty where it is the column's own
+    factor: float = 1.0  # a cell times this is the value in the column's own unit
+    row_factors: Mapping[str, float] = field(default_factory=dict)  # by part or station, where each names its unit
+
+    def factor_for(self, name: str) -> float:
+        return self.row_factors.get(name, self.factor)
 
 
 @dataclass(frozen=True)
@@ -30,12 +37,19 @@ class TableReading:
     label: str
     read: tuple[HeaderReading, ...]
     unread: tuple[str, ...]
+    dialect: Dialect
+
+    def header_of(self, column: str) -> HeaderReading | None:
+        return next((each for each in self.read if each.column == column), None)
 
 
 @dataclass(frozen=True)
 class Reading:
     tables: tuple[TableReading, ...] = ()
     unread_sheets: tuple[str, ...] = ()
+
+    def of(self, table: str) -> TableReading | None:
+        return next((each for each in self.tables if each.table == table), None)
 
     @property
     def unread_columns(self) -> dict[str, list[str]]:
@@ -55,8 +69,12 @@ def account_of(table: Table) -> TableReading:
             title, unit = listing(across, 3), "the cells" if name == "quantity" else "the headers"
         elif name in table.unit_titles:
             unit = f"each row's unit from '{table.unit_titles[name]}'"
-        read.append(HeaderReading(title, name, unit))
-    return TableReading(table.schema.name, table.label, tuple(read), tuple(each.title for each in table.unread))
+        by_row = {}
+        if name in table.row_factors and table.schema in (PARTS, STATIONS):
+            by_row = dict(zip(table.names[table.schema.columns[0].name], table.row_factors[name].tolist(), strict=True))
+        read.append(HeaderReading(title, name, unit, header.factor / header.base_quantity, by_row))
+    unread = tuple(each.title for each in table.unread)
+    return TableReading(table.schema.name, table.label, tuple(read), unread, table.dialect)
 
 
 def _unit(header: Header) -> str:

@@ -80,10 +80,11 @@ class Sources:
         for schema, file in files:
             if file.name in texts:
                 with self._noting(schema):
-                    if is_markup(text := texts[file.name].lstrip("\ufeff")):
-                        grid = read_web_page(file.name, text)
+                    text, encoding = texts[file.name]
+                    if is_markup(unmarked := text.lstrip("\ufeff")):
+                        grid = read_web_page(file.name, unmarked)
                     else:
-                        grid = read_delimited(file.name, text, layout_of(schema), self._progress)
+                        grid = read_delimited(file.name, text, encoding, layout_of(schema), self._progress)
                     self.grids.setdefault(schema.name, []).append((file.name, grid))
             elif file.name in raw:
                 self._findings.unreadable.add(schema.name)

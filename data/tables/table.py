@@ -13,6 +13,7 @@ from ..column import TableSchema
 from ..findings import Findings, count, listing
 from ..periods import Period
 from ..vectors import Flags, Floats
+from .grid import Dialect
 from .headers import Header
 
 
@@ -38,6 +39,8 @@ class Table:
     percents: dict[str, list[bool]] = field(default_factory=dict)  # for scenarios, whose rows differ in kind
     setting_rows: dict[str, int] = field(default_factory=dict)
     header_row: int | None = None
+    dialect: Dialect = field(default_factory=Dialect)
+    row_factors: dict[str, Floats] = field(default_factory=dict)  # for a column whose rows name their own units
     refused: set[str] = field(default_factory=set)  # columns whose header was already reported
     unread: list[Unread] = field(default_factory=list)
     unit_titles: dict[str, str] = field(default_factory=dict)  # for a time, the header of its unit column
@@ -49,13 +52,21 @@ class Table:
         return len(self.rows)
 
     def __getitem__(self, column: str) -> Floats:
-        return self.numbers[column] if column in self.numbers else np.full(len(self), np.nan)
+        """A setting that is not given has its default."""
+        usual = self.schema.by_name[column].usual if column in self.schema.by_name else np.nan
+        if column not in self.numbers:
+            return np.full(len(self), usual)
+        return self.numbers[column] if np.isnan(usual) else np.where(self.filled[column], self.numbers[column], usual)
 
     def given(self, column: str) -> Flags:
         return self.filled[column] if column in self.filled else np.full(len(self), column in self.refused)
 
     def get(self, column: str, default: float | Floats) -> Floats:
         return np.where(self.given(column), self[column], default)
+
+    def assume(self, setting: str, value: float) -> None:
+        """Gives a default that depends on other input."""
+        self.numbers[setting], self.filled[setting] = np.array([float(value)]), np.array([False])
 
     def text(self, setting: str) -> str:
         return self.names.get(setting, [""])[0]

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from ...runtime.errors import Problem
 from ..column import TableSchema
 from ..findings import Findings
-from ..schema import COLUMNS, DEMAND
+from ..schema import COLUMNS
 from .headers import squash
 
 _SEQUEL = r"(?:part|page|sheet)?\d\d?|cont(?:d|inued)?\d?"
@@ -32,7 +32,7 @@ def choose(
         if len(names) > 1:
             findings.error(Problem(f"{' and '.join(names)} could each be the {schema.name} table; keep one", place))
             findings.unreadable.add(schema.name)
-        elif names := names + (_sequels(keys, [own, *others], bool(names)) if schema is DEMAND else []):
+        elif names := names + (_sequels(keys, [own, *others], bool(names)) if schema.has_periods else []):
             chosen[schema] = names
         elif schema is not COLUMNS:
             missing.append(schema)

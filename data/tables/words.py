@@ -17,6 +17,8 @@ _RETIRED = re.compile("obsolete|inactive|discontinued|deleted|expired|blocked|ar
 _RETURN = re.compile("returns?|returned|rma|credit( note| memo)?|reversal|retoure?|gutschrift|storno", re.IGNORECASE)
 _TENTATIVE = re.compile(r"(forecast|budget|quot(e|ation)|draft|prognose|angebot|entwurf|devis|prévision)s?\b.*", re.I)
 _PER_LOT = re.compile("((per|pro|je|par|por) ?|/)?(lot|batch|los|lote)|fixed ?(time)?", re.IGNORECASE)
+_BOUGHT = re.compile(r"buy|bought|purch|extern|fremd|kauf|achet|achat|compra|acquist|inkoop", re.IGNORECASE)
+_MADE = re.compile("make|made|manufact|eigen|fabri", re.IGNORECASE)
 _NOTHING = frozenset(["null", "(null)", "<null>", "\\n", "none", "n/a", "na", "<na>"])
 _NO = re.compile("0|no|n|false|f|nein|falsch|non|faux|falso|nee|onwaar|nej|nei|ei|nie|ne|nem|nu|n[ãa]o|hayır|нет|否")
 _ZEROS = re.compile("[-0.,/: ]*")  # also 0.00, and the empty date 00.00.0000
@@ -41,6 +43,14 @@ def is_return(kind: str) -> bool:
 
 def is_tentative(kind: str) -> bool:
     return bool(_TENTATIVE.fullmatch(kind))
+
+
+def is_bought(mark: str, title: str) -> bool:
+    """Under a header such as "Purchased" or "Make flag", the cells say yes or no."""
+    says_bought, says_made = bool(_BOUGHT.search(title)), bool(_MADE.search(title))
+    if says_bought != says_made and is_flag(mark):
+        return is_no(mark) == says_made
+    return mark.casefold() in ("b", "p", "f") or bool(_BOUGHT.search(mark) and not _MADE.search(mark))
 
 
 def is_per_lot(basis: str) -> bool:
