@@ -39,5 +39,9 @@ class Algebra:
         """Marks a quantity that is a component of the Pyomo model."""
         return values
 
+    def intermediate(self, name: str, by_part: Vector) -> Vector:
+        """Marks a long expression that is used many times over. Pyomo would walk it each time, so it is a variable."""
+        return by_part
+
 
 NUMBERS = Algebra()

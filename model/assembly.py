@@ -12,6 +12,7 @@ from . import equations as eq
 from .algebra import NUMBERS, Algebra, Rows, Vector
 from .caps import Caps
 from .columns import at_rows, columns_at
+from .costs import PartUsage, PerUnitPrice, part_costs
 from .formulations import Choice, find_formulation
 from .formulations.base import Named, Stock, Visits
 from .state import PartFigures, State, StationFigures
@@ -79,6 +80,15 @@ class Assembly:
         """How often a search may repeat a step whose work grows with the shop. A clock would not be reproducible."""
         return budget_visits // max(len(self.shop.visit_part), 1)
 
+    def own_cost_names(self) -> list[str]:
+        """The costs that only this formulation knows, and that no simulation charges."""
+        state, own = self.at(self.baseline), self.formulation
+        by_part = own.more_part_costs(NUMBERS, self.shop, state.lots, state.parts.sums)
+        return [
+            *by_part,
+            *own.more_station_costs(NUMBERS, self.shop, state.planned_lead_time_days, state.stations.sums),
+        ]
+
     def at(self, decisions: Floats) -> State:
         return self.state(*self.split(decisions))
 
@@ -134,18 +144,17 @@ class Assembly:
 
     def part_figures(self, algebra: Algebra, part: ShopArrays, lots: Vector, sums: Named) -> PartFigures:
         # Lots and demand count good units. Each of those takes `start_factor` units of raw material.
-        raw = Stock(*(part.start_factor * units for units in self.formulation.raw_stock(algebra, part, lots)))
+        good = self.formulation.raw_stock(algebra, part, lots)
+        raw = Stock(part.start_factor * good.target, part.start_factor * good.on_hand)
         finished = self.formulation.finished_stock(algebra, part, lots, sums)
-        raw_rate, finished_rate = part.raw_holding_cost, part.finished_holding_cost
-        costs = {
-            "raw_material": raw_rate * raw.on_hand,
-            "finished_goods": finished_rate * finished.on_hand,
-            "work_in_process": eq.work_in_process_cost(
-                raw_rate * part.start_factor, finished_rate, part.demand_mean, sums["lead_time"]
-            ),
-            **({"setup": part.setup_cost * part.demand_mean / lots} if self.shop.setup_cost.any() else {}),
-            **self.formulation.more_part_costs(algebra, part, lots, sums),
-        }
+        usage = PartUsage(
+            raw_units=raw.on_hand,
+            finished_units=finished.on_hand,
+            work_in_process_units=PerUnitPrice(lambda price: price * part.demand_mean * sums["lead_time"]),
+            lots_per_day=PerUnitPrice(lambda price: eq.lots_per_day(price * part.demand_mean, lots)),
+            backorder_units=finished.backorders,
+        )
+        costs = {**part_costs(self.shop, usage, part), **self.formulation.more_part_costs(algebra, part, lots, sums)}
         return PartFigures(sums, costs, raw, finished, part)
 
     def station_figures(

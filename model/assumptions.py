@@ -12,6 +12,7 @@ from ..data.vectors import Flags, Floats
 from . import equations as eq
 from .assembly import Assembly
 from .caps import cap_label
+from .costs import TERMS
 from .formulations.paper import Paper
 from .state import State
 
@@ -58,6 +59,11 @@ def assumption_warnings(assembly: Assembly, state: State) -> list[str]:
             f"Overtime that may be impossible at {_worst_first('station', shop.stations, impossible, overtime)}: "
             f"{shop.stations[worst]} needs {overtime[worst]:,.1f} hours a day on top of its {capacity[worst]:,.4g}. "
             "Check capacity_hours and the times, or set max_overtime_hours to what can be worked."
+        )
+    if left_out := [term.name for term in TERMS if term.applies(shop) and term.name not in state.parts.costs]:
+        warnings.append(
+            f"The {assembly.formulation.name} formulation leaves out the {' and '.join(left_out)} cost. "
+            "`--model flow` and `lotlead plan` charge it."
         )
     return warnings + (_normal_warnings(shop, state) if isinstance(assembly.formulation, Paper) else [])
 

@@ -50,6 +50,7 @@ def model_of(assembly: Assembly, start: Floats, whole_lots: bool = False) -> Mod
     model: Model = pyo.ConcreteModel(name="lotlead")
     # These let a solve name the source of each limit, and price setups.
     model.shop_arrays, model.formulation = shop, type(assembly.formulation)
+    model.intermediates = []  # each defined by those before it
     with PauseGC():
         _add_decisions(model, assembly)
         decisions, capacity = (_vector(model.q.values()), _vector(model.tau.values())), model.capacity_hours.values()
@@ -85,6 +86,10 @@ def set_start(model: Model, state: State) -> None:
                 for key, variable in variables.items():
                     if not variable.fixed:
                         variable.set_value(by_name[key], skip_validation=True)
+    for name in model.intermediates:
+        for definition in model.component(f"define_{name}").values():
+            variable, expression = definition.expr.args
+            variable.set_value(pyo.value(expression))
 
 
 def _vector(members: Iterable[Component]) -> Vector:
@@ -162,6 +167,14 @@ class _Expressions(Algebra):
         for at, term in zip(owner.tolist(), values.tolist(), strict=True):
             terms[at].append(term)
         return _vector(map(_sum, terms))
+
+    def intermediate(self, name: str, by_part: Vector) -> Vector:
+        model = self._model
+        model.add_component(name, own := pyo.Var(model.parts))
+        equalities = {key: own[key] == value for key, value in _by_name(model.shop_arrays.parts, by_part).items()}
+        model.add_component(f"define_{name}", pyo.Constraint(model.parts, rule=equalities))
+        model.intermediates.append(name)
+        return _vector(own.values())
 
     def named(self, name: str, rows: Rows, values: Vector) -> Vector:
         """A station without work is in no component, and keeps its expression."""

@@ -19,11 +19,11 @@ from . import equations as eq
 from .assembly import Assembly
 from .assumptions import assumption_warnings, limit_warnings, station_lots_per_day
 from .caps import no_caps
+from .costs import STOCKS
 from .formulations import Choice, find_formulation
 from .state import State
 
 FORMAT_VERSION = 1
-STOCKS = ("raw_material", "finished_goods", "work_in_process")
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from ...data.policy import Policy
 from ...runtime.errors import InputError
 from .base import Formulation
-from .flow import Flow
+from .flow import FlowFormulation
 from .paper import Paper
 
 Choice = str | type[Formulation]
-_BY_NAME: dict[str, type[Formulation]] = {each.name: each for each in (Paper, Flow)}
+_BY_NAME: dict[str, type[Formulation]] = {each.name: each for each in (Paper, FlowFormulation)}
 
 
 def find_formulation(choice: Choice | None, policy: Policy | None = None) -> type[Formulation]:

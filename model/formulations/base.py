@@ -51,6 +51,7 @@ class Links(NamedTuple):
 class Stock(NamedTuple):
     target: Vector  # the reorder point, or the order-up-to level
     on_hand: Vector  # the mean
+    backorders: Vector | None = None  # the mean, if the formulation knows it
 
 
 class Formulation(ABC):

@@ -55,19 +55,19 @@ def lognormal_hours_above(algebra: Algebra, mean: Vector, variance: Vector, thre
     return mean * algebra.upper_tail(score - spread / 2) - threshold * algebra.upper_tail(score + spread / 2)
 
 
-class Flow(Formulation):
+class FlowFormulation(Formulation):
     name = "flow"
     smoothing_is_variable = True
 
     def __init__(self, shop: ShopArrays) -> None:
         super().__init__(shop)
-        self._raw = flow_stock.RawStock(shop)
+        self._raw, self._finished = flow_stock.RawStock(shop), flow_stock.FinishedStock(shop)
         # A lot is released at an adjustment, so at its first station it does not wait half a period for one.
         is_first = (np.diff(shop.visit_part, prepend=-1) > 0) & (shop.days_before_first_visit[shop.visit_part] % 1 == 0)
         self._head_start = is_first / (2 * shop.adjustments_per_day[shop.visit_station])
         self._counted = share_of_lot_time(_run_load(shop) / shop.hours_per_day)
         earlier, later = _pairs_on_a_route(shop)
-        self._echo = _echoes(shop, earlier, later)
+        self._revisits = _revisit_hours(shop, earlier, later)
         burst_days = _burst_days(shop)[earlier]
         longest = shop.max_lead_time_days[shop.visit_station[earlier]]
         felt = 12 * burst_spread(longest, np.maximum(burst_days, _NEXT_TO_NOTHING)) ** 2 > _FELT
@@ -88,11 +88,11 @@ class Flow(Formulation):
         smoothed = f / (1 + visits.upstream * f**2) ** 0.5 if len(self.links.visit) else f
         by_demand = (part.demand_std**2 * smoothed + (part.demand_drift * part.demand_mean) ** 2) / visits.lot**2
         by_rounding = rounding_variance(f, days_between_noisy_lots(part.demand_mean, part.demand_std, visits.lot))
-        if self._echo is None:
+        if self._revisits is None:
             return {"production_variance": hours**2 * (by_demand + by_rounding)}
-        echo_run, echo_setup = (at_rows(visits.own, each) for each in self._echo)
-        echo = eq.lot_hours(echo_run, echo_setup, visits.lot)
-        return {"production_variance": hours * ((hours + echo) * by_demand + hours * by_rounding)}
+        other_run, other_setup = (at_rows(visits.own, each) for each in self._revisits)
+        revisits = eq.lot_hours(other_run, other_setup, visits.lot)
+        return {"production_variance": hours * ((hours + revisits) * by_demand + hours * by_rounding)}
 
     def production_variance(self, sums: Named, smoothing: Vector) -> Vector:
         return sums["production_variance"]
@@ -101,7 +101,7 @@ class Flow(Formulation):
         return lognormal_hours_above(algebra, mean, variance, threshold)
 
     def finished_stock(self, algebra: Algebra, part: ShopArrays, lot: Vector, sums: Named) -> Stock:
-        return flow_stock.finished_stock(algebra, part, lot, sums["lead_time"], sums["lead_time_variance"])
+        return self._finished.stock(algebra, part, lot, sums["lead_time"], sums["lead_time_variance"])
 
     def raw_stock(self, algebra: Algebra, part: ShopArrays, lot: Vector) -> Stock:
         return self._raw.stock(algebra, part, lot)
@@ -115,7 +115,7 @@ def _pairs_on_a_route(shop: ShopArrays) -> tuple[Ints, Ints]:
     return earlier[same_part], later[same_part]
 
 
-def _echoes(shop: ShopArrays, earlier: Ints, later: Ints) -> tuple[Floats, Floats] | None:
+def _revisit_hours(shop: ShopArrays, earlier: Ints, later: Ints) -> tuple[Floats, Floats] | None:
     """For each visit, the run and setup hours of its part's other visits there, weighted by their correlation.
 
     Each step in between is taken to delay a burst by τ. Production remembers it for τ too, or for twice that if the

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import gammaincc, gammainccinv, ndtr
+from scipy.special import gammaincc, gammainccinv, ndtr, ndtri
 
 from ...data.shop import ShopArrays
 from ...data.vectors import Floats
 from ..algebra import Algebra, Vector
 from ..columns import at_rows
+from ..costs import shortage_fill_rate
 from .base import Stock
-from .quantiles import Cumulants, gamma_quantile, off_the_median, quantile_less_uniform
+from .quantiles import Cumulants, gamma_quantile, gamma_score, off_the_median, quantile_less_uniform
 
 _LEAST_VARIATION = 1e-4  # steady demand is taken as a gamma with this deviation over its mean
 _LOGISTIC_SCALE = 3**0.5 / np.pi  # for a deviation of 1
+_HIGHEST_FILL_RATE = 1 - 1e-6  # for stock that costs nothing to hold
+_CORNER = 0.02  # the greater of two quantities is rounded off over this many deviations, for the solver's sake
+_TAIL_SCORES = (0.3, 1.3)  # past the reorder point's own: most of the mean excess lies between them
 
 
 def demand_over(mean: Floats, variance: Floats, drift: Floats, days: Vector) -> Cumulants:
@@ -46,19 +50,56 @@ def need_of_a_lot(part: ShopArrays, lead_time_days: Vector, lead_time_variance: 
     return need._replace(variance=need.variance + mean**2 * (lead_time_variance + 1 / 12))
 
 
-def finished_stock(
-    algebra: Algebra, part: ShopArrays, lot: Vector, lead_time_days: Vector, lead_time_variance: Vector
-) -> Stock:
-    need, z = need_of_a_lot(part, lead_time_days, lead_time_variance), off_the_median(part.finished_safety_factor)
-    point = gamma_quantile(need, z)
-    if (by_fill_rate := ~np.isnan(part.finished_fill_rate)).any():
-        # A unit of the lot is late if the need exceeds the point by more than its place in the lot.
-        lower = quantile_less_uniform(algebra, gamma_quantile(need, 0 * z), point, z, lot)
-        point = point + by_fill_rate.astype(float) * (lower - point)
-    net = point + lot / 2 - part.demand_mean * lead_time_days
-    # The shelf holds the net stock's positive part. That matters only at a low service level.
-    scale = _LOGISTIC_SCALE * (part.demand_std**2 * lead_time_days + part.demand_mean**2 / 12) ** 0.5
-    return Stock(point, net + scale * algebra.log(1 + algebra.exp(-net / scale)))
+def mean_backorders(algebra: Algebra, demand: Cumulants, point: Vector, lot: Vector) -> Vector:
+    """The mean excess of a lead time's demand over a stock position that is uniform from `point` to a lot above it.
+
+    Only demand's tail past the point is ever backordered, so it is taken as the normal through two quantiles there.
+    """
+    z = gamma_score(demand, demand.mean + _positive_part(point - demand.mean, demand.variance))
+    near, far = (gamma_quantile(demand, z + step) for step in _TAIL_SCORES)
+    log_std = algebra.log((far - near) / (_TAIL_SCORES[1] - _TAIL_SCORES[0]))
+    std = algebra.exp(algebra.intermediate("log_tail_std", log_std))
+    lowest = algebra.intermediate("tail_score", (point - near) / std + z + _TAIL_SCORES[0])
+    first, last = (algebra.upper_tail(rho) - rho * algebra.normal_loss(rho) for rho in (lowest, lowest + lot / std))
+    return std**2 / (2 * lot) * (first - last)
+
+
+def _positive_part(units: Vector, variance: Vector) -> Vector:
+    return (units + (units**2 + _CORNER**2 * variance) ** 0.5) / 2
+
+
+class FinishedStock:
+    def __init__(self, shop: ShopArrays) -> None:
+        self._is_costed = (shop.shortage_cost > 0).astype(float)
+        # Any service target gives a fill rate of a half or more.
+        self._z = off_the_median(ndtri(np.clip(np.nan_to_num(shortage_fill_rate(shop)), 0.5, _HIGHEST_FILL_RATE)))
+
+    def stock(
+        self, algebra: Algebra, part: ShopArrays, lot: Vector, lead_time_days: Vector, lead_time_variance: Vector
+    ) -> Stock:
+        need, z = need_of_a_lot(part, lead_time_days, lead_time_variance), off_the_median(part.finished_safety_factor)
+        point = gamma_quantile(need, z)
+        if (by_fill_rate := ~np.isnan(part.finished_fill_rate)).any():
+            point = point + by_fill_rate.astype(float) * (_fill_rate_point(algebra, need, z, point, lot) - point)
+        is_costed, z_by_cost = at_rows(part, self._is_costed), at_rows(part, self._z)
+        if self._is_costed.any():
+            more = _fill_rate_point(algebra, need, z_by_cost, gamma_quantile(need, z_by_cost), lot) - point
+            point = algebra.intermediate("reorder_point", point + is_costed * _positive_part(more, need.variance))
+        net = point + lot / 2 - part.demand_mean * lead_time_days
+        # The shelf holds the net stock's positive part. That matters only at a low service level, or at a price.
+        scale = _LOGISTIC_SCALE * (part.demand_std**2 * lead_time_days + part.demand_mean**2 / 12) ** 0.5
+        short = scale * algebra.log(1 + algebra.exp(-net / scale))
+        if not self._is_costed.any():
+            return Stock(point, net + short)
+        demand = demand_over(part.demand_mean, part.demand_std**2, part.demand_drift, lead_time_days)
+        demand = demand._replace(variance=demand.variance + part.demand_mean**2 * (lead_time_variance + 1 / 6))
+        short = short + is_costed * (mean_backorders(algebra, demand, point, lot) - short)
+        return Stock(point, net + short, short)
+
+
+def _fill_rate_point(algebra: Algebra, need: Cumulants, z: Floats, quantile: Vector, lot: Vector) -> Vector:
+    """A unit of the lot is late if the need exceeds the reorder point by more than its place in the lot."""
+    return quantile_less_uniform(algebra, gamma_quantile(need, 0 * z), quantile, z, lot)
 
 
 class RawStock:

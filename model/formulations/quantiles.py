@@ -35,6 +35,14 @@ def gamma_quantile(cumulants: Cumulants, z: Floats) -> Vector:
     return cumulants.mean + cumulants.variance**0.5 * score * (1 + bend + bend**2 / 3)
 
 
+def gamma_score(cumulants: Cumulants, value: Vector) -> Vector:
+    """The inverse of `gamma_quantile`, for a value that is not below the mean."""
+    skewness = cumulants.third / cumulants.variance**1.5
+    deviations = (value - cumulants.mean) / cumulants.variance**0.5
+    root = (1 + skewness * deviations / 2) ** (1 / 3)
+    return 3 * deviations / (1 + root + root**2) + skewness / 6
+
+
 def off_the_median(z: Floats) -> Floats:
     return np.maximum(z, _LEAST_Z)
 
