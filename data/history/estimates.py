@@ -1,14 +1,16 @@
-"""The mean, deviation and drift of daily demand, from each part's totals over its own window."""
+"""The mean, deviation, drift and level of daily demand, from each part's totals over its own window."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..schema import MOST_DRIFT
-from ..vectors import Floats
+from ..vectors import Flags, Floats
 from .totals import Totals
 
 BLOCK_DAYS = 40  # long enough to average out single orders, and short enough for a year to hold six
+_SHORT_HALF_LIFE_DAYS, _LONG_HALF_LIFE_DAYS = 10, 250
+_USUAL_MOVE = 0.3  # how far a part's recent level is expected to lie from its long-run one, as a share of it
 
 
 def daily_mean(totals: Totals) -> Floats:
@@ -31,12 +33,15 @@ def daily_deviation(totals: Totals, mean: Floats) -> Floats:
     return np.sqrt(squares / np.maximum(totals.own_periods - 1, 1))
 
 
-def drift(totals: Totals, mean: Floats, std: Floats) -> Floats:
-    """The coefficient of variation of demand's level, as seen from the estimated mean."""
+def drift(totals: Totals, mean: Floats, std: Floats, pooled: Flags | bool = True) -> Floats:
+    """The coefficient of variation of demand's level, as seen from the estimated mean.
+
+    Only the `pooled` parts have a say in the others' figures.
+    """
     scale = np.where(mean > 0, mean, np.inf)
     blocks, excess = _block_variance_beyond_noise(totals, std)
     own = excess / scale**2
-    weight = np.where(mean > 0, np.maximum(blocks - 1, 0), 0)
+    weight = np.where((mean > 0) & pooled, np.maximum(blocks - 1, 0), 0)
     of_all_parts = max(float(np.average(own, weights=weight)), 0.0) if weight.any() else 0.0
     # A few blocks say little about one part, so the other parts have half the say.
     level = np.where(weight > 0, (np.maximum(own, 0) + of_all_parts) / 2, of_all_parts)
@@ -61,3 +66,26 @@ def _block_variance_beyond_noise(totals: Totals, std: Floats) -> tuple[Floats, F
     means = sums / days
     variance = average((means - average(means)[:, None]) ** 2) * blocks / np.maximum(blocks - 1, 1)
     return blocks.astype(float), variance - std**2 * average(1 / days)
+
+
+def level(totals: Totals, mean: Floats, std: Floats) -> Floats:
+    """The long-run mean, moved towards the last weeks' as far as those stand out from the part's own noise."""
+    short, days_in_short = _fading_mean(totals, _SHORT_HALF_LIFE_DAYS)
+    long, _ = _fading_mean(totals, _LONG_HALF_LIFE_DAYS)
+    noise = (std / np.where(mean > 0, mean, np.inf)) ** 2 / days_in_short
+    return long + _USUAL_MOVE**2 / (_USUAL_MOVE**2 + noise) * (short - long)
+
+
+def _fading_mean(totals: Totals, half_life_days: float) -> tuple[Floats, Floats]:
+    """Each part's mean with weights that halve with age, and the number of equally weighted days that it is worth."""
+    ends, days = totals.edges[1:], np.diff(totals.edges)
+    # Most parts share one window, so the weights are added up once for each window.
+    windows, window = np.unique(np.column_stack([totals.first, totals.last]), axis=0, return_inverse=True)
+    weighted_days, squared = np.ones(len(windows)), np.ones(len(windows))
+    for at, (first, last) in enumerate(windows):
+        weight, own_days = 0.5 ** ((ends[last] - ends[first : last + 1]) / half_life_days), days[first : last + 1]
+        if own_days.any():
+            weighted_days[at], squared[at] = weight @ own_days, weight**2 @ own_days
+    weight = 0.5 ** ((ends[totals.last[totals.part]] - ends[totals.period]) / half_life_days)
+    window = window.ravel()
+    return totals.sum_by_part(weight * totals.quantity) / weighted_days[window], (weighted_days**2 / squared)[window]

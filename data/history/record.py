@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..periods import Calendar, as_date
 from ..vectors import Flags, Floats, Ints
 from .lines import Lines, Rules
 from .totals import Totals
+from .uneven_days import split_into_days
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,9 @@ class History:
     counted: Counted
     gives_demand: Flags
     gives_drift: Flags
-    active: Ints  # the positions of `ShopArrays.parts`
+    gives_common_share: Flags
+    active: Ints  # the positions of the items with demand of their own
+    names: tuple[str, ...]  # `Shop.part_names`
 
     def __post_init__(self) -> None:
         for values in (*vars(self).values(), *vars(self.lines).values(), *vars(self.rules).values()):
@@ -71,11 +74,30 @@ class History:
             lines[reason] += number
         return dict(lines)
 
+    def with_demand(self, own_mean: Floats) -> History:
+        """For a shop whose items have these means."""
+        return replace(self, active=np.flatnonzero(own_mean > 0))
+
+    def apart_from(self, parts: Flags) -> History:
+        """With these parts' demand from elsewhere."""
+        return replace(
+            self,
+            gives_demand=self.gives_demand & ~parts,
+            gives_drift=self.gives_drift & ~parts,
+            gives_common_share=self.gives_common_share & ~parts,
+        )
+
     def own_window(self, part: int) -> tuple[dt.date, dt.date]:
         totals = self.counted.totals
         first, last = int(totals.edges[totals.first[part]]), int(totals.edges[totals.last[part] + 1]) - 1
         return self.counted.date(first), self.counted.date(last)
 
     def daily_demand(self) -> Floats:
-        """Working days by `ShopArrays.parts`. NaN outside a part's own window, and where its demand was given."""
-        return np.where(self.gives_demand[self.active], self.counted.totals.daily(self.active, np.nan), np.nan)
+        """Working days by `active`. NaN outside a part's own window, and where its demand was given."""
+        return self.days_of(self.active, np.nan)
+
+    def days_of(self, parts: Ints, outside: float) -> Floats:
+        """Working days by `parts`, with `outside` beyond a part's own window, and NaN where its demand was given."""
+        totals = self.counted.totals
+        days = split_into_days(totals.table(parts, np.nan), np.diff(totals.edges), [self.names[at] for at in parts])
+        return np.where(self.gives_demand[parts], np.where(np.isnan(days), outside, days), np.nan)

@@ -55,7 +55,7 @@ def split_history(shop: Shop, held_out_share: float = 1 / 3) -> SplitHistory | N
     if earlier.history is None or not history.gives_demand[earlier.history.active].any():
         return None
     parts = earlier.history.active
-    later = np.where(history.gives_demand[parts], totals.daily(parts, 0.0)[days:], np.nan)
+    later = history.days_of(parts, 0.0)[days:]
     later.flags.writeable = False
     return SplitHistory(earlier, later, history.first_date, history.counted.date(days), history.last_date)
 
@@ -69,5 +69,8 @@ def _shop_before(shop: Shop, history: History, cut_period: int) -> Shop:
     frames = shop.tables()
     frames["parts"].loc[history.gives_demand, ["demand_mean", "demand_std"]] = np.nan
     frames["parts"].loc[history.gives_drift, "demand_drift"] = np.nan
+    frames["parts"].loc[history.gives_common_share, "demand_common_share"] = np.nan
+    if shop.forecast:  # it was made after the cut
+        frames["parts"].loc[shop.forecast.gives_demand, ["demand_mean", "demand_std"]] = 0.0
     findings = Findings()
     return assemble(load_frames(frames, SHOP_TABLES, findings), findings, (lines, rules))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..vectors import Floats, Ints
+from ..vectors import Flags, Floats, Ints
 
 _NOISE = 1e-12  # what is left of 0.1 + 0.2 after a return of 0.3, as a share of it
 
@@ -34,19 +34,24 @@ class Totals:
     def own_days(self) -> Ints:
         return self.edges[self.last + 1] - self.edges[self.first]
 
-    def sum_by_part(self, values: Floats | Ints) -> Floats:
+    def sum_by_part(self, values: Floats | Ints | Flags) -> Floats:
         return np.bincount(self.part, values, len(self.first)).astype(float, copy=False)
 
-    def daily(self, parts: Ints, outside: float) -> Floats:
-        """Working days by `parts`, with each total spread evenly and `outside` beyond a part's own window."""
-        lengths = np.diff(self.edges)
-        periods = np.arange(len(lengths))[:, None]
-        rates = np.where((periods >= self.first[parts]) & (periods <= self.last[parts]), 0.0, outside)
+    def table(self, parts: Ints, outside: float) -> Floats:
+        """Periods by `parts`, with `outside` beyond a part's own window."""
+        periods = np.arange(len(self.edges) - 1)[:, None]
+        table = np.where((periods >= self.first[parts]) & (periods <= self.last[parts]), 0.0, outside)
         column = np.full(len(self.first), -1)
         column[parts] = np.arange(len(parts))
         wanted = column[self.part] >= 0
-        rates[self.period[wanted], column[self.part[wanted]]] = (self.quantity / lengths[self.period])[wanted]
-        return np.repeat(rates, lengths, axis=0)
+        table[self.period[wanted], column[self.part[wanted]]] = self.quantity[wanted]
+        return table
+
+    def before(self, period: int) -> Totals:
+        """The periods before that one. A part that starts later has an empty window."""
+        kept, first = self.period < period, np.minimum(self.first, period)
+        last = np.maximum(np.minimum(self.last, period - 1), first - 1)
+        return Totals(self.part[kept], self.period[kept], self.quantity[kept], self.edges[: period + 1], first, last)
 
 
 def add_up(part: Ints, period: Ints, quantity: Floats, periods: int) -> tuple[Ints, Ints, Floats]:
