@@ -33,7 +33,7 @@ def test_the_level_is_the_formula_worked_out_period_by_period(every):
 
     outlook = coming_demand(shop)
     assert outlook.shop.arrays.demand_mean == pytest.approx(level)
-    assert outlook.shop.arrays.demand_std == pytest.approx(std * np.sqrt(level / mean))
+    assert outlook.shop.arrays.demand_std == pytest.approx(std * np.sqrt(np.maximum(level / mean, 1)))
     assert level == pytest.approx([40, 10], rel=0.1)
     assert mean == pytest.approx(doubled().mean(axis=0))
     assert outlook.shop.arrays.min_lot[0] == np.ceil(level[0] / 3)  # the limits follow

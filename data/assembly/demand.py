@@ -30,8 +30,10 @@ class Demand(NamedTuple):
     forecast: Forecast | None = None
 
 
-def daily_demand(joined: Joined, orders: Orders | None, findings: Findings) -> Demand:
-    """`orders` takes the place of the demand tables."""
+def daily_demand(
+    joined: Joined, orders: Orders | None, findings: Findings, is_component: Flags | np.bool_ = np.False_
+) -> Demand:
+    """Each row's own demand, which a component need not have. `orders` takes the place of the demand tables."""
     parts = joined.parts
     has_mean, has_std = parts.given("demand_mean"), parts.given("demand_std")
     derived = ~has_mean & ~has_std & (joined.has_history or orders is not None)
@@ -45,6 +47,9 @@ def daily_demand(joined: Joined, orders: Orders | None, findings: Findings) -> D
     if forecast := read_forecast(joined, demand.history, has_demand, findings):
         demand = _with_forecast(demand, forecast, np.flatnonzero(has_demand & (demand.std >= 0)), joined, findings)
         derived, silent = derived | forecast.gives_demand, silent & ~forecast.gives_demand
+    only_used = is_component & ~has_mean & ~has_std & ~derived
+    demand = demand._replace(mean=np.where(only_used, 0.0, demand.mean), std=np.where(only_used, 0.0, demand.std))
+    derived, silent = derived | only_used, silent & ~is_component
     if len(findings.errors) == errors and "forecast" not in findings.unreadable:  # else empty demand is no second fault
         require(parts, "demand_mean", ~has_mean & ~derived, "leave demand to a demand table", findings)
         require(parts, "demand_std", ~has_std & ~derived, "leave demand to a demand table", findings)

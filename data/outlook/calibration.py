@@ -16,7 +16,7 @@ from .levels import estimate_levels
 
 _MOST_MONTHS = 24  # older months say little of today's customers
 _LEAST_PERIODS = 4  # to estimate a deviation from
-_LARGEST_SHIFT = 2.0  # of the log odds: from 95% up to 99.3%, or down to 72%
+_SHIFTS = np.linspace(-2, 2, 9)  # of the log odds that are tried: for 95%, from 72% to 99.3%
 # A risk counted from 10 independent shortages is uncertain by a third of itself. The formula errs by about as much.
 _SHORTAGES_TO_MATCH_THE_FORMULA = 10
 _LEAST_RISK = 1e-9
@@ -31,7 +31,7 @@ class Calibration:
     shift: float  # what is added to the log odds of each target
 
     def planned_for(self, target: Floats) -> Floats:
-        return 1 / (1 + np.exp(-_log_odds(target) - self.shift))
+        return _shifted(target, self.shift)
 
     def applied_to(self, arrays: ShopArrays, exempt: set[str]) -> ShopArrays:
         """The shop with its finished targets shifted, but for the items named in `exempt`."""
@@ -63,27 +63,26 @@ def calibrate(
     so_far, day = days.cumsum(axis=0), np.arange(len(days))[:, None]
     following = np.take_along_axis(so_far, np.minimum(day + lead_days, len(days) - 1), axis=0) - so_far
     orders = np.where(day + lead_days < len(days), days, 0.0)  # only those whose whole lead time is known
-    covered, asked, chances = np.zeros((3, len(parts)))
-    months = 0
+    tried = _shifted(target, _SHIFTS[:, None])
+    covered, (asked, chances), months = np.zeros(tried.shape), np.zeros((2, len(parts))), 0
     for origin, end in pairwise(_origins(totals.edges)):
         known, month = estimate_levels(totals.before(origin), made_to_order), slice(*totals.edges[[origin, end]])
         own_drift = np.where(np.isnan(drift), known.drift, drift)[parts]
-        points = reorder_points(known.level[parts], known.std[parts], own_drift, lead_days, target)
+        points = reorder_points(known.level[parts], known.std[parts], own_drift, lead_days, tried)
         units = orders[month] * known.stocked[parts]
-        covered += np.clip(points - following[month], 0, units).sum(axis=0)
+        covered += np.clip(points[:, None] - following[month], 0, units).sum(axis=1)
         asked += units.sum(axis=0)
         # Orders within one lead time run short together.
         chances += np.minimum((units > 0).sum(axis=0), len(units) / (lead_days + 1))
         months += bool(units.any())
     if not (seen := asked > 0).any():
         return None
-    wanted, achieved = target[seen].mean(), (covered[seen] / asked[seen]).mean()
+    wanted, by_shift = target[seen].mean(), (covered[:, seen] / asked[seen]).mean(axis=1)
+    achieved = float(np.interp(0, _SHIFTS, by_shift))
+    enough = np.interp(_log_odds(wanted), _log_odds(by_shift), _SHIFTS)
     shortages = (1 - min(wanted, achieved)) * chances.sum()
     weight = shortages / (shortages + _SHORTAGES_TO_MATCH_THE_FORMULA)
-    shift = _log_odds(wanted) - _log_odds(wanted + weight * (achieved - wanted))
-    return Calibration(
-        months, int(seen.sum()), float(wanted), float(achieved), float(np.clip(shift, -_LARGEST_SHIFT, _LARGEST_SHIFT))
-    )
+    return Calibration(months, int(seen.sum()), float(wanted), achieved, float(weight * enough))
 
 
 def _origins(edges: Ints) -> list[int]:
@@ -109,3 +108,7 @@ def reorder_points(mean: Floats, std: Floats, drift: Floats, lead_days: Ints, ta
 def _log_odds(share: Floats | np.floating) -> Floats:
     inside = np.clip(np.asarray(share, dtype=float), _LEAST_RISK, 1 - _LEAST_RISK)
     return np.log(inside / (1 - inside))
+
+
+def _shifted(share: Floats, shift: Floats | float) -> Floats:
+    return 1 / (1 + np.exp(-_log_odds(share) - shift))

@@ -56,7 +56,7 @@ def coming_demand(shop: Shop) -> Outlook:
     given = OwnDemand(*(rows.column(shop, name) for name in OwnDemand.__annotations__))
     levels = recent_levels(shop)
     recent = _at_levels(given, history, levels) if history and levels else given
-    coming = _at_forecast(recent, shop, forecast) if forecast else recent
+    coming = _at_forecast(given, recent, shop, forecast) if forecast else recent
     planned = _assembled(shop, coming)
     calibration = _calibration(shop, history, levels, given) if history and levels else None
     arrays = planned.arrays
@@ -66,7 +66,6 @@ def coming_demand(shop: Shop) -> Outlook:
     figures = OutlookFigures(
         parts=_part_figures(shop, levels, coming),
         moved_most=history_figures.moved_most(history, levels) if history and levels else [],
-        drift=levels.drift if history and levels and history.gives_drift.any() else None,
         common_share=float(arrays.demand_common_share.mean()) if arrays.parts else 0.0,
         made_to_order=_names(shop, (coming.made_to_order == 1) & (coming.demand_mean > 0)),
         dominant_orders=history_figures.dominating(history, levels) if history and levels else [],
@@ -84,7 +83,14 @@ def coming_demand(shop: Shop) -> Outlook:
 
 def recent_levels(shop: Shop) -> Levels | None:
     """By row of the parts table. They hold for the parts that `History.gives_demand` marks."""
-    return shop.history and estimate_levels(shop.history.counted.totals, rows.column(shop, "made_to_order"))
+    return shop.history and estimate_levels(shop.history.counted.totals, _stated_made_to_order(shop))
+
+
+def _stated_made_to_order(shop: Shop) -> Floats:
+    """NaN leaves it to the orders. A component is stocked for its parents, however rarely it sells as a spare."""
+    stated, bom = rows.column(shop, "made_to_order"), shop.tables().get("bom")
+    is_component = np.isin(shop.part_names, [] if bom is None else bom["component"].tolist())
+    return np.where(np.isnan(stated) & is_component, 0.0, stated)
 
 
 def _at_levels(given: OwnDemand, history: History, levels: Levels) -> OwnDemand:
@@ -107,14 +113,15 @@ def _without_forecast(recent: OwnDemand, forecast: Forecast) -> Floats:
     return np.where(forecast.gives_demand, 0.0, recent.demand_mean)
 
 
-def _at_forecast(recent: OwnDemand, shop: Shop, forecast: Forecast) -> OwnDemand:
+def _at_forecast(given: OwnDemand, recent: OwnDemand, shop: Shop, forecast: Forecast) -> OwnDemand:
     """The higher of two means: a fall in demand must not starve next month, nor a rise find no material."""
-    mean, level = recent.demand_mean.copy(), _without_forecast(recent, forecast)[forecast.parts]
-    mean[forecast.parts] = np.maximum(*(forecast.mean_over(days, level) for days in _days_planned_for(shop, forecast)))
-    scaled = deviation_at(mean, recent.demand_mean, recent.demand_std)
+    mean, std, parts = recent.demand_mean.copy(), recent.demand_std.copy(), forecast.parts
+    level = _without_forecast(recent, forecast)[parts]
+    mean[parts] = np.maximum(*(forecast.mean_over(days, level) for days in _days_planned_for(shop, forecast)))
     # A demand_std without a mean belongs to whatever the forecast gives.
-    as_given = (mean == recent.demand_mean) | (forecast.gives_demand & ~forecast.borrows_variation & (mean > 0))
-    return replace(recent, demand_mean=mean, demand_std=np.where(as_given, recent.demand_std, scaled))
+    stated = forecast.gives_demand & ~forecast.borrows_variation & (mean > 0)
+    std[parts] = np.where(stated, given.demand_std, deviation_at(mean, given.demand_mean, given.demand_std))[parts]
+    return replace(recent, demand_mean=mean, demand_std=std)
 
 
 def _assembled(shop: Shop, demand: OwnDemand) -> Shop:
@@ -138,7 +145,7 @@ def _calibration(shop: Shop, history: History, levels: Levels, given: OwnDemand)
     return calibrate(
         history,
         history.gives_demand & levels.stocked,
-        np.where(levels.made_to_order, 1.0, given.made_to_order),
+        np.where(levels.made_to_order, 1.0, _stated_made_to_order(shop)),
         rows.service_targets(shop),
         rows.lead_days(shop),
         np.where(history.gives_drift, np.nan, stated),

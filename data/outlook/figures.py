@@ -54,7 +54,6 @@ class ForecastFigures(TypedDict):
 class OutlookFigures(TypedDict):
     parts: list[PartOutlook]
     moved_most: list[MovedPart]
-    drift: float | None
     common_share: float
     made_to_order: list[str]
     dominant_orders: list[DominantOrder]

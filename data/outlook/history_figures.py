@@ -40,7 +40,7 @@ def dominating(history: History, levels: Levels) -> list[DominantOrder]:
     return [
         DominantOrder(
             part=history.names[totals.part[at]],
-            date=history.counted.date(totals.edges[totals.period[at]]).isoformat(),
+            date=history.counted.date(int(totals.edges[totals.period[at]])).isoformat(),
             quantity=float(totals.quantity[at]),
             share_of_variance=float(share),
         )

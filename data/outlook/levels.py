@@ -18,12 +18,13 @@ class Levels:
     long_run_mean: Floats
     long_run_std: Floats
     level: Floats
-    drift: float  # of all parts: one part's own says more about its past than its future
+    drift: Floats
     made_to_order: Flags
 
     @property
     def std(self) -> Floats:
-        return deviation_at(self.level, self.long_run_mean, self.long_run_std)
+        """It grows with the level, but does not shrink with it, as a lull often ends."""
+        return np.maximum(deviation_at(self.level, self.long_run_mean, self.long_run_std), self.long_run_std)
 
     @property
     def stocked(self) -> Flags:
@@ -36,6 +37,8 @@ def estimate_levels(totals: Totals, made_to_order: Floats) -> Levels:
     std, rare = estimates.daily_deviation(totals, mean), rarely_ordered(totals)
     to_order = np.where(np.isnan(made_to_order), rare, made_to_order == 1)
     pooled = (mean > 0) & ~to_order & ~rare
-    drift = float(np.median(estimates.drift(totals, mean, std, pooled)[pooled])) if pooled.any() else 0.0
+    own = estimates.drift(totals, mean, std, pooled)
+    usual = np.median(own[pooled]) if pooled.any() else 0.0
+    drift = np.sqrt((own**2 + usual**2) / 2)  # a part's own drift is partly a move that its level has already made
     # When one of a few orders happened to come says nothing of the level.
     return Levels(mean, std, np.where(rare, mean, estimates.level(totals, mean, std)), drift, to_order)
