@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, is_dataclass
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,27 @@ from .display import html_summary
 from .findings import count
 from .history.record import History
 from .outlook.forecast import Forecast
+from .periods import Calendar
 from .policy import Policy
+from .questions import Question
 from .tables.reading import Reading
 from .vectors import Flags, Floats, Ints
 from .work_orders.record import WorkOrders
+
+
+def _make_read_only(value: object) -> None:
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+    for each in fields(value) if is_dataclass(value) else ():
+        _make_read_only(getattr(value, each.name))
+
+
+def _are_same(mine: object, theirs: object) -> bool:
+    if isinstance(mine, np.ndarray) and isinstance(theirs, np.ndarray):
+        return np.array_equal(mine, theirs, equal_nan=True)
+    if is_dataclass(mine) and type(mine) is type(theirs):
+        return all(_are_same(getattr(mine, each.name), getattr(theirs, each.name)) for each in fields(mine))
+    return mine == theirs
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +52,7 @@ class ShopArrays:
     max_lot: Floats
     current_lot: Floats  # NaN where not given
     current_reorder_point: Floats  # NaN where not given
+    current_raw_order_up_to: Floats  # likewise
     demand_drift: Floats  # the coefficient of variation of demand's level
     demand_common_share: Floats  # of demand's variance: two parts' covariance is the product of their σ √share
     made_to_order: Flags
@@ -84,9 +102,7 @@ class ShopArrays:
     bill: Bill | None = None  # with one, a part's demand above is its own and its parents' together
 
     def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+        _make_read_only(self)
 
     def sum_by_part(self, per_visit: Floats) -> Floats:
         return np.bincount(self.visit_part, per_visit, len(self.parts)).astype(float, copy=False)
@@ -140,6 +156,8 @@ class Shop:
     forecast: Forecast | None = field(default=None, kw_only=True)  # not public
     work_orders: WorkOrders | None = field(default=None, kw_only=True)  # not public
     reading: Reading = field(default=Reading(), kw_only=True)  # not public
+    calendar: Calendar = field(default=Calendar(), kw_only=True)  # not public
+    questions: tuple[Question, ...] = field(default=(), kw_only=True)  # not public
     _tables: Mapping[str, pd.DataFrame] = field(kw_only=True)
 
     @property
@@ -169,11 +187,7 @@ class Shop:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Shop):
             return NotImplemented
-        pairs = ((getattr(self.arrays, each.name), getattr(other.arrays, each.name)) for each in fields(ShopArrays))
-        return self.part_names == other.part_names and all(
-            np.array_equal(mine, theirs, equal_nan=True) if isinstance(mine, np.ndarray) else mine == theirs
-            for mine, theirs in pairs
-        )
+        return self.part_names == other.part_names and _are_same(self.arrays, other.arrays)
 
     def __hash__(self) -> int:
         return hash((self.part_names, self.station_names))

@@ -21,7 +21,7 @@ from .bridge.nlp import Nlp
 
 COLUMNS = ["kind", "name", "limit", "value", "slack", "dual", "unit", "source"]
 PART_KINDS = ("min_lot", "max_lot", "lead_time", "max_total_lead_time_days")
-STATION_KINDS = ("min_lead_time", "max_lead_time", "capacity", "setup", "max_overtime_hours")
+STATION_KINDS = ("min_lead_time", "max_lead_time", "capacity", "setup", "max_overtime_hours", "max_workload_hours")
 USER_KINDS = ("constraint", "lower_bound", "upper_bound")
 _SMOOTHING_ERROR = 1e-7  # of the smooth loss's slope, as a share of the overtime rate
 _OWN_VARIABLES = ("q", "tau", "capacity_hours", "multiples")

@@ -10,14 +10,16 @@ import numpy as np
 import pandas as pd
 
 from ...runtime.workers import Progress, no_progress
+from ..bill.items import Structure
+from ..bill.structure import BOUGHT, PART, UNUSED
 from ..findings import Findings, listing
-from ..schema import COLUMNS, DEFAULT_ADJUSTMENTS_PER_DAY, SHOP_TABLES, SMALLEST_LOT
+from ..schema import COLUMNS, FORECAST, SHOP_TABLES, SMALLEST_LOT
 from ..shop import Shop, ShopArrays
 from ..tables.load import Tables, load_files, load_frames
 from ..tables.table import Table, report_rows
 from ..vectors import Floats
 from ..work_orders.reading import read_work_orders
-from . import derived, limits, machines, operations, routes
+from . import bill, derived, limits, machines, operations, routes
 from .alternatives import check_one_route
 from .demand import Demand, daily_demand
 from .joined import Joined
@@ -61,20 +63,34 @@ def assemble(tables: Tables, findings: Findings, orders: Orders | None = None) -
     """`orders` takes the place of a demand table."""
     joined = Joined(tables, findings)
     parts, stations, routings, settings = joined.parts, joined.stations, joined.routings, joined.settings
+    structure = bill.structure_of(joined, findings)
+    bill.leave_out_bought(joined, structure, findings)
+    if not joined.has_history and orders is None and not joined.pieces(FORECAST):
+        bill.assume_no_demand(joined, structure.is_component & ~parts.given("demand_mean") & ~parts.given("demand_std"))
     demand = daily_demand(joined, orders, findings)
-    active = demand.mean > 0
-    if "routings" in tables and "part" not in routings.refused:
-        routes.check_routed(parts, joined.part_names, demand.mean, joined.visit_part, routings.label, findings)
+    if "routings" in tables and "part" not in routings.refused and "bom" not in findings.unreadable:
+        alone = np.where(structure.kind == UNUSED, demand.mean, 0.0)
+        routes.check_routed(parts, joined.part_names, alone, joined.visit_part, routings.label, findings)
     check_one_route(joined, findings)
+    run_hours, yields = routes.run_hours(routings, findings), operations.yields(routings, findings)
+    own = _part_values(parts, settings, demand, structure, findings)
+    by_part, exploded = dict(own), None
+    if len(structure.lines.row):
+        findings.raise_errors()  # a loop would have no end
+        exploded = bill.explode(joined, structure, yields, own, findings)
+        by_part |= exploded.by_item
+    in_demand = by_part["demand_mean"] > 0
+    active = in_demand & structure.is_made
     operations.check_operations(joined, active, findings)
-    by_part, lots = _part_values(parts, settings, demand, findings)
+    derived.check_stock_values(parts, settings, structure.kind, in_demand, findings)
+    lots = _lot_limits(parts, settings, np.where(active, by_part["demand_mean"], 0.0), findings)
+    by_part |= {"min_lot": lots.lower, "max_lot": lots.upper}
     work_orders = read_work_orders(joined, findings)
     if work_orders:
         by_part["current_lot"] = parts.get("current_lot", work_orders.usual_lots)
     floor, start_early = machines.floor_of(settings, findings), machines.starts_early(settings, findings)
     by_station, lead_times = _station_values(stations, settings, findings)
     raw_safety_factor = derived.safety_factor(settings, "raw", findings)
-    run_hours, yields = routes.run_hours(routings, findings), operations.yields(routings, findings)
     order = routes.route_order(routings, joined.visit_part, joined.visit_station, findings)
     tier_station, tier_above_hours, tier_rate_increase = routes.overtime_tiers(stations, joined.tiers, findings)
     findings.raise_errors()
@@ -105,8 +121,9 @@ def assemble(tables: Tables, findings: Findings, orders: Orders | None = None) -
             "min_lead_time": tuple(lead_times.lower_source.tolist()),
             "max_lead_time": tuple(lead_times.upper_source.tolist()),
         },
+        bill=exploded.bill if exploded else None,
     )
-    frames = standard_tables(joined, demand, run_hours, by_part["current_lot"])
+    frames = standard_tables(joined, demand, run_hours, by_part["current_lot"], structure.lines)
     return Shop(
         arrays,
         tuple(parts.names["part"]),
@@ -115,25 +132,31 @@ def assemble(tables: Tables, findings: Findings, orders: Orders | None = None) -
         forecast=demand.forecast,
         work_orders=work_orders,
         reading=tables.reading,
+        calendar=joined.calendar,
+        questions=tuple(findings.questions),
         _tables=frames,
     )
 
 
-def _part_values(
-    parts: Table, settings: Table, demand: Demand, findings: Findings
-) -> tuple[dict[str, Floats], limits.Limits]:
-    mean, std = demand.mean, demand.std
+def _lot_limits(parts: Table, settings: Table, mean: Floats, findings: Findings) -> limits.Limits:
     zero_lots = np.flatnonzero((mean > 0) & (parts["current_lot"] < SMALLEST_LOT)).tolist()
     report_rows(parts, zero_lots, "current_lot", "must be more than 0, or empty if unknown", findings)
+    return limits.lot_limits(parts, settings, mean, findings)
+
+
+def _part_values(
+    parts: Table, settings: Table, demand: Demand, structure: Structure, findings: Findings
+) -> dict[str, Floats]:
+    """With an entry for each row, and each item's own demand."""
+    mean, std, kind = demand.mean, demand.std, structure.kind
     if restless := [parts.names["part"][at] for at in np.flatnonzero((mean == 0) & (std > 0))]:
         findings.warn(
             f"{parts.label}: demand_mean is 0 but demand_std is not for {listing(restless)}; taken as no demand."
         )
-    lots = limits.lot_limits(parts, settings, mean, findings)
     derived.check_price_unit(parts, findings)
-    derived.check_stock_values(parts, settings, mean > 0, findings)
+    derived.check_material_costs(parts, kind == BOUGHT, findings)
     safety_factor, fill_rate = derived.finished_targets(parts, settings, findings)
-    values = {
+    return {
         "demand_mean": mean,
         "demand_std": std,
         "demand_drift": np.where(np.isnan(demand.own_drift), settings.get("demand_drift", 0.0), demand.own_drift),
@@ -141,25 +164,27 @@ def _part_values(
         "made_to_order": parts["made_to_order"] == 1,
         "shortage_cost": parts.get("shortage_cost", settings.get("shortage_cost", 0.0)),
         "on_hand": parts["on_hand"],
-        "raw_holding_cost": derived.holding_cost(parts, settings, "raw_holding_cost", "raw_cost", findings),
-        "finished_holding_cost": derived.holding_cost(parts, settings, "finished_holding_cost", "unit_cost", findings),
+        "raw_holding_cost": derived.holding_cost(
+            parts, settings, "raw_holding_cost", "raw_cost", kind == PART, findings
+        ),
+        "finished_holding_cost": derived.holding_cost(
+            parts, settings, "finished_holding_cost", "unit_cost", structure.is_made, findings
+        ),
         "raw_cost": derived.unit_value(parts, "raw_cost"),
         "unit_cost": derived.unit_value(parts, "unit_cost"),
         "raw_lead_days": parts.get("raw_lead_days", settings["raw_lead_days"]),
         "finished_safety_factor": safety_factor,
         "finished_fill_rate": fill_rate,
         "lot_multiple": parts.get("lot_multiple", 1.0),
-        "min_lot": lots.lower,
-        "max_lot": lots.upper,
         "current_lot": parts["current_lot"],
         "current_reorder_point": parts["current_reorder_point"],
+        "current_raw_order_up_to": parts["current_raw_order_up_to"],
         "max_total_lead_time_days": parts.get("max_total_lead_time_days", np.inf),
     }
-    return values, lots
 
 
 def _station_values(stations: Table, settings: Table, findings: Findings) -> tuple[dict[str, Floats], limits.Limits]:
-    adjustments = stations.get("adjustments_per_day", settings.get("adjustments_per_day", DEFAULT_ADJUSTMENTS_PER_DAY))
+    adjustments = stations.get("adjustments_per_day", settings["adjustments_per_day"])
     lead_times = limits.lead_time_limits(stations, settings, adjustments, findings)
     capacity_hours = derived.capacity_hours(stations, findings)
     values = {

@@ -8,8 +8,8 @@ from statistics import NormalDist
 import numpy as np
 
 from ...runtime.errors import Problem
+from ..bill.structure import BOUGHT, MADE_ASSEMBLY, PART
 from ..findings import Findings
-from ..schema import DEFAULT_RAW_SERVICE
 from ..tables.table import Table, report_rows
 from ..vectors import Flags, Floats
 from .limits import named
@@ -25,14 +25,9 @@ def require(table: Table, column: str, lacking: Flags, alternative: str, finding
         )
 
 
-def holding_cost(parts: Table, settings: Table, column: str, value: str, findings: Findings) -> Floats:
+def holding_cost(parts: Table, settings: Table, column: str, value: str, needed: Flags, findings: Findings) -> Floats:
     """A daily holding cost as given, else the unit's value times the daily rate."""
-    from_value = ~parts.given(column) & parts.given(value)
-    alternative = f"give {value} and the settings annual_holding_rate and working_days_per_year"
-    require(parts, column, ~parts.given(column) & ~from_value, alternative, findings)
-    for setting in ("annual_holding_rate", "working_days_per_year"):
-        if from_value.any() and not settings.given(setting)[0]:
-            findings.error(Problem(f"the setting {setting} is missing; {value} needs it", settings.label))
+    require(parts, column, needed & ~parts.given(column) & ~parts.given(value), f"give {value}", findings)
     if (parts.given(column) & parts.given(value)).any() and settings.given("annual_holding_rate")[0]:
         findings.warn(f"{parts.label}: where a part has both {column} and {value}, {column} is used.")
     yearly = unit_value(parts, value) * settings["annual_holding_rate"]
@@ -56,10 +51,20 @@ def check_price_unit(parts: Table, findings: Findings) -> None:
             )
 
 
-def check_stock_values(parts: Table, settings: Table, active: Flags, findings: Findings) -> None:
-    for column in ("raw_cost", "unit_cost") if settings["max_stock_value"][0] > 0 else ():
+def check_material_costs(parts: Table, bought: Flags, findings: Findings) -> None:
+    """Any one cost will do for a bought material."""
+    columns = "unit_cost", "raw_cost", "raw_holding_cost", "finished_holding_cost"
+    lacking = bought & ~np.any([parts.given(column) for column in columns], axis=0)
+    column = next((column for column in columns if column in parts.headers), columns[0])
+    require(parts, column, lacking, "give this bought material any other of its costs", findings)
+
+
+def check_stock_values(parts: Table, settings: Table, kind: np.ndarray, active: Flags, findings: Findings) -> None:
+    if settings["max_stock_value"][0] > 0:
         alternative = "remove the setting max_stock_value, which needs the value of every part with demand"
-        require(parts, column, active & ~parts.given(column), alternative, findings)
+        needs_raw = (kind == PART) | ((kind == BOUGHT) & ~parts.given("unit_cost"))
+        for column, needed in ("raw_cost", needs_raw), ("unit_cost", np.isin(kind, (PART, MADE_ASSEMBLY))):
+            require(parts, column, active & needed & ~parts.given(column), alternative, findings)
 
 
 def capacity_hours(stations: Table, findings: Findings) -> Floats:
@@ -89,18 +94,13 @@ def z_scores(service_levels: Floats) -> Floats:
 
 
 def safety_factor(settings: Table, stock: str, findings: Findings) -> float:
-    """The settings give exactly one target for each kind of stock. A share becomes its z-score."""
+    """The settings give at most one target for each kind of stock. A share becomes its z-score."""
     factor, level = f"{stock}_safety_factor", f"{stock}_service_level"
     given = [name for name in (factor, level, f"{stock}_fill_rate") if settings.given(name)[0]]
     if len(given) > 1 and not settings.refused.intersection(given):
         findings.error(settings.problem(0, given[1], f"give this or {given[0]}, not both"))
-    elif not given and stock == "raw":
-        return NormalDist().inv_cdf(DEFAULT_RAW_SERVICE)
-    elif not given and factor in settings.setting_rows:
-        findings.error(settings.problem(0, factor, f"is empty; give a value, or the setting {level}"))
-    elif not given:
-        findings.error(Problem(f"the setting {factor} is missing; give it, or {level}", settings.label))
-    return float(settings.get(factor, z_scores(settings.get(level, settings[f"{stock}_fill_rate"])))[0])
+    share = settings.get(f"{stock}_fill_rate", settings[level])
+    return float(settings.get(factor, z_scores(share))[0])
 
 
 def finished_targets(parts: Table, settings: Table, findings: Findings) -> tuple[Floats, Floats]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ..bill.lines import BillLines
 from ..names import UNKNOWN
 from ..tables.table import Table
 from ..vectors import Floats
@@ -14,8 +15,13 @@ from .joined import Joined
 _WORDS = ("floor", "start_early")  # the other settings that are text only say how to read
 
 
-def standard_tables(joined: Joined, demand: Demand, run_hours: Floats, current_lot: Floats) -> dict[str, pd.DataFrame]:
-    """Names are spelled as their own table has them. The figures of `demand` take the place of an order history."""
+def standard_tables(
+    joined: Joined, demand: Demand, run_hours: Floats, current_lot: Floats, bill: BillLines
+) -> dict[str, pd.DataFrame]:
+    """Names are spelled as their own table has them. The figures of `demand` take the place of an order history.
+
+    Demand is each item's own, so that a shop made from these tables passes it down the bill afresh.
+    """
     parts, stations = (
         np.array(names, dtype=object) for names in (joined.parts.names["part"], joined.stations.names["station"])
     )
@@ -28,7 +34,8 @@ def standard_tables(joined: Joined, demand: Demand, run_hours: Floats, current_l
         figures["demand_common_share"] = demand.common_share
     if not np.isnan(current_lot).all():
         figures["current_lot"] = current_lot
-    words = {name: np.array([text], dtype=object) for name in _WORDS if (text := joined.settings.text(name))}
+    texts = {name: joined.settings.text(name) for name in _WORDS} | joined.calendar_settings
+    words = {name: np.array([text], dtype=object) for name, text in texts.items() if text}
     settings = _frame(joined.settings, **words).iloc[0]
     frames = {
         "parts": _frame(joined.parts, part=parts, **figures),
@@ -38,6 +45,10 @@ def standard_tables(joined: Joined, demand: Demand, run_hours: Floats, current_l
     }
     if joined.tiers:
         frames["overtime_tiers"] = _frame(joined.tiers[0], station=stations[joined.tiers[1]])
+    if len(bill.row):
+        frames["bom"] = pd.DataFrame(
+            {"parent": parts[bill.parent], "component": parts[bill.component], "quantity": bill.quantity}
+        )
     return frames
 
 

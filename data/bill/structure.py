@@ -10,6 +10,13 @@ from dataclasses import dataclass
 
 from ..vectors import Flags, Floats, Ints
 
+# The kinds of item.
+PART = "part"  # a route, and no components
+MADE_ASSEMBLY = "made assembly"  # a route and components
+BUILT_TO_ORDER = "built to order"  # components and no route, as a phantom has
+BOUGHT = "bought material"  # only a component
+UNUSED = "unused"  # no route, and in no bill
+
 
 @dataclass(frozen=True, eq=False)
 class Draws:
@@ -44,6 +51,20 @@ class Materials:
     unit_value: Floats  # NaN where not given
     lead_days: Floats
     on_hand: Floats  # NaN where not given
+    current_order_up_to: Floats  # NaN where not given
+
+
+@dataclass(frozen=True, eq=False)
+class Items:
+    """The bill as the planner knows it, with an entry for each of `Shop.part_names`."""
+
+    names: tuple[str, ...]
+    kind: tuple[str, ...]
+    level: Ints  # 0 if it goes into nothing, else one more than its deepest parent's
+    own_mean: Floats
+    demand_mean: Floats  # its own and its parents' together
+    demand_std: Floats
+    lines: Draws  # from each parent to its components, both numbered as `names`, and in the table's order
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,3 +75,5 @@ class Bill:
     uses: Draws  # by `ShopArrays.parts`, a lot at a time
     has_own_raw: Flags  # by part: it is no parent, so it has a raw stock of its own
     level: Ints  # by part: 0 if no made part uses it, else one more than its deepest user's
+    contents: Draws  # by `sold`: all that goes into one unit, through every level
+    items: Items
