@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -41,8 +40,9 @@ def show(renderable: Any) -> None:
 
 def show_json(command: str, **fields: Any) -> None:
     from ..model.evaluation import FORMAT_VERSION
+    from ..reports.files import as_json
 
-    echo(json.dumps({"format_version": FORMAT_VERSION, "command": command, **fields}, indent=1, allow_nan=False))
+    echo(as_json({"format_version": FORMAT_VERSION, "command": command, **fields}))
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -35,6 +35,7 @@ _SENTENCES = {
     "min_lead_time": "allowing {name} 0.1 days under its shortest lead time of {limit} saves {worth} a day",
     "max_lead_time": "allowing {name} 0.1 days over its longest lead time of {limit} saves {worth} a day",
     "max_overtime_hours": "raising the overtime cap at {name} from {limit} h saves {worth} a day for each hour",
+    "max_workload_hours": "room for more than {limit} h of work a day at {name} saves {worth} a day for each hour",
     "max_total_overtime_hours": "raising the shop's overtime cap from {limit} h saves {worth} a day for each hour",
     "max_total_lead_time_days": "allowing {name} one day over its lead time cap of {limit} saves {worth} a day",
     "max_stock_value": "raising the cap on stock value by 1% from {limit} saves {worth} a day",
@@ -60,7 +61,9 @@ def ranked_duals(duals: pd.DataFrame) -> pd.DataFrame:
 def worth_acting_on(plan: Plan, duals: pd.DataFrame) -> pd.DataFrame:
     """Ranked, with a column `worth` in words. No lot can be under one unit, and a saving that shows as 0 is none."""
     money = money_format(plan.cost.total)
-    possible = ranked_duals(duals.query("dual != 0 and not (kind == 'min_lot' and limit <= 1)"))
+    possible = ranked_duals(
+        duals.loc[np.isfinite(duals["dual"])].query("dual != 0 and not (kind == 'min_lot' and limit <= 1)")
+    )
     worth = _worth(possible).map(money)
     return possible.assign(worth=worth).loc[worth != money(0.0)]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+import textwrap
 import unicodedata
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,8 +22,8 @@ from ..data.vectors import Floats
 from .wording import Format
 
 _DARK, _LIGHT, _GREY, _RUST = "#1F4E79", "#E3E8EE", "#5B6773", "#A04A00"
-_WIDTH_INCHES = 7.6
-_WIDEST_NAME = 40
+_WIDTH_INCHES = 5.4  # so that the text can still be read when a phone shows it whole
+_WIDEST_NAME, _WIDEST_TITLE, _WIDEST_LEGEND = 30, 52, 52  # letters
 _MOST_MARKERS, _MOST_DOTS = 80, 200  # more would run together
 _WIDE_SCRIPT_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS")
 _LINES = (("o", "-", _DARK), ("s", "--", _RUST))
@@ -44,11 +45,11 @@ def _fonts() -> list[str]:
 
 
 @contextmanager
-def _chart(title: str, height: float) -> Iterator[tuple[Chart, Any]]:
+def chart(title: str, height: float) -> Iterator[tuple[Chart, Any]]:
     style: Any = {"font.size": 9, "font.family": _fonts(), "text.parse_math": False, "text.usetex": False}
     with mpl.rc_context(style | {"axes.spines.top": False, "axes.spines.right": False, "hatch.linewidth": 0.6}):
         figure = Chart(figsize=(_WIDTH_INCHES, height), layout="constrained")
-        figure.suptitle(title, x=0.01, ha="left", fontweight="bold", fontsize=10.5)
+        figure.suptitle(textwrap.fill(title, _WIDEST_TITLE), x=0.01, ha="left", fontweight="bold", fontsize=10.5)
         axes = figure.add_subplot()
         axes.set_axisbelow(True)
         yield figure, axes
@@ -67,8 +68,11 @@ def _ticks(percent: bool = False) -> FuncFormatter:
     return FuncFormatter(lambda value, _: f"{100 * value:.4g}%" if percent else f"{value:,.10g}")
 
 
-def _legend_above(axes: Any) -> None:
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
+def legend(axes: Any) -> None:
+    """Under the chart, in as many columns as fit."""
+    labels = axes.get_legend_handles_labels()[1]
+    columns = len(labels) if sum(map(len, labels)) <= _WIDEST_LEGEND else 2
+    axes.figure.legend(loc="outside lower center", ncols=columns, frameon=False)
 
 
 def bars(
@@ -82,7 +86,7 @@ def bars(
 ) -> Chart:
     """Horizontal bars, each labelled with its value. The last series is solid, the one before it hatched."""
     thickness = 0.8 / len(series)
-    with _chart(title, 1.25 + max(len(names), 1) * (0.14 * len(series) + 0.09)) as (figure, axes):
+    with chart(title, 1.25 + max(len(names), 1) * (0.14 * len(series) + 0.09)) as (figure, axes):
         longest = 0.0
         for at, (label, values) in enumerate(series.items()):
             last, values = at == len(series) - 1, np.asarray(values, dtype=float)
@@ -105,19 +109,19 @@ def bars(
                 )
             longest = max(longest, ends.max(initial=0))
         axes.set_yticks(range(len(names)), [_shortened(name) for name in names])
-        axes.set(xlim=(0, 1.14 * longest or 1), ylim=(max(len(names), 1) - 0.4, -0.6), xlabel=unit)
+        axes.set(xlim=(0, 1.22 * longest or 1), ylim=(max(len(names), 1) - 0.4, -0.6), xlabel=unit)
         axes.tick_params(axis="y", length=0)
-        axes.locator_params(axis="x", nbins=6)
+        axes.locator_params(axis="x", nbins=4)
         axes.xaxis.set_major_formatter(_ticks(percent))
         axes.grid(axis="x", color=_LIGHT)
         if len(series) > 1 and len(names):
-            _legend_above(axes)
+            legend(axes)
     return figure
 
 
 def curves(title: str, x_label: str, x: Any, series: Mapping[str, Any]) -> Chart:
     order = np.argsort(x)
-    with _chart(title, 3.4) as (figure, axes):
+    with chart(title, 3.4) as (figure, axes):
         for (label, values), (marker, line, colour) in zip(series.items(), _LINES, strict=True):
             axes.plot(
                 np.asarray(x)[order],
@@ -135,7 +139,7 @@ def curves(title: str, x_label: str, x: Any, series: Mapping[str, Any]) -> Chart
 
 
 def running_total(title: str, x_label: str, y_label: str, totals: Floats) -> Chart:
-    with _chart(title, 2.8) as (figure, axes):
+    with chart(title, 2.8) as (figure, axes):
         axes.plot([0, *totals], color=_DARK, marker="o" if len(totals) <= _MOST_MARKERS else "", markersize=4)
         axes.set(xlabel=x_label, ylabel=y_label)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -148,7 +152,7 @@ def running_total(title: str, x_label: str, y_label: str, totals: Floats) -> Cha
 def dots_against_target(title: str, x_label: str, values: Floats, half_widths: Floats, targets: Floats) -> Chart:
     """Shares, each with its interval. Many are drawn as a line."""
     places = np.arange(len(values)) + 1
-    with _chart(title, 3.0) as (figure, axes):
+    with chart(title, 3.0) as (figure, axes):
         if len(values) <= _MOST_DOTS:
             below = np.nan_to_num(half_widths)
             errors = np.minimum(below, values), np.minimum(below, 1 - values)
@@ -163,19 +167,19 @@ def dots_against_target(title: str, x_label: str, values: Floats, half_widths: F
         axes.xaxis.set_major_formatter(_ticks())
         axes.yaxis.set_major_formatter(_ticks(percent=True))
         axes.grid(axis="y", color=_LIGHT)
-        _legend_above(axes)
+        legend(axes)
     return figure
 
 
 def stock_over_time(part: str, net: Sequence[float], position: Sequence[float], reorder_point: float) -> Chart:
-    with _chart(f"Simulated stock of {_shortened(part)}", 3.2) as (figure, axes):
+    with chart(f"Simulated stock of {_shortened(part)}", 3.2) as (figure, axes):
         axes.plot(position, color=_GREY, linewidth=0.8, label="With lots in process")
         axes.axhline(reorder_point, color=_RUST, linestyle="--", label=f"Reorder point, {reorder_point:,.0f}")
         axes.plot(net, color=_DARK, linewidth=1.6, label="On the shelf, less backorders")
         axes.axhline(0, color="black", linewidth=0.6)
         axes.set(xlabel="working days", ylabel="units", xlim=(0, max(len(net) - 1, 1)))
         axes.yaxis.set_major_formatter(_ticks())
-        _legend_above(axes)
+        legend(axes)
     return figure
 
 

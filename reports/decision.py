@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..analysis.planning.result import TriedPlan, TriedPolicy
-from ..data.findings import count
 from ..data.vectors import Ints
 from ..model.caps import cap_label
 from ..model.evaluation import STOCKS, Evaluation
@@ -16,13 +15,6 @@ from ..solvers.plan import Plan
 from . import tried_wording, wording
 from .topics import all_topics
 from .views import TWO_PLACES, View, view
-from .wording import Format, quantity
-
-PART_OF_A_PLAN = (
-    "The new reorder points are for the whole plan. To make only a few changes, plan again with --max-changes, which "
-    "sets reorder points for just those."
-)
-_CHANGE_LABELS = {"lot_size": "lot", "planned_lead_time_days": "lead time"}
 
 
 class Measure(NamedTuple):
@@ -51,9 +43,17 @@ def method(result: Evaluation) -> str:
 
 
 def baseline_note(result: Evaluation) -> str:
-    if isinstance(result, TriedPlan) and result.since:
-        return ""  # the lead says what was assumed of new parts
-    return wording.reference_note((result.baseline if isinstance(result, Plan) else result).policy_kind, result.shop)
+    """What the baseline is, or why there is none."""
+    if not isinstance(result, Plan):
+        return wording.reference_note(result.policy_kind, result.shop)
+    if not wording.has_baseline(result):
+        return wording.no_saving_note(result)
+    note = wording.reference_note(result.baseline.policy_kind, result.shop)
+    if not isinstance(result, TriedPlan):
+        return note
+    note = "The baseline is the last plan's lots and lead times." if result.since else note
+    reached = wording.fixed(1, "%")(result.baseline.service["finished"])
+    return f"{note} It was given stock for the same service targets{reached and f', and reached {reached}'}."
 
 
 def _totals(policy: Evaluation) -> dict[str, float]:
@@ -95,42 +95,6 @@ def price(result: Evaluation) -> View:
             for at, label in enumerate(wording.by_label(result))
         ),
     )
-
-
-def first_changes(plan: Plan, most: int) -> View:
-    table, money = plan.changes.head(most), wording.money_format(plan.cost.total)
-    forms: list[Format] = [quantity if kind == "lot_size" else TWO_PLACES for kind in table["kind"]]
-
-    def values(header: str, column: str) -> tuple[str, Any, Format]:
-        return header, zip(forms, table[column], strict=True), lambda pair: pair[0](pair[1])
-
-    return view(
-        "Do these first",
-        ("Part or station", table["name"]),
-        ("Change", table["kind"].map(_CHANGE_LABELS)),
-        values("From", "before"),
-        values("To", "after"),
-        ("Saves a day", table["saving"], money),
-        ("So far", table["cumulative_saving"], money),
-    )
-
-
-def changes_note(plan: Plan, shown: int) -> str:
-    totals, money = plan.changes["cumulative_saving"].tolist(), wording.money_format(plan.cost.total)
-    if not totals:
-        return ""
-    note = "Lead times are in days. Each saving is the model's, once the changes above it are made."
-    if len(totals) > shown:
-        effect = f"{'save' if totals[-1] >= 0 else 'cost'} {money(abs(totals[-1]))} a day"
-        note += f" In the model all {count(len(totals), 'change')} {effect}"
-        note += (
-            f", and these {shown} give {totals[shown - 1] / totals[-1]:.0%} of that."
-            if 0 < totals[shown - 1] <= totals[-1]
-            else "."
-        )
-    if isinstance(plan, TriedPlan):
-        note += " Only the whole plan was simulated, so these do not add up to its saving."
-    return note
 
 
 def _cap_columns(result: Evaluation) -> dict[str, pd.Series]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -31,7 +32,20 @@ _OWN_FILES = {
 
 
 def result_json(result: Result) -> str:
-    return json.dumps(result.to_dict(), indent=1, allow_nan=False)
+    return as_json(result.to_dict())
+
+
+def as_json(document: Mapping[str, object]) -> str:
+    """JSON has no infinity, so a limit that is none, or a dual without bound, is null."""
+    return json.dumps(_finite(document), indent=1, allow_nan=False)
+
+
+def _finite(value: object) -> object:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, dict):
+        return {key: _finite(each) for key, each in value.items()}
+    return [_finite(each) for each in value] if isinstance(value, list | tuple) else value
 
 
 def check_destination(folder: Path, kind: str, inputs: Iterable[Path] = ()) -> list[str]:

@@ -58,7 +58,6 @@ def _reason(plan: Plan, found: Sensitivity, money: Format) -> list[RenderableTyp
     what, unit = ("lot", "") if is_part else ("lead time", " days")
     question = f"Why a {what} of {form(found.planned)}{unit} {'for' if is_part else 'at'} {found.name}?"
     whose = "the part and the stations on its route" if is_part else "the station and all that it affects"
-    before = {"Current policy": "today", "Last plan": "last"}.get(wording.baseline_label(plan), "baseline")
     shared = "overtime" if is_part else "its parts' costs"
     if form(found.low) == form(found.high):
         near = f"No other allowed {what} comes within {NEAR_BEST:.0%} of it"
@@ -71,16 +70,16 @@ def _reason(plan: Plan, found: Sensitivity, money: Format) -> list[RenderableTyp
             f"{near}. That {NEAR_BEST:.0%} is {money(found.tolerance)} a day, counted on the {found.kind}'s own cost "
             f"and its share of {shared}.",
         ),
-        table(_costs_around(found, form, before, wording.money_decimals(plan.cost.total))),
+        table(_costs_around(found, form, wording.money_decimals(plan.cost.total))),
         [f"These are daily costs of {whose}, by {wording.model_name(plan.formulation)}.", *_flags(found, form)],
     ]
 
 
-def _costs_around(found: Sensitivity, form: Format, before: str, decimals: int) -> views.View:
+def _costs_around(found: Sensitivity, form: Format, decimals: int) -> views.View:
     """A column for each value. Cents are left out where they would only widen the table."""
     costs = found.costs.set_index("value").drop(columns=["within_limits", "meets_caps"])
     money = wording.fixed(0 if found.tolerance >= _CENTS_DO_NOT_MATTER else decimals)
-    marks = {before: found.baseline, "plan": found.planned, "best": found.best}
+    marks = {"baseline": found.baseline, "plan": found.planned, "best": found.best}
 
     def header(value: Any) -> str:
         return "\n".join([*(mark for mark, at in marks.items() if form(at) == form(value)), form(value)])

@@ -16,11 +16,12 @@ from ..runtime.record import Made
 from ..solvers.plan import Plan
 from . import advice, comparison_views, decision, tried_views, views, wording
 from .charts import inline_svg
+from .key_in import shows_savings
 from .plots import Result, figures
 from .simulation_report import simulation_page
 from .topics import all_topics
 
-_FIRST_CHANGES, _ADVICE = 10, 5
+_ADVICE = 5
 
 
 def render_page(result: Result, title: str, made: Made) -> str:
@@ -37,13 +38,13 @@ def render_page(result: Result, title: str, made: Made) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    drawn = {
-        name: (figure.get_suptitle(), Markup(inline_svg(figure, name))) for name, figure in figures(result).items()
-    }
+    drawn = figures(result)
+    if isinstance(result, Plan) and not shows_savings(result):
+        drawn.pop("cumulative_saving", None)
     return environment.get_template(f"{template}.html").render(
         shop=title,
         warnings=list(map(wording.without_code_marks, result.warnings)),
-        figures=drawn,
+        figures={name: (each.get_suptitle(), Markup(inline_svg(each, name))) for name, each in drawn.items()},
         made=made.sentence(),
         credit=_credit(result),
         **content,
@@ -77,9 +78,6 @@ def _policy(result: Evaluation) -> dict[str, Any]:
     return content | {
         "method": decision.method(plan),
         "candidates": tried_views.candidates(plan) if isinstance(plan, TriedPlan) else None,
-        "changes": decision.first_changes(plan, _FIRST_CHANGES),
-        "changes_note": decision.changes_note(plan, _FIRST_CHANGES),
-        "part_of_a_plan": decision.PART_OF_A_PLAN,
         "worth": {title: lines[:_ADVICE] for title, lines in advice.by_topic(plan, plan.duals).items()},
         "caveat": advice.CAVEAT,
     }

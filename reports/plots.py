@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ..analysis.planning.result import TriedPlan
 from ..analysis.scenarios.comparison import Comparison
 from ..analysis.simulation.result import Simulation
 from ..model.evaluation import Evaluation
@@ -12,7 +11,6 @@ from ..solvers.plan import Plan
 from . import comparison_views, views, wording
 from .simulation_report import simulation_figures
 from .topics import all_topics
-from .tried_views import tried_figures
 from .wording import cost_label, fixed, measured, money_format, quantity
 
 if TYPE_CHECKING:
@@ -46,8 +44,7 @@ def figures(result: Result) -> dict[str, Figure]:
             "saving per day",
             result.changes["cumulative_saving"].to_numpy(),
         )
-    drawn |= {each.name: each.draw() for each in all_topics(result).sections if each.draw}
-    return drawn | tried_figures(result) if isinstance(result, TriedPlan) else drawn
+    return drawn | {each.name: each.draw() for each in all_topics(result).sections if each.draw}
 
 
 def _of_policy(result: Evaluation, charts: Any) -> dict[str, Figure]:

@@ -14,14 +14,13 @@ from ..model.evaluation import Evaluation
 from ..runtime.record import Made
 from ..solvers.plan import Plan
 from . import decision, wording
+from .changes_topic import WHOLE_PLAN
 from .topics import all_topics
 
 _MOST_CAPS = 20
 _CHANGES = (
-    "The changes sheet lists what to key in, in order. Its savings are the model's, each given the rows above it. "
-    "Parts at its end keep their lot, but get new stock targets. Old stock targets are the last plan's, or "
-    "your current_reorder_point. Where neither is given, they are what the old lots and lead times would need, or "
-    "empty if that is the new value: check those against your ERP."
+    "The changes sheet lists what to key in, in order. The rows of one step go in together. An old value is the one "
+    "that you gave, or the last plan's. Where it is empty, check the new one against your ERP."
 )
 _REORDER_POINT = (
     "A reorder point counts lots in process as well as stock on the shelf, less backorders. The safety stock is part "
@@ -44,7 +43,7 @@ def summary_sheet(result: Evaluation, made: Made) -> Sheet:
     plan, policies = result if isinstance(result, Plan) else None, dict(reversed(wording.by_label(result).items()))
     money = number_format(wording.money_decimals(result.cost.total))
     notes = [
-        *([_CHANGES, decision.PART_OF_A_PLAN] if plan else []),
+        *([_CHANGES, WHOLE_PLAN] if plan else []),
         _REORDER_POINT,
         _EDITING,
         *(f"Warning: {each}" for each in result.warnings),
@@ -66,7 +65,7 @@ def summary_sheet(result: Evaluation, made: Made) -> Sheet:
         *(
             _sentences(f"{each.title}:", *each.sentences, each.note)
             for each in all_topics(result).sections
-            if any(each.sentences) or (each.table and each.note)
+            if each.in_workbook and (any(each.sentences) or (each.table and each.note))
         ),
         [*(_standing(plan, money) if plan else []), *_origin(result)],
         _sentences(*notes, decision.method(result), made.sentence()),
@@ -105,7 +104,7 @@ def _standing(plan: Plan, money: str) -> list[_Row]:
     """Only what was shown: a plan without a bound has no rows for one."""
     rows = []
     if isinstance(plan, TriedPlan):
-        totals = plan.model_cost.total, plan.baseline.model_cost.total
+        totals = (plan.model_cost.total, plan.baseline.model_cost.total)[: len(wording.by_label(plan))]
         rows.append(_Row("Total by the flow model (cost/day)", totals, money))
     if plan.lower_bound is not None:
         rows += [

@@ -14,7 +14,6 @@ from ..analysis.planning.result import TriedPlan
 from ..analysis.scenarios.comparison import Comparison
 from ..model.evaluation import Evaluation
 from ..solvers.diagnosis import Diagnosis
-from ..solvers.plan import Plan
 from . import comparison_views, decision, views, wording
 from .topic import Section
 from .topics import all_topics
@@ -65,11 +64,6 @@ def bullets(lines: Sequence[str]) -> Table | None:
     return grid if lines else None
 
 
-def titled(view: View, *notes: str) -> Group | None:
-    grid = table(view)
-    return grid and Group(opening(view.title), grid, *map(Text, filter(None, notes)))
-
-
 def _section(section: Section) -> Group:
     grid = table(section.table.head(section.terminal_rows)) if section.table else None
     notes = [Text(section.note)] if section.note else []
@@ -77,7 +71,6 @@ def _section(section: Section) -> Group:
 
 
 def evaluation_screen(result: Evaluation) -> Group:
-    plan = result if isinstance(result, Plan) else None
     lead = decision.lead(result)
     grounds = lead[2:] if isinstance(result, TriedPlan) else []  # too many to read as one paragraph
     return screen(
@@ -85,7 +78,6 @@ def evaluation_screen(result: Evaluation) -> Group:
         bullets(grounds),
         [decision.baseline_note(result)],
         table(decision.price(result)),
-        titled(decision.first_changes(plan, _ROWS), decision.changes_note(plan, _ROWS)) if plan else None,
         *(_section(each) for each in all_topics(result).sections if each.terminal_rows),
         table(views.costs(result)),
         table(decision.caps(result, _ROWS)),

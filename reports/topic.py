@@ -27,6 +27,7 @@ class Section:
     draw: Callable[[], Figure] | None = None  # called only when needed, as Matplotlib is slow to import
     note: str = ""
     terminal_rows: int = 0  # how many of the table's rows the terminal shows, with the sentences and the note
+    in_workbook: bool = True
 
 
 @dataclass(frozen=True)

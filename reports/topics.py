@@ -6,11 +6,19 @@ from collections.abc import Callable
 
 from ..model.evaluation import Evaluation
 from .bill_topic import bill_topic
+from .changes_topic import changes_topic
 from .demand_topic import demand_topic
 from .machines_topic import machines_topic
 from .topic import Topic
+from .tried_views import service_topic
 
-_TOPICS: tuple[Callable[[Evaluation], Topic], ...] = (machines_topic, demand_topic, bill_topic)
+_TOPICS: tuple[Callable[[Evaluation], Topic], ...] = (
+    changes_topic,
+    service_topic,
+    machines_topic,
+    demand_topic,
+    bill_topic,
+)
 
 
 def all_topics(result: Evaluation) -> Topic:

@@ -2,25 +2,64 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ..analysis.planning.candidates import BASELINE
 from ..analysis.planning.result import TriedPlan
-from . import wording
+from ..model.evaluation import Evaluation
+from . import tried_wording, wording
 from .part_figures import service_against_target
+from .topic import Section, Topic
 from .views import View, view
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_STOCK_NOTE = (
+    "A lot is released when stock with lots in process falls to the reorder point. The shelf alone is usually below "
+    "that. It has run out only where its line is under 0."
+)
+
+
+def service_topic(result: Evaluation) -> Topic:
+    if not isinstance(result, TriedPlan):
+        return Topic()
+    service = service_against_target(result.parts).dropna(subset="service").sort_values(["target", "service"])
+    draw = partial(_service_picture, service) if len(service) else None
+    sections = [Section("service", "Service", sentences=[tried_wording.higher_demand(result)], draw=draw)]
+    if watched := result.watched_part:
+        sections.append(Section("stock", "", draw=partial(_stock_picture, watched), note=_STOCK_NOTE))
+    return Topic(sections=sections)
+
+
+def _service_picture(service: pd.DataFrame) -> Figure:
+    from . import charts  # Matplotlib is slow to import
+
+    return charts.dots_against_target(
+        "Simulated service of each part against its target",
+        "parts, from the lowest service to the highest",
+        *(service[name].to_numpy() for name in ("service", "half_width", "target")),
+    )
+
+
+def _stock_picture(watched: Mapping[str, Any]) -> Figure:
+    from . import charts
+
+    return charts.stock_over_time(
+        *(watched[key] for key in ("part", "net_stock", "inventory_position", "reorder_point"))
+    )
+
 
 def candidates(plan: TriedPlan) -> View:
     table, money = plan.candidates, wording.money_format(plan.cost.total)
+    if not wording.has_baseline(plan) and plan.chosen != BASELINE:
+        table = table.loc[table["candidate"] != BASELINE]
     names = [
-        wording.baseline_label(plan) if name == BASELINE else f"Plan of {wording.model_name(name)}"
-        for name in table["candidate"]
+        wording.BASELINE if name == BASELINE else f"Plan of {wording.model_name(name)}" for name in table["candidate"]
     ]
     outcomes = [
         "chosen" if name == plan.chosen else "" if pd.isna(reason) else f"ruled out: {reason}"
@@ -33,21 +72,3 @@ def candidates(plan: TriedPlan) -> View:
         ("Simulated cost", table["cost"], money),
         ("", outcomes),
     )
-
-
-def tried_figures(plan: TriedPlan) -> dict[str, Figure]:
-    from . import charts  # Matplotlib is slow to import
-
-    drawn: dict[str, Figure] = {}
-    service = service_against_target(plan.parts).dropna(subset="service").sort_values(["target", "service"])
-    if len(service):
-        drawn["service"] = charts.dots_against_target(
-            "Simulated service of each part against its target",
-            "parts, from the lowest service to the highest",
-            *(service[name].to_numpy() for name in ("service", "half_width", "target")),
-        )
-    if watched := plan.watched_part:
-        drawn["stock"] = charts.stock_over_time(
-            watched["part"], watched["net_stock"], watched["inventory_position"], watched["reorder_point"]
-        )
-    return drawn

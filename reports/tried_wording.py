@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..analysis.planning.candidates import BASELINE, FLOW
 from ..analysis.planning.result import Section, TriedPlan
 from ..data.findings import count, listing
+from ..model.evaluation import STOCKS
 from . import wording
 from .wording import fixed, money_format, with_interval
 
@@ -13,39 +14,49 @@ _PERCENT, _HOURS = fixed(1, "%"), fixed(1)
 
 def lead(plan: TriedPlan) -> list[str]:
     """The headline, and the sentences under it."""
-    lines = [*_saving(plan), _service(plan), _higher_demand(plan)]
-    return [*filter(None, lines), *wording.restrictions(plan), *(_since(plan, plan.since) if plan.since else [])]
+    opening = _saving(plan) if wording.has_baseline(plan) else _cost(plan)
+    service = f"The plan's simulated service is {wording.against_target(plan.service)}."
+    return [*opening, service, *wording.restrictions(plan), *(_since(plan, plan.since) if plan.since else [])]
+
+
+def _cost(plan: TriedPlan) -> list[str]:
+    total, money, value = plan.cost.total, money_format(plan.cost.total), plan.totals["stock_value"]
+    if value is None:
+        stock = f"Holding its stock costs {money(sum(plan.cost[name] for name in STOCKS))} a day."
+    else:
+        stock = f"It holds stock worth {fixed(wording.large_money_decimals(value))(value)}."
+    service = _PERCENT(plan.service["finished"])
+    return [
+        f"In simulation the plan costs {money(total)} a day{service and f', at {service} service'}.",
+        f"{_yearly(plan, total, plan.totals['cost_half_width'])} {stock}",
+    ]
+
+
+def _yearly(plan: TriedPlan, daily: float, half_width: float | None, more: str = "") -> str:
+    days = wording.days_a_year(plan)
+    money = fixed(wording.large_money_decimals(plan.cost.total * days))
+    amount = with_interval(money, daily * days, half_width and half_width * days)
+    return f"That is {amount} {more}a year ({days:g} working days). Each ± is a 95% interval."
 
 
 def _saving(plan: TriedPlan) -> list[str]:
-    money, label = money_format(plan.cost.total), wording.baseline_label(plan).lower()
+    money = money_format(plan.cost.total)
     if plan.chosen == BASELINE:
         return [
-            f"Keep the lots and lead times of the {label}: no plan clearly beat them in simulation.",
+            "Keep the baseline's lots and lead times: no plan clearly beat them in simulation.",
             f"With stock targets set for the service targets, they cost {money(plan.cost.total)} a day.",
         ]
     saved, half_width, before = plan.saving["per_day"] or 0.0, plan.saving["half_width"], plan.baseline.cost.total
-    days = wording.days_a_year(plan)
-    yearly = fixed(wording.large_money_decimals(plan.cost.total * days))
     daily = with_interval(money, abs(saved), half_width)
     share = f" ({abs(saved) / before:.1%})" if before else ""
     effect = f"saves {daily} a day{share} against" if saved >= 0 else f"costs {daily} a day{share} more than"
     return [
-        f"In simulation the plan {effect} the {label}.",
-        f"That is {with_interval(yearly, abs(saved) * days, half_width and half_width * days)} "
-        f"{'a' if saved >= 0 else 'more a'} year ({days:g} working days). Each ± is a 95% interval.",
+        f"In simulation the plan {effect} the baseline.",
+        _yearly(plan, abs(saved), half_width, "" if saved >= 0 else "more "),
     ]
 
 
-def _service(plan: TriedPlan) -> str:
-    line = f"Simulated service is {wording.against_target(plan.service)}."
-    if plan.chosen == BASELINE or (before := plan.baseline.service["finished"]) is None:
-        return line
-    label = wording.baseline_label(plan).lower()
-    return f"{line} The {label} was given stock for the same targets, and reached {_PERCENT(before)}."
-
-
-def _higher_demand(plan: TriedPlan) -> str:
+def higher_demand(plan: TriedPlan) -> str:
     higher = plan.higher_demand
     if higher["finished"] is None or higher["factor"] is None:
         return ""

@@ -14,7 +14,7 @@ from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 from . import wording
 from .part_figures import for_erp, has_losses, service_against_target, start_quantity
-from .wording import Format, cost_label, fixed, measured, money_format, quantity
+from .wording import Format, cost_label, fixed, has_baseline, measured, money_format, quantity
 
 TWO_PLACES, PERCENT = fixed(2), fixed(1, "%")
 
@@ -64,10 +64,8 @@ def _text(value: Any) -> str:
 def costs(result: Evaluation) -> View:
     money = money_format(result.cost.total)
     columns: list[Any] = [(label, each.cost.values(), money) for label, each in wording.by_label(result).items()]
-    if isinstance(result, Plan):
+    if isinstance(result, Plan) and has_baseline(result):
         columns.append(("Change", [result.cost[name] - result.baseline.cost[name] for name in result.cost], money))
-    if isinstance(result, TriedPlan):
-        columns.append(("Plan (model)", [result.model_cost[name] for name in result.cost], money))
     return view("", (measured(result, "Cost per day"), map(cost_label, result.cost)), *columns)
 
 
@@ -75,7 +73,7 @@ def by_overtime(result: Evaluation) -> pd.Index:
     """Stations with work, those with the dearest overtime under either policy first."""
     stations = result.stations
     worst = stations["overtime_cost_per_day"]
-    if isinstance(result, Plan):
+    if isinstance(result, Plan) and has_baseline(result):
         worst = worst.combine(result.baseline.stations["overtime_cost_per_day"], max)
     order = stations.assign(worst=worst.round(9)).sort_values(["worst", "utilization"], ascending=False, kind="stable")
     return order.index[order["workload_hours"] > 0]
@@ -83,7 +81,7 @@ def by_overtime(result: Evaluation) -> pd.Index:
 
 def bottlenecks(result: Evaluation, most: int) -> View:
     rows = by_overtime(result)[:most]
-    tables = [result.baseline.stations, result.stations] if isinstance(result, Plan) else [result.stations]
+    tables = [each.stations for each in wording.by_label(result).values()]
 
     def column(header: str, name: str, form: Format) -> tuple[str, Iterable[Any], Format]:
         pairs = zip(*(table.loc[rows, name] for table in tables), strict=True)
@@ -104,7 +102,7 @@ def bottlenecks(result: Evaluation, most: int) -> View:
 def _with_baseline(result: Evaluation, table: str, header: str, column: str, form: Format) -> list[Any]:
     """The plan's column, after the baseline's if there is one."""
     own = header, getattr(result, table)[column], form
-    if not isinstance(result, Plan):
+    if not (isinstance(result, Plan) and has_baseline(result)):
         return [own]
     return [(f"{header}, baseline", getattr(result.baseline, table)[column], form), (f"{header}, plan", *own[1:])]
 

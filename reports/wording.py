@@ -12,20 +12,18 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.planning.result import TriedPlan, TriedPolicy
+from ..analysis.today.known import knows_today
 from ..data.findings import count
 from ..data.shop import Shop
+from ..data.vectors import Flags
 from ..model.evaluation import STOCKS, Evaluation
 from ..solvers.plan import Plan
 
 Format = Callable[[Any], str]
 
-POLICY_LABELS = {
-    "current": "Current policy",
-    "reference": "Reference policy",
-    "mixed": "Assumed baseline",
-    "given": "Given policy",
-    "plan": "Plan",
-}
+BASELINE = "Baseline"  # its one name, however much of it is known; a sentence says what it is
+POLICY_LABELS = {**dict.fromkeys(("current", "reference", "mixed"), BASELINE), "given": "Given policy", "plan": "Plan"}
+WHAT_TO_EXPORT = "export your work_orders, or give each part's current_lot and each station's current_lead_time_days"
 _MODEL_NAMES = {"paper": "the paper's model", "flow": "the flow model"}
 _USUAL_YEAR_DAYS = 250  # five days a week, less holidays
 
@@ -34,13 +32,19 @@ def cost_label(name: str) -> str:
     return name.replace("_", " ").capitalize() + (" holding" if name in STOCKS else "")
 
 
-def baseline_label(plan: Plan) -> str:
-    return "Last plan" if isinstance(plan, TriedPlan) and plan.since else POLICY_LABELS[plan.baseline.policy_kind]
+def has_baseline(result: Evaluation) -> bool:
+    """Whether the plan is set beside its baseline. Beside an invented one, any saving would be invented too."""
+    if not isinstance(result, Plan):
+        return False
+    kind = result.baseline.policy_kind
+    if kind == "current" or (isinstance(result, TriedPlan) and result.since):
+        return True
+    return kind == "mixed" and result.shop is not None and knows_today(result.shop.arrays)
 
 
 def by_label(result: Evaluation) -> dict[str, Evaluation]:
-    """The policies of a result under their labels: the baseline first, if there is one."""
-    baseline = {baseline_label(result): result.baseline} if isinstance(result, Plan) else {}
+    """The policies of a result under their labels: the baseline first, if it is shown."""
+    baseline = {BASELINE: result.baseline} if isinstance(result, Plan) and has_baseline(result) else {}
     return baseline | {POLICY_LABELS[result.policy_kind]: result}
 
 
@@ -125,21 +129,19 @@ def gap_text(gap: float | None) -> str:
 
 
 def reference_note(kind: str, shop: Shop | None = None) -> str:
-    """What was assumed of today's policy. The shop tells for how many parts and stations."""
+    """What the baseline is, and what was assumed of it. The shop tells for how many parts and stations."""
+    if kind == "current":
+        return "The baseline is today's lots and lead times."
     if kind == "reference":
         return (
-            "The tables do not give today's policy, so a reference policy stands in: lots of 4 and lead times of 1 "
-            "day, or the nearest that the limits allow. It is not today's shop. To compare with that, give "
-            "current_lot and current_lead_time_days."
+            "The tables do not give today's policy, so the baseline is made up: lots of 4 and lead times of 1 day, or "
+            f"the nearest that the limits allow. It is not today's shop. To compare with that, {WHAT_TO_EXPORT}."
         )
     if kind != "mixed":
         return ""
     gaps = ["a lot of 4 where current_lot is empty", "a lead time of 1 day where current_lead_time_days is"]
     if shop:
-        lots, days = (
-            np.isnan(shop.arrays.current_lot),
-            np.isnan(shop.arrays.current_lead_time_days[shop.arrays.visited]),
-        )
+        lots, days = _not_given(shop)
         gaps = [
             f"{assumed} {missing.sum():,} of {count(len(missing), noun)} (no {column})"
             for assumed, missing, noun, column in (
@@ -149,27 +151,42 @@ def reference_note(kind: str, shop: Shop | None = None) -> str:
             if missing.any()
         ]
     return (
-        f"The baseline is today's policy as far as the tables give it. It assumes {' and '.join(gaps)}, or the "
-        "nearest that the limits allow. If today's values differ from that, so will its cost and any saving."
+        f"The baseline is today's lots and lead times as far as the tables give them. It assumes {' and '.join(gaps)}, "
+        "or the nearest that the limits allow. If today's values differ from that, so will its cost and any saving."
     )
+
+
+def _not_given(shop: Shop) -> tuple[Flags, Flags]:
+    """The lots of the parts that are made, and the lead times of the stations in use."""
+    arrays = shop.arrays
+    return np.isnan(arrays.current_lot[np.unique(arrays.visit_part)]), np.isnan(
+        arrays.current_lead_time_days[arrays.visited]
+    )
+
+
+def no_saving_note(plan: Plan) -> str:
+    lacking = "today's lots"
+    if plan.shop and not (lots := _not_given(plan.shop)[0]).all():
+        lacking = f"today's lot for {lots.sum():,} of {count(len(lots), 'part')}, which carry much of the work"
+    return f"The tables do not give {lacking}, so there is nothing to compare with. To see a saving, {WHAT_TO_EXPORT}."
 
 
 def headline(result: Evaluation) -> str:
     total, money = result.cost.total, money_format(result.cost.total)
-    if not isinstance(result, Plan):
+    if not (isinstance(result, Plan) and has_baseline(result)):
         return f"The {POLICY_LABELS[result.policy_kind].lower()} costs {money(total)} a day."
-    before, label = result.baseline.cost.total, POLICY_LABELS[result.baseline.policy_kind].lower()
+    before = result.baseline.cost.total
     if math.isclose(before, total, rel_tol=1e-9):
-        return f"The plan costs {money(total)} a day, the same as the {label}."
+        return f"The plan costs {money(total)} a day, the same as the baseline."
     share = f" ({abs(1 - total / before):.1%})" if before else ""
     difference = f"{money(abs(before - total))}{share} {'less' if total < before else 'more'}"
-    return f"The plan costs {money(total)} a day, {difference} than the {label}."
+    return f"The plan costs {money(total)} a day, {difference} than the baseline."
 
 
 def yearly(result: Evaluation) -> str:
     """The headline's figure for a year, and whose figure it is."""
     days, amount, what = days_a_year(result), result.cost.total, ""
-    if isinstance(result, Plan) and not math.isclose(result.baseline.cost.total, amount):
+    if isinstance(result, Plan) and has_baseline(result) and not math.isclose(result.baseline.cost.total, amount):
         saving = result.baseline.cost.total - amount
         amount, what = abs(saving), " less" if saving >= 0 else " more"
     money = fixed(large_money_decimals(result.cost.total * days))
@@ -207,13 +224,13 @@ def restrictions(plan: Plan) -> list[str]:
         saved, possible = before.total - after.total, before.total - plan.cost_with_all_changes
         share = (
             f", so these give {saved / possible:.0%} of the model's saving"
-            if 0 <= saved <= possible and possible
+            if 0 <= saved <= possible and possible and has_baseline(plan)
             else ""
         )
         made = count(len(plan.changes), "change")
         lines.append(
-            f"The plan makes {made}. With no limit on changes, the model's cost would be "
-            f"{money(plan.cost_with_all_changes)} a day{share}."
+            f"The plan makes {made} to lots and lead times; stock targets are not counted. With no limit on changes, "
+            f"the model's cost would be {money(plan.cost_with_all_changes)} a day{share}."
         )
     return lines
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from math import inf
 from typing import NamedTuple
 
 import pandas as pd
@@ -59,7 +61,7 @@ _STATIONS = (
 )
 _NEW_VALUES = (
     _Figure("lot_size", NEW_VALUE_HEADERS["lot_size"], "General"),
-    _Figure("start_quantity", "New quantity to start", _UNITS, beside_baseline=False),
+    _Figure("start_quantity", "New quantity to start", _UNITS),
     _Figure("reorder_point", NEW_VALUE_HEADERS["reorder_point"], _UNITS),
     _Figure("safety_stock", NEW_VALUE_HEADERS["safety_stock"], _UNITS),
     _Figure("raw_order_up_to", NEW_VALUE_HEADERS["raw_order_up_to"], _UNITS),
@@ -76,9 +78,15 @@ def plan_workbook(result: Evaluation, made: Made) -> bytes:
         *([_changes(plan, money)] if plan else []),
         _figures(result, "parts", _PARTS, [_shown(erp_values(each.parts)) for each in policies]),
         _figures(result, "stations", _STATIONS, [each.stations for each in policies]),
-        *(_of_view(each.name, each.table) for each in all_topics(result).sections if each.table and each.table.rows),
+        *(
+            _of_view(each.name, each.table)
+            for each in all_topics(result).sections
+            if each.in_workbook and each.table and each.table.rows
+        ),
     ]
-    return workbook_bytes([*sheets, _duals(plan, money)] if plan else sheets)
+    sheets += [_duals(plan, money)] if plan else []
+    # A cell cannot hold an infinite number.
+    return workbook_bytes([replace(each, rows=each.rows.mask(each.rows.isin([inf, -inf]))) for each in sheets])
 
 
 def _shown(parts: pd.DataFrame) -> pd.DataFrame:
@@ -128,18 +136,17 @@ def _changes(plan: Plan, money: str) -> Sheet:
     columns = [
         _names(NAME_HEADER, table["name"]),
         (SheetColumn(KIND_HEADER, "@", 9), table["kind"]),
+        *([(SheetColumn("Step", "0", 8), table["step"])] if "step" in table else []),
         (SheetColumn("Order", "0", 8), table["order"]),
     ]
-    for key, title, form, _, beside_baseline, _ in _NEW_VALUES:
-        if beside_baseline:
-            columns.append((SheetColumn(title.replace("New", "Old"), form, 11), table[f"old_{key}"]))
+    for key, title, form, *_ in _NEW_VALUES:
+        for name, header in (f"old_{key}", title.replace("New", "Old")), (key, title):
+            if name in table:
+                columns.append((SheetColumn(header, form, 11), table[name]))
+    for key, header in ("saving", "Saves a day (model)"), ("cumulative_saving", "Saved so far (model)"):
         if key in table:
-            columns.append((SheetColumn(title, form, 11), table[key]))
-    columns += [
-        (SheetColumn("Saves a day (model)", money, 12), table["saving"]),
-        (SheetColumn("Saved so far (model)", money, 12), table["cumulative_saving"]),
-    ]
-    return _sheet(CHANGES_SHEET, columns)
+            columns.append((SheetColumn(header, money, 12), table[key]))
+    return _sheet(CHANGES_SHEET, [*columns, _names("Why", table["why"])])
 
 
 def _duals(plan: Plan, money: str) -> Sheet:

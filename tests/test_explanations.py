@@ -143,7 +143,7 @@ def test_a_tried_plan_leads_with_the_simulated_saving(tried, tmp_path):
         assert f"That is {240 * saved:,.0f} ± {240 * spread:,.0f} a year (240 working days)" in text
         assert f"Made on {dt.date.today()} at " in text
     assert "from my &lt;shop&gt; by lotlead" in page
-    assert "do not add up to its saving" in page
+    assert "Saves a day" not in page
     values = tried.parts["stock_value"].sum(), tried.baseline.parts["stock_value"].sum()
     assert rows["Simulated value of all stock"] == pytest.approx(values)
     assert rows["Simulated use of max_stock_value (the cap is 1,000,000)"] == pytest.approx(values)

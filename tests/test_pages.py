@@ -51,7 +51,7 @@ def open_report(browser, tmp_path):
 
 RESULTS = {
     "plan": (optimize, 6),
-    "tried plan": (lambda shop: plan_shop(shop, days=200), 8),
+    "tried plan": (lambda shop: plan_shop(shop, days=200), 7),
     "evaluation": (evaluate, 5),
     "simulation": (lambda shop: simulate(shop, days=50), 4),
     "comparison": (lambda shop: compare(shop, sweep("parts", PARTS[0], "demand_mean", [5, 15])), 3),
@@ -80,9 +80,7 @@ def test_every_page_is_whole_with_names_as_typed(open_report, odd, kind):
 
 def test_the_plan_opens_with_the_answer(open_report, cell_plan):
     page = open_report(cell_plan)
-    assert (
-        page.locator("h1").inner_text() == "The plan costs 534.19 a day, 438.71 (45.1%) less than the current policy."
-    )
+    assert page.locator("h1").inner_text() == "The plan costs 534.19 a day, 438.71 (45.1%) less than the baseline."
     assert page.locator(".warnings").bounding_box()["y"] < page.locator("figure").first.bounding_box()["y"]
     assert "One more hour a day at mill saves 56.87 a day." in page.locator("main").inner_text()
 

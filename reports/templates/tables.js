@@ -1,3 +1,16 @@
+// A table that would be cut off is stacked, and its cells then need their headers.
+const fit = (table) => {
+  table.classList.remove("stacked");
+  if (table.offsetWidth <= table.parentElement.clientWidth + 1) return;
+  const headers = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
+  for (const row of table.tBodies[0].rows) {
+    [...row.cells].forEach((cell, column) => (cell.dataset.header = headers[column]));
+  }
+  table.classList.add("stacked");
+};
+const fitAll = () => document.querySelectorAll("table").forEach(fit);
+addEventListener("resize", fitAll);
+
 // Sorting and search. Only the first rows are laid out, which keeps a table of 13,000 parts quick.
 for (const section of document.querySelectorAll(".browse")) {
   const body = section.querySelector("tbody");
@@ -20,6 +33,7 @@ for (const section of document.querySelectorAll(".browse")) {
       `${shown.childElementCount.toLocaleString("en")} of ${rows.length.toLocaleString("en")} rows`;
     body.replaceChildren(shown);
     showAll.hidden = found.length <= limit;
+    fit(body.parentElement);
   };
 
   const sort = (header, column) => {
@@ -50,3 +64,4 @@ for (const section of document.querySelectorAll(".browse")) {
   });
   draw();
 }
+fitAll();

@@ -1,0 +1,1 @@
+"""The plant as it runs today, and the way from there to a plan."""
