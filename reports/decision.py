@@ -10,7 +10,8 @@ import pandas as pd
 from ..analysis.planning.result import TriedPlan, TriedPolicy
 from ..data.vectors import Ints
 from ..model.caps import cap_label
-from ..model.evaluation import STOCKS, Evaluation
+from ..model.costs import STOCKS
+from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 from . import tried_wording, wording
 from .topics import all_topics

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..analysis.planning.candidates import BASELINE, FLOW
 from ..analysis.planning.result import Section, TriedPlan
 from ..data.findings import count, listing
-from ..model.evaluation import STOCKS
+from ..model.costs import STOCKS
 from . import wording
 from .wording import fixed, money_format, with_interval
 

@@ -16,7 +16,8 @@ from ..analysis.today.known import knows_today
 from ..data.findings import count
 from ..data.shop import Shop
 from ..data.vectors import Flags
-from ..model.evaluation import STOCKS, Evaluation
+from ..model.costs import cost_label as cost_label
+from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 
 Format = Callable[[Any], str]
@@ -26,10 +27,6 @@ POLICY_LABELS = {**dict.fromkeys(("current", "reference", "mixed"), BASELINE), "
 WHAT_TO_EXPORT = "export your work_orders, or give each part's current_lot and each station's current_lead_time_days"
 _MODEL_NAMES = {"paper": "the paper's model", "flow": "the flow model"}
 _USUAL_YEAR_DAYS = 250  # five days a week, less holidays
-
-
-def cost_label(name: str) -> str:
-    return name.replace("_", " ").capitalize() + (" holding" if name in STOCKS else "")
 
 
 def has_baseline(result: Evaluation) -> bool:
