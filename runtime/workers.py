@@ -104,7 +104,11 @@ def check_count(name: str, value: Any, least: int) -> None:
 
 
 def local_pool(jobs: int, tasks: int) -> Callable[[], Pool] | None:
-    return (lambda: LocalPool(min(jobs, tasks))) if min(jobs, tasks) > 1 else None
+    """None where the tasks run in this process. They must in a daemonic worker, which may not have children."""
+    import multiprocessing
+
+    workers = 1 if multiprocessing.current_process().daemon else min(jobs, tasks)
+    return (lambda: LocalPool(workers)) if workers > 1 else None
 
 
 def in_order(

@@ -9,6 +9,7 @@ from contextlib import nullcontext
 from typing import Any, Self
 
 from pyomo.common.collections import Bunch
+from pyomo.core.base.PyomoModel import ModelSolutions
 from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import OptSolver, SolverFactory, SolverResults
 from pyomo.opt import SolutionStatus as Found
@@ -95,6 +96,8 @@ class PyomoSolver:
             outcome, point = solve_or_explain(session, nlp)
         results = _results(nlp, outcome, point)
         results.solver.name, results.solver.time = self.name, time.perf_counter() - began
+        if not hasattr(model, "solutions"):  # a Block gets them when it is first solved, as by Pyomo's own solvers
+            model.solutions = ModelSolutions(model)
         if point and load_solutions:
             model.solutions.load_from(results)
             results.solution.clear()
@@ -135,7 +138,19 @@ def _results(nlp: Nlp, outcome: Outcome, point: Point | None) -> Any:
     return results
 
 
+# Named classes, so that a solver can be pickled.
+class LotleadIpopt(PyomoSolver):
+    backend = Ipopt()
+
+
+class LotleadUno(PyomoSolver):
+    backend = Uno()
+
+
+class LotleadBonmin(PyomoSolver):
+    backend = Bonmin()
+
+
 def register_solvers() -> None:
-    for backend in Ipopt(), Uno(), Bonmin():
-        solver = type(f"Lotlead{type(backend).__name__}", (PyomoSolver,), {"backend": backend})
-        SolverFactory.register(f"lotlead.{backend.name}", doc=backend.summary)(solver)
+    for solver in PyomoSolver.__subclasses__():
+        SolverFactory.register(f"lotlead.{solver.backend.name}", doc=solver.backend.summary)(solver)

@@ -15,7 +15,7 @@ from pounce_binary import quick_pounce  # noqa: F401
 from lotlead.data import InputError
 from lotlead.model import build_model
 from lotlead.solvers import SolverError, solve_model
-from lotlead.solvers.backends.apart import call_apart
+from lotlead.solvers.backends.child_process import call_in_child_process
 from lotlead.solvers.backends.keywords import keywords_for
 
 
@@ -66,7 +66,7 @@ def test_a_solver_that_heeds_no_limit_is_ended():
     for _ in range(7):
         endless = endless.fold(100)
     with pytest.raises(TimeoutError):
-        call_apart(endless, {endless.name_in(0): ca.DM(1)}, 0.3)
+        call_in_child_process(endless, {endless.name_in(0): ca.DM(1)}, 0.3)
 
 
 @pytest.mark.parametrize(

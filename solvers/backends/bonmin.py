@@ -9,8 +9,8 @@ import casadi as ca
 
 from ...runtime.deadline import Deadline
 from ..bridge.program import Program
-from .apart import Answer, call_apart
 from .base import OUT_OF_TIME, Option, Outcome, Request, Stop
+from .child_process import Answer, call_in_child_process
 from .in_process import InProcess, Setting, Stats
 from .ipopt import IPOPT_OPTIONS
 
@@ -36,7 +36,7 @@ class Bonmin(InProcess):
     def call(self, solver: ca.Function, inputs: dict[str, ca.DM], program: Program, request: Request) -> Answer:
         # Its search counts only processor time, and not at all while it dives. No option keeps it from bonmin.opt.
         if program.integer.any() or Path("bonmin.opt").exists():
-            return call_apart(solver, inputs, request.seconds)
+            return call_in_child_process(solver, inputs, request.seconds)
         return super().call(solver, inputs, program, request)
 
     def run(self, program: Program, request: Request) -> Outcome:

@@ -166,7 +166,8 @@ def _lent(nlp: Nlp, request: Request) -> Iterator[pyo.Suffix]:
             variable.set_value(value, skip_validation=True)
         for component in hidden:
             component.activate()
-        model.solutions.clear()
+        if hasattr(model, "solutions"):  # a Block may have none
+            model.solutions.clear()
         model.del_component("lotlead_scaled_objective")
         model.del_component("dual")
         if own_duals is not None:

@@ -19,8 +19,8 @@ from ..bridge.derivatives import numbers
 from ..bridge.nlp import Nlp
 from ..bridge.program import Program, program_of
 from ..bridge.terms import column
-from .apart import Answer
 from .base import OUT_OF_TIME, Backend, Cause, Option, Outcome, Request, Stop
+from .child_process import Answer
 from .quiet import solver_log
 
 CASADI_FOLDER = Path(ca.__file__).parent

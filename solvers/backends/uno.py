@@ -9,8 +9,8 @@ from functools import cache
 import casadi as ca
 
 from ..bridge.program import Program
-from .apart import Answer
 from .base import OUT_OF_TIME, Option, Request, Stop
+from .child_process import Answer
 from .in_process import CASADI_FOLDER, InProcess, Setting, Stats
 
 _TYPES = {0: (int, "a whole number"), 1: (float, "a number"), 2: (bool, "true or false"), 3: (str, "text")}

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from array import array
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from pyomo.core.expr import Expr_ifExpression, MonomialTermExpression, identify_variables
 
 from ...data.vectors import Floats, Ints
+from ...model.concrete import Component
 from .nodes import FUNCTIONS, KINDS, NoDerivativesError, number
 
 # The operation, its operands as earlier steps, and a "power"'s exponent. Leaves take their slots in order.
@@ -21,6 +21,7 @@ Step = tuple[str, tuple[int, ...], float]
 Shape = tuple[Step, ...]
 _VARIABLE: Step = ("variable", (), 0)
 _CONSTANT: Step = ("constant", (), 0)
+_END_OF_SUM = object()
 
 
 @dataclass
@@ -56,13 +57,13 @@ class Split:
     derivatives, such as floor, are they `frozen`: replaced by their value.
     """
 
-    variables: list[Any] = field(default_factory=list)
+    variables: list[Component] = field(default_factory=list)
     positions: dict[int, int] = field(default_factory=dict)  # in `variables`, by id
     constants: list[float] = field(default_factory=list)
     linear: Entries = field(default_factory=Entries)
     nonlinear: Entries = field(default_factory=Entries)
     groups: dict[Shape, Group] = field(default_factory=dict)
-    frozen: list[tuple[Any, float]] = field(default_factory=list)
+    frozen: list[tuple[Component, float]] = field(default_factory=list)
 
 
 class Splitter:
@@ -76,13 +77,28 @@ class Splitter:
         self._constants: list[float] = []
         self._step_of: dict[int, int] = {}
 
-    def add_row(self, *weighted: tuple[Any, float]) -> None:
-        """Adds the sum of expressions times their weights."""
+    def add_row(self, *weighted: tuple[Component, float]) -> None:
+        """Adds the sum of expressions times their weights.
+
+        A sum that several others share is not walked once for every path to it, as there may be exponentially many.
+        The weight of the later paths is gathered, and handed down once all the sums above it have handed down theirs.
+        """
         self._alive.append(weighted)
         split, pending = self.split, list(weighted)
         row, constant = len(split.constants), 0.0
-        while pending:
+        gathered: dict[int, float] = {}
+        open_sums: list[Component] = []
+        walked: list[Component] = []  # each sum after all those within it
+        while pending or walked:
+            if not pending:
+                node = walked.pop()
+                if weight := gathered[id(node)]:
+                    pending = [(argument, weight) for argument in node.args]
+                continue
             node, weight = pending.pop()
+            if node is _END_OF_SUM:
+                walked.append(open_sums.pop())
+                continue
             if node.__class__ is MonomialTermExpression:
                 factor, node = node.args
                 weight *= number(factor)
@@ -93,7 +109,12 @@ class Splitter:
                 constant += weight * number(node)
             elif kind == "named":
                 pending.append((node.expr, weight))
+            elif kind == "sum" and id(node) in gathered:
+                gathered[id(node)] += weight
             elif kind == "sum":
+                gathered[id(node)] = 0.0
+                open_sums.append(node)
+                pending.append((_END_OF_SUM, 0.0))
                 pending += [(argument, weight) for argument in node.args]
             elif kind == "negation":
                 pending.append((node.args[0], -weight))
@@ -108,14 +129,14 @@ class Splitter:
                 split.nonlinear.add(row, self._term(node), weight)
         split.constants.append(constant)
 
-    def _position(self, variable: Any) -> int:
+    def _position(self, variable: Component) -> int:
         variables = self.split.variables
         position = self.split.positions.setdefault(id(variable), len(variables))
         if position == len(variables):
             variables.append(variable)
         return position
 
-    def _freeze(self, node: Any) -> Any:
+    def _freeze(self, node: Component) -> Component:
         """What an operation without derivatives comes to, if fixed variables and parameters alone decide it."""
         is_choice = isinstance(node, Expr_ifExpression)
         decisive = node.args[0] if is_choice else node
@@ -125,7 +146,7 @@ class Splitter:
         self.split.frozen += [(variable, variable.value) for variable in variables]
         return node.args[1 if number(decisive) else 2] if is_choice else number(node)
 
-    def _term(self, node: Any) -> int:
+    def _term(self, node: Component) -> int:
         term = self._term_numbers.get(id(node))
         if term is None:
             term = self._term_numbers[id(node)] = len(self._term_numbers)
@@ -138,7 +159,7 @@ class Splitter:
             group.constants.extend(self._constants)
         return term
 
-    def _record(self, node: Any) -> int:
+    def _record(self, node: Component) -> int:
         """Appends the steps that compute `node`, each shared subexpression once. Returns the last one's number."""
         steps, kind = self._steps, KINDS[node.__class__] or KINDS.learn(node)
         if kind == "constant":
