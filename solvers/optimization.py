@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, TypedDict
@@ -23,13 +24,12 @@ from ..runtime.interrupts import heeding_ctrl_c
 from ..runtime.workers import Progress, check_count, no_progress
 from .backends import find_backend
 from .backends.base import Option
+from .bridge.kkt import ROUGH_RESIDUAL
 from .duals import no_duals
 from .plan import Plan, start_table, status_for
 from .search.course import Search
 from .search.custom import Customize, CustomSearch
 from .session import Session
-
-_DOUBTFUL_RESIDUAL = 1e-3
 
 
 @heeding_ctrl_c()
@@ -51,10 +51,10 @@ def optimize(
     """The whole lots and planned lead times of least daily cost within the shop's limits and caps.
 
     With the paper's `formulation` that is problem (14), and the plan has a lower bound. By default starts then end
-    once the optimum is proven, or after 20; `starts` runs exactly that many. `jobs` processes give the same result as
-    one. After `time_limit` seconds the best plan so far is returned. `tee` sends the solver's log to standard error.
-    With `max_changes`, all but that many decisions stay at the baseline. `customize` is called with the Pyomo model,
-    and the plan keeps to whatever it adds.
+    once the optimum is proven and, unless the shop is large, the solver has had a cold start; `starts` runs exactly
+    that many. `jobs` processes give the same result as one. After `time_limit` seconds the best plan so far is
+    returned. `tee` sends the solver's log to standard error. With `max_changes`, all but that many decisions stay at
+    the baseline. `customize` is called with the Pyomo model, and the plan keeps to whatever it adds.
 
     Raises `SolverError` if no start converges, and `InputError` if the caps cannot be met.
     """
@@ -76,6 +76,7 @@ def optimize(
     if max_changes is not None:
         state, bound = search.with_few_changes(full, max_changes)
     step_cost = _cost_of_step(shop, search, full) if shop.arrays.lead_time_step_days and not customize else None
+    first_origin = "relaxation" if search.proof else "descent"
     return Plan(
         **beside_baseline(shop, assembly, state),
         warnings=_warnings(shop, state, search),
@@ -85,7 +86,7 @@ def optimize(
         continuous_lower_bound=continuous_bound,
         duals=best.duals if best and best.duals is not None else no_duals(),
         kkt_residual=best.kkt_residual if best else None,
-        starts=start_table([start.record("relaxation" if search.proof else "descent") for start in search.starts]),
+        starts=start_table([start.record(first_origin, best.cost if best else math.nan) for start in search.starts]),
         solver={"name": session.backend.name, "version": session.backend.version()},
         cross_check=search.cross_check,
         lead_time_step_cost=step_cost,
@@ -144,7 +145,13 @@ def _warnings(shop: Shop, state: State, search: Search) -> tuple[str, ...]:
         holds = "; its bound holds" if search.proof else ""
         lacking = "" if best else " No start converged, so there are no duals."
         warnings.append(f"Stopped at the time limit. The plan is the best found so far{holds}.{lacking}")
-    if best and (best.kkt_residual or 0) > _DOUBTFUL_RESIDUAL:
+    cold = search.starts[1:]
+    if cold and all(start.status == "failed" for start in cold):
+        warnings.append(
+            f"The solver did not confirm the plan: it reached no optimum from a cold start ({cold[0].message}). "
+            "The plan rests on lotlead's own first descent. Try another solver, or check the solver's options."
+        )
+    if best and (best.kkt_residual or 0) > ROUGH_RESIDUAL:
         residual = f"KKT residual {best.kkt_residual:.1e}"
         warnings.append(f"The solver stopped short of the optimum ({residual}), so the duals are rough.")
     return tuple(warnings)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,7 +15,13 @@ from ..runtime.errors import SolverError
 
 CLOSED_GAP = 1e-8
 NEAR_OPTIMAL_GAP = 1e-3
-SAME_COST = 1e-6
+_SAME_COST = 1e-6
+COLD_ORIGINS = ("baseline", "random")  # the other starts are where lotlead's own descent ended
+
+
+def reaches(cost: float, best_cost: float) -> bool:
+    """To one part in a million. A failed start's cost is NaN, which reaches nothing."""
+    return bool(cost <= best_cost + _SAME_COST * abs(best_cost))
 
 
 def gap_between(total: float, lower_bound: float) -> float:
@@ -71,8 +78,18 @@ class Plan(Evaluation):
     @property
     def starts_at_best(self) -> int:
         """How many starts reached the best continuous cost, to one part in a million."""
-        costs = self.starts["cost"]
-        return int((costs <= costs.min() + SAME_COST * abs(costs.min())).sum())
+        return len(self._origins_at_best())
+
+    @property
+    def cold_start_agreed(self) -> bool | None:
+        """Whether the solver alone, from the baseline or a random point, reached that cost. None if it never tried."""
+        tried = self.starts["origin"].isin(COLD_ORIGINS) & (self.starts["status"] != "time_limit")
+        return any(origin in COLD_ORIGINS for origin in self._origins_at_best()) if tried.any() else None
+
+    def _origins_at_best(self) -> list[str]:
+        costs = self.starts["cost"].tolist()
+        best = min((cost for cost in costs if not math.isnan(cost)), default=math.nan)
+        return [origin for origin, cost in zip(self.starts["origin"], costs, strict=True) if reaches(cost, best)]
 
     def to_dict(self) -> dict[str, Any]:
         baseline = self.baseline.to_dict()
@@ -94,6 +111,7 @@ class Plan(Evaluation):
             "cost_with_all_changes": self.cost_with_all_changes,
             "changes": records(self.changes),
             "starts_at_best": self.starts_at_best,
+            "cold_start_agreed": self.cold_start_agreed,
             "starts": records(self.starts),
             "duals": records(self.duals),
         }

@@ -10,12 +10,13 @@ import numpy as np
 from ..data.vectors import Floats
 from ..runtime.deadline import Deadline
 from .backends.base import OUT_OF_TIME, Backend, Option, Outcome, Request
-from .bridge.kkt import SOUND_RESIDUAL, Point, analyse
+from .bridge.kkt import FAILING_RESIDUAL, SOUND_RESIDUAL, Point, analyse
 from .bridge.nlp import Nlp
 
 _MOST_RUNS = 4  # each gains some nine digits on a start of the wrong size
 _OTHER_SCALE = 10.0  # scales closer than this factor would only repeat the run
 _WHOLE = 1e-5  # ten times the integer tolerance that solvers commonly use
+_DIVERGED = 1e20  # where Ipopt, too, takes values for infinite
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Session:
     def attempt(self, nlp: Nlp, warm: bool = False) -> tuple[Outcome, Point | None]:
         """Solves from the model's present values, and leaves them as they are.
 
-        There is a point if the solver converged, or if an integer search reached a limit with a feasible one. A
+        There is a point if it passes the KKT check, or if an integer search reached a limit with a feasible one. A
         solver's tolerances follow the scales of its start. So its point is judged on scales of its own, and if it
         falls short there, the solver goes on from it with those.
         """
@@ -51,7 +52,14 @@ class Session:
         best = next((run for run in reversed(runs) if run.point), runs[-1])
         if runs[-1].outcome.cause == "unbounded":
             best = runs[-1]
-        return replace(best.outcome, iterations=sum(run.outcome.iterations or 0 for run in runs) or None), best.point
+        outcome, point = best.outcome, best.point
+        if point and outcome.stop == "converged" and not point.residual <= FAILING_RESIDUAL:
+            outcome = _doubted(outcome, f"its point is no optimum (KKT residual {point.residual:.1e})")
+            has_diverged = (np.abs(point.values[nlp.free]) > _DIVERGED).any()
+            outcome, point = replace(outcome, cause="unbounded" if has_diverged else None), None
+            if self.deadline.passed:  # another run might have got there
+                outcome = OUT_OF_TIME
+        return replace(outcome, iterations=sum(run.outcome.iterations or 0 for run in runs) or None), point
 
     def _run(self, nlp: Nlp, start: Floats, warm: bool) -> _Run:
         if not nlp.free.any():

@@ -122,7 +122,7 @@ def script(path, text):
 
 @pytest.fixture
 def pounce():
-    return shutil.which("pounce", path=sysconfig.get_path("scripts"))
+    return shutil.which("pounce", path=sysconfig.get_path("scripts")) or shutil.which("pounce")
 
 
 @posix_only

@@ -79,7 +79,7 @@ def test_failed_and_worse_starts_do_not_spoil_the_best(cell, cell_plan, monkeypa
 
     monkeypatch.setattr(Ipopt, "solve", flaky)
     plan = optimize(cell, starts=4)
-    assert plan.starts["status"].tolist() == ["failed", "converged", "converged", "failed"]
+    assert plan.starts["status"].tolist() == ["failed", "converged", "failed", "failed"]
     assert plan.starts_at_best == 1
     assert plan.duals["dual"].tolist() == pytest.approx(cell_plan.duals["dual"].tolist(), abs=1e-4)
 
@@ -157,7 +157,8 @@ EDGES = {
 
 def assert_sound(shop):
     plan = optimize(shop)
-    assert plan.starts["status"].tolist() == ["converged"]
+    assert plan.starts["status"].tolist() == ["converged"] * len(plan.starts)
+    assert plan.cold_start_agreed is (True if len(shop.arrays.visit_part) <= 5_000 else None)
     assert 0 <= plan.gap <= 1e-3
     assert plan.kkt_residual < 1e-6
     assert evaluate(shop, plan.policy).cost == plan.cost

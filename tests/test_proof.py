@@ -105,7 +105,7 @@ def test_bound_where_the_best_lead_time_is_in_the_non_convex_stretch():
 
 def test_the_factorys_gap_is_within_target(factory_plan):
     assert 0 <= factory_plan.gap <= 1e-3
-    assert len(factory_plan.starts) == 1
+    assert factory_plan.starts["origin"].tolist() == ["relaxation", "baseline"]
 
 
 def test_status_claims_no_more_than_the_gap():
@@ -128,4 +128,4 @@ def test_starts_end_once_the_plan_is_proven_optimal(small, monkeypatch):
     """Even where the continuous optimum is not proven."""
     monkeypatch.setattr(gap, "bound_at", lambda *arguments: replace(bound_at(*arguments), continuous=0.0))
     plan = optimize(small)
-    assert (plan.status, plan.continuous_lower_bound, len(plan.starts)) == ("optimal", 0, 1)
+    assert (plan.status, plan.continuous_lower_bound, len(plan.starts)) == ("optimal", 0, 2)

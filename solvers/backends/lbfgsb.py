@@ -15,7 +15,6 @@ from .base import OUT_OF_TIME, Backend, Outcome, Request
 from .elimination import Elimination
 
 _DEFAULTS = {"maxiter": 20_000, "maxfun": 50_000, "maxcor": 30, "maxls": 40, "ftol": 1e-15, "gtol": 1e-7}
-_STATIONARY = 1e-3  # near the optimum, rounding noise ends its line search before gtol is met
 _ROUNDING = 1e-9  # by which a defined variable may pass a bound that it only touches
 _OUT_OF_ITERATIONS = 1  # SciPy's status
 
@@ -60,16 +59,12 @@ class Lbfgsb(Backend):
             options=options,
         )
         point = reduced.complete(result.x)
-        left = np.abs(np.clip(result.x - result.jac, lower, upper) - result.x).max()
         message = str(result.message).lower()
         if deadline.passed and not result.success:
             return OUT_OF_TIME
         if result.status == _OUT_OF_ITERATIONS:
             return Outcome("failed", message, point, None, result.nit, "iteration_limit")
-        # It also reports success where it merely stalls, as at a kink.
-        as_asked = result.success and request.options.keys() & {"ftol", "gtol"}
-        if not (left <= _STATIONARY or as_asked):
-            return Outcome("failed", f"stalled short of an optimum ({message.strip(': ')})", point, None, result.nit)
+        # Rounding noise may end its line search at the optimum, and it may call a stall success: the KKT check decides.
         _check_what_was_left_out(nlp, point)
         return Outcome("converged", message, point, reduced.multipliers(nlp.jacobian(point)), result.nit)
 

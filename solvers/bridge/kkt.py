@@ -13,9 +13,11 @@ import numpy as np
 from ...data.vectors import Flags, Floats
 from .nlp import Nlp
 
-SOUND_RESIDUAL = 1e-6
+SOUND_RESIDUAL = 1e-6  # nothing is gained by solving on
+ROUGH_RESIDUAL = 1e-4  # above it the duals deserve a warning
+FAILING_RESIDUAL = 1e-3  # above it the point is no optimum, whatever the solver says
 _NEAR = 1e-4  # interior-point solvers stop this close to a bound that barely binds
-_ON = 1e-6  # and at least this close to one that binds firmly
+_LEAST_CHARGE = 1e-6  # so that of many sets of multipliers that fit, a small one is taken
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ def analyse(nlp: Nlp, values: Floats, duals: Floats | None) -> Point:
         multipliers = duals * nlp.objective_scale / nlp.row_scale
         guesses += [multipliers, -multipliers]
     if not any(conditions.residual(guess) <= SOUND_RESIDUAL for guess in guesses):
-        guesses.append(conditions.least_squares())
+        guesses.append(conditions.best_multipliers())
     return conditions.point(min(guesses, key=conditions.residual))
 
 
@@ -99,25 +101,24 @@ class _Conditions:
         cautious = np.where(involved, self._values, on_bounds)
         return self._values if spoilt_rows(cautious).any() else cautious
 
-    def least_squares(self) -> Floats:
-        """The multipliers of the binding rows that best cancel the gradient along the variables off their bounds."""
-        inside = (np.minimum(self._above, self._below) > _ON) & self._continuous
-        multipliers = self._cancelling(inside)
-        # A variable that would leave its bound must be held there by a row, as a lot is by its whole multiples.
-        slopes = self._nlp.slopes(self._jacobian, multipliers)
-        leaving = (np.where(slopes > 0, self._above, self._below) > _ON) & (slopes != 0) & self._continuous & ~inside
-        return self._cancelling(inside | leaving) if leaving.any() else multipliers
+    def best_multipliers(self) -> Floats:
+        """Those that leave the least total violation, by a linear program, so that each keeps its proper sign.
 
-    def _cancelling(self, inside: Flags) -> Floats:
+        The gradient is split among the rows and bounds, and each share is charged the slack of its row or bound.
+        """
         from scipy import sparse  # slow to import, and Ipopt seldom needs it
-        from scipy.sparse.linalg import lsqr
+        from scipy.optimize import linprog
 
         nlp, pattern = self._nlp, self._nlp.jacobian_pattern
-        binding = (np.minimum(self._g - nlp.row_lower, nlp.row_upper - self._g) <= _ON) & nlp.varying_rows
-        counted = inside[pattern.columns] & np.r_[binding, True][pattern.rows] & np.isfinite(self._jacobian)
-        if not counted.any() or not binding.any():
-            return np.zeros(len(binding))
-        entries = self._jacobian[counted], (pattern.columns[counted], pattern.rows[counted])
-        matrix = sparse.csc_array(entries, shape=(pattern.width, pattern.height))
-        gradient = matrix[:, [-1]].toarray().ravel()
-        return lsqr(matrix[:, :-1], gradient, atol=1e-14, btol=1e-14, iter_lim=2_000)[0] * binding
+        multipliers = np.zeros(len(nlp.constraints))
+        slacks = np.array([self._g - nlp.row_lower, nlp.row_upper - self._g])
+        sides, rows = np.nonzero((slacks <= _NEAR) & nlp.varying_rows)
+        if not len(rows) or not self._continuous.any():
+            return multipliers
+        entries = np.where(np.isfinite(self._jacobian), self._jacobian, 0.0), (pattern.columns, pattern.rows)
+        slopes = sparse.csr_array(entries, shape=(pattern.width, pattern.height))[self._continuous].tocsc()
+        signs, identity = 1.0 - 2 * sides, sparse.eye_array(int(self._continuous.sum()))
+        charges = np.r_[slacks[sides, rows], self._above[self._continuous], self._below[self._continuous]]
+        shares = sparse.hstack([slopes[:, rows] * signs, identity, -identity])
+        found = linprog(np.clip(charges, _LEAST_CHARGE, 1), A_eq=shares, b_eq=slopes[:, [-1]].toarray().ravel())
+        return np.bincount(rows, signs * found.x[: len(rows)], len(multipliers)) if found.success else multipliers

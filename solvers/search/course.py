@@ -33,6 +33,13 @@ _PROVEN_GAP = 1e-4
 _BETTER = 1e-8  # less than this is the same optimum again
 # Without a proof nothing says when to stop, so the size does: up to so many visits, so many starts.
 _STARTS_BY_VISITS = {2_000: 5, 20_000: 2}
+# With one, the first start is all that is needed. Up to this size the solver must also get there from the baseline.
+_COLD_START_VISITS = 5_000
+
+
+def starts_without_proof(assembly: Assembly) -> int:
+    visits = len(assembly.shop.visit_part)
+    return next((number for most, number in _STARTS_BY_VISITS.items() if visits <= most), 1)
 
 
 class Search:
@@ -126,18 +133,20 @@ class Search:
         return plan
 
     def _run_starts(self, multistart: Multistart, starts: int | None, jobs: int) -> None:
-        planned = starts or (1 if self.proof else self._starts_by_size())
+        planned = starts or self._default_starts()
+        in_this_process = planned if planned == 1 or (self.proof and not starts) else 0  # a pool would only delay them
         self._progress("starts", 0, planned)
-        with closing(multistart.run(starts or _MOST_STARTS, jobs, first_may_do=planned == 1)) as results:
+        with closing(multistart.run(starts or _MOST_STARTS, jobs, in_this_process)) as results:
             for start in results:
                 self._take(start)
                 if self._deadline.passed or (start.number >= planned and self._settled()):
                     break
                 self._progress("starts", start.number, planned if start.number < planned else _MOST_STARTS)
 
-    def _starts_by_size(self) -> int:
-        visits = len(self.assembly.shop.visit_part)
-        return next((number for most, number in _STARTS_BY_VISITS.items() if visits <= most), 1)
+    def _default_starts(self) -> int:
+        if not self.proof:
+            return starts_without_proof(self.assembly)
+        return 2 if len(self.assembly.shop.visit_part) <= _COLD_START_VISITS else 1
 
     def _settled(self) -> bool:
         """Whether a start has converged, and any proof leaves more starts nothing to find."""

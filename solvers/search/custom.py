@@ -20,7 +20,7 @@ from ..plan import CLOSED_GAP
 from ..proof.branching import tighten
 from ..session import Session
 from ..solution import refuse_scaled_shop, solve_or_explain
-from .course import Search
+from .course import Search, starts_without_proof
 from .diving import Diving
 from .multistart import Multistart, Start
 
@@ -56,7 +56,7 @@ class CustomSearch(Search):
         if nlp.integer.any() and not session.backend.takes_integers:
             solve_or_explain(session, nlp)  # refuses by name
         multistart = Multistart(self.assembly, self.first, session, seed, custom=nlp)
-        self._run_starts(multistart, starts or self._starts_by_size(), 1)
+        self._run_starts(multistart, starts or starts_without_proof(self.assembly), 1)
         if not (self.best and self.best.point):
             message = solve_or_explain(session, nlp)[0].message
             raise SolverError(f"solver {session.backend.name} found no solution of the customised model: {message}")

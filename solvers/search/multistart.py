@@ -20,6 +20,7 @@ from ...runtime.workers import Lost, in_order, local_pool
 from ..bridge.kkt import Point
 from ..bridge.nlp import Nlp
 from ..duals import decisions_at, dual_table
+from ..plan import reaches
 from ..session import Session
 
 
@@ -38,7 +39,7 @@ class Start:
     def cost(self) -> float:
         return self.point.objective if self.point else self.state.total if self.state else math.nan
 
-    def record(self, first_origin: str) -> dict[str, object]:
+    def record(self, first_origin: str, best_cost: float) -> dict[str, object]:
         return {
             "start": self.number,
             "origin": {1: first_origin, 2: "baseline"}.get(self.number, "random"),
@@ -46,6 +47,7 @@ class Start:
             "cost": self.cost,
             "iterations": self.iterations,
             "message": self.message,
+            "agreed": reaches(self.cost, best_cost),
         }
 
 
@@ -64,12 +66,10 @@ class Multistart:
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "_nlp": None}
 
-    def run(self, starts: int, jobs: int, first_may_do: bool) -> Generator[Start]:
-        """Close the generator to stop. With `first_may_do`, no worker is started before the first result is used."""
-        numbers = range(1, starts + 1)
-        if first_may_do:
-            yield self.solve(1)
-            numbers = numbers[1:]
+    def run(self, starts: int, jobs: int, in_this_process: int) -> Generator[Start]:
+        """Close the generator to stop. No worker is started until the first few, `in_this_process`, have been used."""
+        yield from map(self.solve, range(1, in_this_process + 1))
+        numbers = range(in_this_process + 1, starts + 1)
         pool = local_pool(jobs, len(numbers))
         with closing(in_order(partial(_solve_in_worker, self) if pool else self.solve, numbers, pool)) as results:
             for number, result in zip(numbers, results, strict=True):
