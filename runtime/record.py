@@ -36,10 +36,11 @@ def record_bytes(made: Made, files: Mapping[str, bytes]) -> bytes:
     return json.dumps(fields | {"sha256": checksums}, indent=1).encode() + b"\n"
 
 
-def is_as_written(file: Path) -> bool | None:
-    """None where no record tells, as in a folder of the first release."""
+def is_as_written(file: Path, folder: Path | None = None) -> bool | None:
+    """By the record in `folder`, or else beside the file. None without one, as in a folder of the first release."""
+    folder = folder or file.parent
     try:
-        checksum = json.loads(file.with_name(RECORD).read_bytes())["sha256"].get(file.name)
+        checksum = json.loads((folder / RECORD).read_bytes())["sha256"].get(file.relative_to(folder).as_posix())
         return file.is_file() and hashlib.sha256(file.read_bytes()).hexdigest() == checksum
     except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
         return None
@@ -50,9 +51,11 @@ def copies_to_keep(folder: Path, names: Iterable[str], made: Made) -> dict[str, 
     copies: dict[str, bytes] = {}
     for place, name in itertools.product(dict.fromkeys([folder, committed(folder)]), names):
         file = place / name
-        if file.is_file() and not is_as_written(file):
+        if file.is_file() and not is_as_written(file, place):
             marks = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
-            choices = (f"{file.stem}.kept-{made.time:%Y-%m-%d}{mark}{file.suffix}" for mark in marks)
+            choices = (
+                f"{name.removesuffix(file.suffix)}.kept-{made.time:%Y-%m-%d}{mark}{file.suffix}" for mark in marks
+            )
             free = next(each for each in choices if each not in copies and not (folder / each).exists())
             copies[free] = file.read_bytes()
     return copies

@@ -36,7 +36,10 @@ def writing(path: Path) -> Iterator[None]:
 
 
 def replace_files(folder: Path, files: Mapping[str, bytes], owned: Sequence[str] = ()) -> None:
-    """Writes `files`, and removes those of `owned` that are not among them. Other files stay."""
+    """Writes `files`, and removes those of `owned` that are not among them. Other files stay.
+
+    A name may have one folder before it.
+    """
     names = list(dict.fromkeys([*owned, *files]))
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -59,6 +62,7 @@ def replace_file(path: Path, content: bytes) -> None:
 
 
 def _write(path: Path, content: bytes) -> None:
+    path.parent.mkdir(exist_ok=True)
     with path.open("wb") as stream:
         stream.write(content)
         stream.flush()
@@ -79,6 +83,7 @@ def _swap(folder: Path, stage: Path, new: Sequence[str], names: Sequence[str]) -
         for name in old:
             (folder / name).unlink()
         for name in reversed(new):  # the first file is the last to appear
+            (folder / name).parent.mkdir(exist_ok=True)
             (stage / name).replace(folder / name)
         (folder / _PREVIOUS).rename(copy)
     except BaseException:
@@ -91,7 +96,7 @@ def _restore(folder: Path, names: Sequence[str]) -> None:
     previous = folder / _PREVIOUS
     if not previous.is_dir():
         return
-    kept = {file.name: file.read_bytes() for file in previous.iterdir()}
+    kept = {file.relative_to(previous).as_posix(): file.read_bytes() for file in previous.rglob("*") if file.is_file()}
     for name in dict.fromkeys([*names, *kept]):
         file = folder / name
         if file.exists() and file.read_bytes() != kept.get(name):
