@@ -49,6 +49,11 @@ max_changes = click.option(
 jobs = click.option(
     "--jobs", type=POSITIVE, default=1, metavar="N", help="Processes to use (1). The result is the same."
 )
+floor = click.option(
+    "--floor",
+    type=click.Choice(["machines", "paced"]),
+    help="machines: whole machines with limited overtime, as `plan` assumes. paced: stations change pace at will.",
+)
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 
 

@@ -24,7 +24,9 @@ from .shops import load_shop
 @click.option(
     "--days", type=options.POSITIVE, metavar="N", help="Simulate 5 runs of N days. Default: by the shop's size."
 )
+@options.floor
 @options.solving
+@options.scheduler
 @options.as_json
 @options.encoding
 def plan(

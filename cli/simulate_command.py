@@ -30,6 +30,7 @@ from .shops import load_shop
     default="gamma",
     help="gamma: drawn at random (default). history: the shop's own, replayed.",
 )
+@options.floor
 @options.model
 @click.option(
     "--release",

@@ -30,7 +30,7 @@ NEW_VALUE_HEADERS = {
 }
 # A planner keys these in too, but they follow from the decisions, so the parts sheet's are not read either.
 DERIVED_HEADERS = {"safety_stock": "Safety stock (units)", "lead_time_days": "Lead time (days)"}
-SUMMARY_SHEET, COMMAND_TITLE, FORMULATION_TITLE = "summary", "Made by the command", "Formulation"
+SUMMARY_SHEET, COMMAND_TITLE, FORMULATION_TITLE, FLOOR_TITLE = "summary", "Made by the command", "Formulation", "Floor"
 _COLUMNS = {"part": ("lot_size", *STOCK_TARGETS), "station": ("planned_lead_time_days",)}
 _ON_CHANGES_SHEET = _COLUMNS | {"part": (*_COLUMNS["part"], *DERIVED_HEADERS)}
 _SAME = 1e-6  # a spreadsheet saves CSV files with fewer digits
@@ -42,6 +42,7 @@ class Origin:
 
     command: str = ""
     formulation: str | None = None
+    floor: str | None = None
     values: Values = field(default_factory=dict)
     derived: Values = field(default_factory=dict)
 
@@ -66,7 +67,7 @@ def origin_of(file: Path, findings: Findings) -> Origin:
             if row["lot_size"] is not None
             for column, value in (("safety_stock", safety_stock(row)), ("lead_time_days", row["lead_time_days"]))
         }
-        return Origin(document["command"], document.get("formulation"), values, derived)
+        return Origin(document["command"], document.get("formulation"), document.get("floor"), values, derived)
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         findings.warn(f"{file} cannot be read, so the policy is taken as one of the paper's formulation.")
         return Origin()
@@ -99,7 +100,7 @@ def origin_named_in(workbook: Path) -> Origin:
     """From its summary sheet, without values. A workbook of the first release, or the user's own, names none."""
     (rows,) = _sheets(workbook, SUMMARY_SHEET)
     stated = {cells[0]: read_text(cells[1]) for cells in rows if len(cells) > 1}
-    return Origin(stated.get(COMMAND_TITLE, ""), stated.get(FORMULATION_TITLE) or None)
+    return Origin(stated.get(COMMAND_TITLE, ""), stated.get(FORMULATION_TITLE) or None, stated.get(FLOOR_TITLE) or None)
 
 
 def note_unread_edits(workbook: Path, read: Values, origin: Origin, findings: Findings) -> None:

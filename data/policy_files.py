@@ -61,6 +61,7 @@ def read_policy(path: str | os.PathLike[str], shop: Shop, *, encoding: str | Non
         **{column: _by_part(tables["part_plan"], column, shop) for column in STOCK_TARGETS},
         formulation=origin.formulation,
         stock_targets="given" if origin.command == "plan" or has_own_targets else None,
+        floor=origin.floor or ("paced" if origin.command == "plan" else None),  # release 1.1.0 had no other
         warnings=tuple(findings.warnings),
     )
 
@@ -77,7 +78,7 @@ def open_policy_files(path: Path, encoding: str | None) -> PolicyFiles:
         source = _load_workbook(path)
         # A workbook may have been moved away from its result.json, or beside that of another result.
         named = origin_named_in(path)
-        if named.command and (named.command, named.formulation) != (origin.command, origin.formulation):
+        if named.command and named != replace(origin, floor=named.floor and origin.floor, values={}, derived={}):
             origin = named
         if not is_as_written(path):
             note_unread_edits(path, source.values, origin, notes)

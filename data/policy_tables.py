@@ -31,21 +31,28 @@ class _Decision(NamedTuple):
 
 
 def stock_targets_of(shop: Shop, policy: Policy | None) -> tuple[Floats, Floats]:
-    """Reorder points and raw levels in the order of `shop.arrays`, NaN where not given. The baseline's for None."""
-    arrays = shop.arrays
-    if policy is None:
-        return arrays.current_reorder_point, np.full(len(arrays.parts), np.nan)
-    findings, targets = Findings(), []
-    for column in STOCK_TARGETS:
-        given = getattr(policy, column) or {}
+    """Reorder points by part of `shop.arrays`; raw levels by part, then by bought material. NaN where not given.
+
+    Without a policy they are today's.
+    """
+    arrays, findings, targets = shop.arrays, Findings(), []
+    raw_stocks = (*arrays.parts, *(arrays.bill.materials.names if arrays.bill else ()))
+    for column, names in zip(STOCK_TARGETS, (arrays.parts, raw_stocks), strict=True):
+        given = (getattr(policy, column) or {}) if policy else current_targets(shop, column)
         frame = pd.DataFrame({"part": list(given), column: list(given.values())}, dtype=object)
         values = np.full(len(shop.part_names), np.nan)
         if given and (table := load_frames({"part_plan": frame}, (PART_PLAN,), findings).get("part_plan")):
             position = Names("part", shop.part_names).resolve(table, findings)
             values[position[position != UNKNOWN]] = table[column][position != UNKNOWN]
-        targets.append(values[pd.Index(shop.part_names).isin(arrays.parts)])
+        targets.append(values[pd.Index(shop.part_names).get_indexer(names)])
     findings.raise_errors()
     return targets[0], targets[1]
+
+
+def current_targets(shop: Shop, column: str) -> dict[str, float]:
+    """One of the stock targets as the parts table gives today's."""
+    parts = shop.parts.set_index("part").reindex(columns=[f"current_{column}"])
+    return {str(name): float(value) for name, value in parts.iloc[:, 0].dropna().items()}
 
 
 def decisions_of(shop: Shop, policy: Policy | None) -> tuple[Floats, Floats]:

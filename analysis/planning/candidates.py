@@ -2,41 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...data.shop import Shop
-from ...model.assembly import Assembly
 from ...model.state import State
-from ...runtime.deadline import Deadline
 from ...runtime.errors import InputError, SolverError
-from ...runtime.workers import Progress
-from ...solvers.backends.base import Option
-from ...solvers.optimization import optimize
 from ...solvers.plan import Plan
+from ..simulation.overload import lacking_hours
+from .as_keyed import state_of, with_keyed_days
+from .bench import Bench
 from .last_plan import AS_SHOWN
+from .options import BASELINE, FLOW, PAPER, PlanOptions
+from .start import Start
+from .tuning import Tuning
 from .worthwhile import worthwhile_part
-
-FLOW, PAPER, BASELINE = "flow", "paper", "baseline"
-_SHARE_OF_TIME_LEFT = {FLOW: 1 / 2, PAPER: 1 / 3}  # the rest is for the simulator
-
-
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    """How to plan. The backtest gets the same."""
-
-    solver: str
-    options: Mapping[str, Option] | None
-    starts: int | None
-    seed: int
-    jobs: int
-    tee: bool
-    max_changes: int | None
-    days: int | None
-    deadline: Deadline
-    progress: Progress
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,35 +26,56 @@ class Candidate:
     state: State | None  # by the flow formulation; None if there is no such plan
     ruled_out: str | None = None
     solved: Plan | None = None
-    trimmed: bool = False  # of changes that are not worth making
+    is_as_solved: bool = False  # apart from rounding: neither tuned, nor trimmed of changes that are not worth making
 
 
-def gather(shop: Shop, assembly: Assembly, request: Request, only_worthwhile: bool) -> dict[str, Candidate]:
+def gather(
+    shop: Shop, start: Start, tuning: Tuning, bench: Bench, options: PlanOptions, only_worthwhile: bool
+) -> dict[str, Candidate]:
     """Only the flow formulation's solve may fail the whole: the paper's plan is a second opinion."""
+    assembly = bench.assembly
 
-    def judged(name: str, state: State, solved: Plan | None = None, trimmed: bool = False) -> Candidate:
-        return Candidate(name, state, None if assembly.caps.are_met(state) else "it breaks a cap", solved, trimmed)
+    def judged(name: str, state: State, solved: Plan | None = None, is_as_solved: bool = False) -> Candidate:
+        reason = None if assembly.caps.are_met(state) else "it breaks a cap"
+        if lacking_hours(shop.arrays, state.lots, bench.floor):
+            reason = "it loads a station beyond what its machines can work"
+        return Candidate(name, state, reason, solved, is_as_solved)
 
-    def solve(formulation: str) -> Candidate:
-        solved = _optimize(shop, formulation, request)
-        lots, days = solved.parts["lot_size"].dropna(), solved.stations["planned_lead_time_days"]
-        state = full = assembly.at(np.where(assembly.in_use, np.concatenate([lots, days]), assembly.baseline))
+    def trimmed(name: str, solved: Plan, state: State, factor: float = 1.0) -> Candidate:
         if only_worthwhile and assembly.caps.are_met(state):
-            state = worthwhile_part(assembly, state, request.deadline, readjust=formulation == FLOW)
-        return judged(formulation, state, solved, trimmed=state is not full)
+            fewer = _worthwhile(bench, state_of(assembly, solved), factor, options, readjust=name == FLOW)
+            if fewer and not judged(name, fewer).ruled_out:
+                return judged(name, fewer, solved)
+        return judged(name, state, solved, is_as_solved=factor == 1)
 
-    flow = solve(FLOW)
+    flow = trimmed(FLOW, start.solved, tuning.tuned.state, tuning.knobs.lead_time_factor)
     try:
-        paper = solve(PAPER)
+        solved = options.solve(start.limited, PAPER)
+        paper = trimmed(PAPER, solved, with_keyed_days(assembly, state_of(assembly, solved)))
     except InputError:
         paper = Candidate(PAPER, None, "the paper's formulation finds no plan within the caps")
     except SolverError as error:
         paper = Candidate(PAPER, None, str(error))
     baseline = judged(BASELINE, assembly.at(assembly.baseline))
     # Under max_changes, whatever is not changed stays as it is, even outside its limits.
-    if not baseline.ruled_out and request.max_changes is None and _breaks_a_given_limit(shop):
-        baseline = replace(baseline, ruled_out="it breaks a limit, multiple or step in the tables")
+    if not baseline.ruled_out and options.max_changes is None and _breaks_a_given_limit(shop):
+        baseline = Candidate(BASELINE, baseline.state, "it breaks a limit, multiple or step in the tables")
     return {each.name: each for each in (flow, paper, baseline)}
+
+
+def _worthwhile(bench: Bench, solved: State, factor: float, options: PlanOptions, readjust: bool) -> State | None:
+    """The model knows nothing of the tuning, so it weighs the lead times in use as they would be without it."""
+    assembly, (lots, days) = bench.assembly, bench.assembly.shop.baseline()
+    untuned = days if factor == 1 else assembly.split(assembly.nearest_allowed(np.append(lots, days / factor)))[1]
+    fewer = worthwhile_part(assembly, solved, np.append(lots, untuned), options.deadline, readjust)
+    if fewer is solved:
+        return None
+    new = fewer.planned_lead_time_days
+    return with_keyed_days(
+        assembly,
+        fewer,
+        np.where((new == untuned) & assembly.allows(assembly.baseline)[len(lots) :], days, new * factor),
+    )
 
 
 def _breaks_a_given_limit(shop: Shop) -> bool:
@@ -86,20 +88,3 @@ def _breaks_a_given_limit(shop: Shop) -> bool:
     step = arrays.lead_time_step_days
     nearest = np.clip(np.round(days / step) * step if step else days, arrays.min_lead_time_days, longest)
     return bool(odd_lots.any() or (np.abs(days - nearest)[arrays.visited] > AS_SHOWN).any())
-
-
-def _optimize(shop: Shop, formulation: str, request: Request) -> Plan:
-    seconds = request.deadline.seconds_left
-    return optimize(
-        shop,
-        request.solver,
-        formulation=formulation,
-        options=request.options,
-        starts=request.starts,
-        seed=request.seed,
-        jobs=request.jobs,
-        time_limit=seconds and seconds * _SHARE_OF_TIME_LEFT[formulation],
-        tee=request.tee,
-        max_changes=request.max_changes,
-        progress=lambda stage, done, total: request.progress(f"{formulation} formulation: {stage}", done, total),
-    )

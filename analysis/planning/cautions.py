@@ -9,33 +9,32 @@ import numpy as np
 from ...data.findings import count, listing
 from ...model.caps import cap_label
 from ..simulation.service_verdict import missing_raw_material, named
-from .candidates import BASELINE
+from .options import BASELINE
 from .result import Figures, TriedPlan
 
 _MEAN_POINTS = 0.015  # of mean service: stock targets are set to about a point
 _PART_POINTS = 0.05  # of one part's service, which is far less certain than the mean
-_BACKTEST_POINTS = 0.02
 _POOR_PRECISION = 0.03  # of the cost
 _CAP_EXCESS, _LEAST_EXCESS = 0.01, 0.005  # a share of the limit; and what would print as 0.00
 
 
-def cautions(plan: TriedPlan) -> list[str]:
-    return [*_choice(plan), *_caps(plan), *_service(plan), *_backtest(plan), *_precision(plan)]
+def cautions(plan: TriedPlan, service: Figures) -> list[str]:
+    """`service` stands against the targets that stock was set for, which calibration may have moved."""
+    return [*_choice(plan), *_caps(plan), *_service(plan, service), *_precision(plan)]
 
 
 def _choice(plan: TriedPlan) -> list[str]:
     saved, half_width = plan.saving["per_day"] or 0, plan.saving["half_width"] or 0
-    baseline = "the baseline" if plan.since is None else "the last plan"
     if plan.chosen == BASELINE:
         return [
-            f"No plan clearly beat {baseline} in simulation, so its lots and lead times are kept. "
+            "No plan clearly beat the baseline in simulation, so its lots and lead times are kept. "
             "The reorder points and raw levels are set to meet the service targets."
         ]
     if saved > half_width:
         return []
     if isinstance(reason := plan.candidates.set_index("candidate").loc[BASELINE, "ruled_out"], str):
-        return [f"The plan is not clearly cheaper than {baseline}, but that {reason.removeprefix('it ')}."]
-    return [f"The plan beat {baseline} when it was chosen, but not clearly on fresh demand. More --days would tell."]
+        return [f"The plan is not clearly cheaper than the baseline, but that {reason.removeprefix('it ')}."]
+    return ["The plan beat the baseline when it was chosen, but not clearly on fresh demand. More --days would tell."]
 
 
 def _caps(plan: TriedPlan) -> list[str]:
@@ -48,11 +47,11 @@ def _caps(plan: TriedPlan) -> list[str]:
     ]
     return [
         f"In simulation the plan exceeds {count(len(lines), 'cap')} that it meets in the model "
-        f"({listing(lines, 3)}). Where a cap is strict, lower it by the excess and plan again."
+        f"({listing(lines, 3)}), and tighter caps gave no plan that holds. Raise a cap, or add capacity."
     ] * bool(lines)
 
 
-def _shortfalls(service: Figures, points: float) -> list[str]:
+def shortfalls(service: Figures, points: float) -> list[str]:
     return [
         f"{label} averages {given:.1%} against a target of {target:.1%}"
         for label, given, target in (
@@ -63,11 +62,11 @@ def _shortfalls(service: Figures, points: float) -> list[str]:
     ]
 
 
-def _service(plan: TriedPlan) -> list[str]:
+def _service(plan: TriedPlan, service: Figures) -> list[str]:
     lines = []
-    if short := _shortfalls(plan.service, _MEAN_POINTS):
+    if short := shortfalls(service, _MEAN_POINTS):
         lines.append(f"In simulation, {' and '.join(short)}. More --days set the targets more surely.")
-    parts: Any = plan.parts.dropna(subset="lot_size").set_index("part")
+    parts: Any = plan.parts.dropna(subset=["cycle_service_target", "fill_rate_target"], how="all").set_index("part")
     gap = (parts["cycle_service_target"] - parts["cycle_service"]).fillna(
         parts["fill_rate_target"] - parts["fill_rate"]
     )
@@ -76,18 +75,7 @@ def _service(plan: TriedPlan) -> list[str]:
         lines.append(f"Simulated service is over {100 * _PART_POINTS:.0f} points short for {named(worst_first)}.")
     if len(unseen := gap.index[gap.isna()]):
         lines.append(f"The run was too short to measure the service of {named(unseen)}, whose targets are a formula's.")
-    return lines + missing_raw_material(parts["raw_fill_rate"])
-
-
-def _backtest(plan: TriedPlan) -> list[str]:
-    test = plan.backtest
-    if test is None or not (short := _shortfalls(test, _BACKTEST_POINTS)):
-        return []
-    return [
-        f"The backtest falls short. For a plan made from the orders before {test['cut_date']}, on those from then on, "
-        f"{' and '.join(short)}. Demand then ran at {test['demand_ratio']:.0%} of its earlier mean. Expect less than "
-        "the simulated service; plan again more often, or raise demand_drift or the service target."
-    ]
+    return lines + missing_raw_material(parts["raw_fill_rate"], plan.floor)
 
 
 def _precision(plan: TriedPlan) -> list[str]:

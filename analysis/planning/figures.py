@@ -1,26 +1,23 @@
-"""A run's figures, laid out as the result holds them."""
+"""A run's figures for the whole shop, as the result holds them."""
 
 from __future__ import annotations
-
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...data.shop import Shop, ShopArrays
+from ...data.shop import ShopArrays
 from ...data.vectors import Floats
 from ...model.assembly import Assembly
 from ...model.equations import work_in_process_cost
-from ...model.evaluation import Cost, cost_columns, for_all_parts, plain, utilization
+from ...model.evaluation import Cost, plain
 from ...model.state import State
+from ..simulation.goals import Goals, allowed_risk
+from ..simulation.network import Network
 from ..simulation.outcome import SERVICE, Estimate, Outcome
-from ..simulation.targets import allowed_risks
 from ..simulation.trial import Trial, planned_days
-from .result import Figures, Section
+from .result import Figures, WatchedPart
 
-_STOCKS = ("raw_units", "work_in_process_units", "finished_units")
-_STATION_FIGURES = ("workload_hours", "workload_std_hours", "production_std_hours", "overtime_hours")
+STOCKS = ("raw_units", "work_in_process_units", "finished_units")
 _WATCHED_LOTS, _LEAST_WATCHED_DAYS, _MOST_WATCHED_DAYS = 20, 60, 500  # enough to see the pattern, and each lot
 
 
@@ -36,89 +33,54 @@ def finished_service(shop: ShopArrays, outcome: Outcome) -> Estimate:
     )
 
 
-def service_in(shop: ShopArrays, outcome: Outcome) -> Figures:
-    """Means over the parts whose service could be measured."""
-    finished, (allowed, raw_allowed) = finished_service(shop, outcome).mean, allowed_risks(shop)
-    measured = ~np.isnan(finished)
-    against_target = {"finished": _mean(finished), "finished_target": 1 - _mean(allowed[measured])}
-    return plain(against_target | outcome.mean_service() | {"raw_target": 1 - raw_allowed})
+def service_in(goals: Goals, outcome: Outcome) -> Figures:
+    """Means over what could be measured. `finished` is that of the items sold."""
+    network, is_part = goals.network, goals.network.sold_part >= 0
+    finished, allowed = outcome.sold_fill_rate.mean, allowed_risk(network.sold)
+    finished[is_part] = finished_service(network.shop, outcome).mean[network.sold_part[is_part]]
+    against_target = {"finished": _mean(finished), "finished_target": 1 - _mean(allowed[~np.isnan(finished)])}
+    return plain(against_target | outcome.mean_service() | {"raw_target": 1 - goals.raw_risk})
 
 
 def _mean(values: Floats) -> float:
     return float(pd.Series(values).mean())
 
 
-def stock_value(shop: ShopArrays, outcome: Outcome) -> Estimate:
-    """By part, valued as `max_stock_value` is. NaN without the unit costs."""
-    raw, in_process, finished = (outcome.parts[name].amounts for name in _STOCKS)
+def stock_value(network: Network, outcome: Outcome) -> Estimate:
+    """By part and then by bought material, valued as `max_stock_value` is. NaN without the unit costs."""
+    shop, (raw, in_process, finished) = network.shop, (outcome.parts[name].amounts for name in STOCKS)
     in_process = work_in_process_cost(shop.raw_cost * shop.start_factor, shop.unit_cost, in_process, np.ones(1))
-    return Estimate(shop.raw_cost * raw + in_process + shop.unit_cost * finished)
+    bought = outcome.materials["raw_units"].amounts * network.materials.unit_value
+    return Estimate(np.hstack([shop.raw_cost * raw + in_process + shop.unit_cost * finished, bought]))
 
 
-def totals_in(shop: ShopArrays, outcome: Outcome) -> Figures:
+def totals_in(network: Network, outcome: Outcome) -> Figures:
     lead_times = pd.Series(outcome.parts["lead_time_days"].mean)
+    units = {name: outcome.parts[name].mean.sum() for name in STOCKS}
+    units["raw_units"] += outcome.materials["raw_units"].mean.sum()
     return plain(
         {
             "mean_lead_time_days": lead_times.mean(),
             "longest_lead_time_days": lead_times.max(),
-            **{name: outcome.parts[name].mean.sum() for name in _STOCKS},
-            "stock_value": stock_value(shop, outcome).mean.sum(),
+            **units,
+            "stock_value": stock_value(network, outcome).mean.sum(),
             "overtime_hours": outcome.stations["overtime_hours"].mean.sum(),
             "cost_half_width": outcome.cost["total"].half_width,
         }
     )
 
 
-def simulated_fields(shop: Shop, assembly: Assembly, modelled: Mapping[str, Any], outcome: Outcome) -> dict[str, Any]:
-    """The fields of a `TriedPolicy`. Simulated figures take the place of the model's."""
-    arrays, hours = shop.arrays, {name: outcome.stations[name].mean for name in _STATION_FIGURES}
-    return {
-        "cost": cost_in(outcome),
-        "model_cost": modelled["cost"],
-        "service": service_in(arrays, outcome),
-        "totals": totals_in(arrays, outcome),
-        "parts": modelled["parts"].assign(**_part_columns(shop, outcome)),
-        "stations": modelled["stations"].assign(
-            **hours,
-            utilization=utilization(hours["workload_hours"], arrays.capacity_hours),
-            overtime_cost_per_day=outcome.stations["overtime_cost_per_day"].mean,
-        ),
-        "caps": modelled["caps"].assign(**_cap_columns(assembly, outcome)),
-    }
-
-
-def _part_columns(shop: Shop, outcome: Outcome) -> dict[str, Any]:
-    arrays, trial, parts = shop.arrays, outcome.trial, outcome.parts
-    target = 1 - allowed_risks(arrays)[0]
-    only_with_demand: dict[str, Any] = {
-        "reorder_point": trial.reorder_points,
-        "raw_order_up_to": trial.raw_order_up_to,
-        "stock_value": stock_value(arrays, outcome).mean,
-        "simulated_lead_time_days": parts["lead_time_days"].mean,
-        **{name: parts[name].mean for name in SERVICE},
-        "cycle_service_target": np.where(np.isnan(arrays.finished_fill_rate), target, np.nan),
-        "fill_rate_target": arrays.finished_fill_rate,
-        "service_half_width": finished_service(arrays, outcome).half_width,
-    }
-    else_zero = {name: parts[name].mean for name in _STOCKS}
-    else_zero |= cost_columns({name: each.mean for name, each in outcome.part_costs.items()})
-    table = for_all_parts(shop, only_with_demand | else_zero).fillna(dict.fromkeys(else_zero, 0.0))
-    return {name: table[name] for name in (*only_with_demand, *else_zero)}
-
-
-def _cap_columns(assembly: Assembly, outcome: Outcome) -> dict[str, Floats]:
-    figures = {
-        "overtime_hours": outcome.stations["overtime_hours"],
-        "lead_time_days": outcome.parts["lead_time_days"],
-        "stock_value": stock_value(assembly.shop, outcome),
-    }
-    columns = {name: np.zeros(len(assembly.caps.limits)) for name in ("simulated", "half_width")}
+def cap_usage(assembly: Assembly, network: Network, outcome: Outcome) -> tuple[Floats, Floats]:
+    """By cap: the simulated use, and its half-width."""
+    usage, half_width = np.zeros((2, len(assembly.caps.limits)))
     for cap in assembly.caps.each:
-        used, rows = figures[cap.kind.figure], cap.members
-        if cap.is_total:
-            used, rows = Estimate(used.amounts[:, rows].sum(axis=1, keepdims=True)), slice(None)
-        columns["simulated"][cap.place], columns["half_width"][cap.place] = used.mean[rows], used.half_width[rows]
-    return columns
+        if cap.kind.figure == "stock_value":
+            used = stock_value(network, outcome)
+        else:
+            used = getattr(outcome, cap.kind.rows)[cap.kind.figure].at(cap.members)
+        used = Estimate(used.amounts.sum(axis=1, keepdims=True)) if cap.is_total else used
+        usage[cap.place], half_width[cap.place] = used.mean, used.half_width
+    return usage, half_width
 
 
 def part_to_watch(shop: ShopArrays, state: State) -> int | None:
@@ -130,7 +92,7 @@ def part_to_watch(shop: ShopArrays, state: State) -> int | None:
     return int(np.where(steadier, state.parts.costs["finished_goods"], -np.inf).argmax())
 
 
-def watched_days(shop: ShopArrays, part: int | None, outcome: Outcome) -> Section | None:
+def watched_days(shop: ShopArrays, part: int | None, outcome: Outcome) -> WatchedPart | None:
     if part is None or outcome.watched is None:
         return None
     trial: Trial = outcome.trial

@@ -8,11 +8,12 @@ from itertools import compress
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from ...data.names import UNKNOWN, Names, check_unique
-from ...data.policy import Policy
+from ...data.policy import STOCK_TARGETS, Policy
 from ...data.policy_files import open_policy_files
-from ...data.policy_tables import decisions_of, stock_targets_of
+from ...data.policy_tables import current_targets, decisions_of, stock_targets_of
 from ...data.schema import SMALLEST_LOT
 from ...data.shop import Shop, ShopArrays
 from ...data.tables.load import expanded
@@ -53,12 +54,36 @@ def _filled(table: Table, kind: str, column: str) -> dict[str, float]:
 
 
 @dataclass(frozen=True, eq=False)
+class InUse:
+    """The stock targets that the ERP holds: the last plan's, else those in the parts table. NaN where unknown."""
+
+    policy: Policy  # only for its stock targets, by name
+    reorder_points: Floats  # by part
+    raw_order_up_to: Floats  # by raw stock
+    is_last_plan: bool
+
+    @classmethod
+    def in_tables(cls, shop: Shop, last: Policy | None = None) -> InUse:
+        points, levels = (
+            current_targets(shop, name) | _matched(getattr(last, name, None) or {}, "part", shop.part_names)[0]
+            for name in STOCK_TARGETS
+        )
+        policy = Policy({}, {}, reorder_point=points, raw_order_up_to=levels)
+        return cls(policy, *stock_targets_of(shop, policy), last is not None)
+
+    def columns(self, shop: Shop) -> pd.DataFrame:
+        """For a result's parts table."""
+        names = pd.Series(shop.part_names, dtype=object)
+        given = {f"current_{name}": names.map(dict(getattr(self.policy, name))) for name in STOCK_TARGETS}
+        return pd.DataFrame(given, dtype=float)
+
+
+@dataclass(frozen=True, eq=False)
 class LastPlan:
     """In the order of `ShopArrays`. `shop` has it as its baseline, with today's values for what was added."""
 
     shop: Shop
-    reorder_points: Floats  # NaN where it had none
-    raw_order_up_to: Floats
+    in_use: InUse
     added_parts: list[str]
     removed_parts: list[str]
     added_stations: list[str]
@@ -77,23 +102,20 @@ class LastPlan:
         filled = Policy(
             {**today.lot_size, **lots},
             {**today.planned_lead_time_days, **{name: max(each, shortest[name]) for name, each in days.items()}},
-            reorder_point=_matched(policy.reorder_point or {}, "part", arrays.parts)[0],
-            raw_order_up_to=_matched(policy.raw_order_up_to or {}, "part", arrays.parts)[0],
         )
         new_parts = np.array([name not in lots for name in arrays.parts], dtype=bool)
         new_stations = np.array([name not in days for name in arrays.stations], dtype=bool)
         last_lots, last_days = decisions_of(shop, filled)
-        points, levels = stock_targets_of(shop, filled)
+        in_use = InUse.in_tables(shop, policy)
         arrays = replace(
             arrays,
             current_lot=np.where(new_parts, arrays.current_lot, last_lots),
             current_lead_time_days=np.where(new_stations, arrays.current_lead_time_days, last_days),
-            current_reorder_point=np.where(np.isnan(points), arrays.current_reorder_point, points),
+            current_reorder_point=in_use.reorder_points,
         )
         return cls(
             replace(shop, arrays=arrays),
-            points,
-            levels,
+            in_use,
             [name for name in arrays.parts if name not in lots],
             removed_parts,
             [name for name in arrays.stations if name not in days],

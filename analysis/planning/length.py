@@ -3,49 +3,72 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
 
 from ...data.shop import ShopArrays
-from ...runtime.deadline import Deadline
 from ..simulation.limits import visits_per_day
+from ..simulation.network import Network
+from ..simulation.runner import Runner
 from ..simulation.trial import Experiment, Trial, warmup_for
+from .options import PlanOptions
 
-# A day's work is counted in steps: a visit of a lot, a part's stock or a station's adjustment.
-_USUAL_STEPS_A_DAY, _USUAL_DAYS = 1_000, 6_000  # about the paper's factory, and a second of simulation
+# A day's work is counted in steps: a visit of a lot, a claim on a stock, or a station's day.
+_USUAL_STEPS_A_DAY, _USUAL_DAYS = 800, 6_000  # about the paper's factory, and a second of simulation
+_STEPS_OF_A_DAY_ALONE = 500  # where parts wait for parts, days are run one by one
 _GROWTH = 0.4  # a hundred times the shop gets six times the work: its totals are steadier, so it needs fewer days
 _MOST_DAYS, _LEAST_DAYS_A_REPLICATION = 50_000, 60
 _DAYS_PER_WARMUP_DAY = 6  # more replications give a surer interval, but each must warm up
 _LEAST_REPLICATIONS, _MOST_REPLICATIONS = 3, 10  # two would give an interval of 12.7 standard errors
 _REPLICATIONS_OF_GIVEN_DAYS = 5  # as in `simulate`
 _STEPS_WORTH_WORKERS = 40_000_000  # about five seconds
-_STEPS_A_SECOND = 500_000  # of one run, when all six runs of a plan must fit in a time limit
+_STEPS_A_SECOND = 300_000  # of one run, when all the runs of a plan must fit in a time limit
 
 
-def sized_experiment(
-    shop: ShopArrays, trials: Sequence[Trial], seed: int, days: int | None, deadline: Deadline
-) -> tuple[Experiment, bool]:
-    """Also says whether the time limit made it shorter."""
-    warmup = warmup_for(shop, trials)
-    steps = _steps_a_day(shop, trials)
+class Stream(IntEnum):
+    """Each stage has demand of its own, so that none is judged on the demand that it was fitted to."""
+
+    CHECK = 0  # which `simulate` uses too
+    CHOICE = 1
+    TARGETS = 2
+
+
+class Sized(NamedTuple):
+    experiment: Experiment
+    runner: Runner
+    enough_replications: int  # for the days wanted, which a large shop reaches before it has an interval
+    is_shortened: bool  # by the time limit
+
+
+def sized(network: Network, trials: Sequence[Trial], options: PlanOptions, stream: Stream, share: float = 1) -> Sized:
+    """`share` is of the usual length."""
+    warmup, steps = warmup_for(network, trials), _steps_a_day(network, trials)
     size = steps / _USUAL_STEPS_A_DAY
-    all_days = min(_USUAL_DAYS * max(size, 1) ** _GROWTH / size, _MOST_DAYS)
-    length = wanted = (_REPLICATIONS_OF_GIVEN_DAYS, days) if days else _divided(shop, all_days, warmup)
-    if not days and (seconds := deadline.seconds_left):
-        length = _divided(shop, min(all_days, seconds * _STEPS_A_SECOND / steps), warmup)
+    all_days = share * min(_USUAL_DAYS * max(size, 1) ** _GROWTH / size, _MOST_DAYS)
+    length = wanted = _divided(network.shop, all_days, warmup)
+    if options.days:
+        length = wanted = _REPLICATIONS_OF_GIVEN_DAYS, options.days
+    elif seconds := options.deadline.seconds_left:
+        length = _divided(network.shop, min(all_days, share * seconds * _STEPS_A_SECOND / steps), warmup)
+    replications, days = length
     experiment = Experiment(
-        shop=shop, replications=length[0], days=int(length[1]), warmup_days=warmup, seed=int(seed), drifts=True
+        network=network,
+        replications=replications,
+        days=int(days),
+        warmup_days=warmup,
+        seed=int(options.seed),
+        stream=int(stream),
     )
-    return experiment, length != wanted
+    is_long = len(trials) * replications * (warmup + days) * steps > _STEPS_WORTH_WORKERS
+    runner = Runner(options.jobs if is_long else 1, options.scheduler, options.progress)
+    enough = replications if options.days else min(max(round(all_days / (warmup + days)), 1), replications)
+    return Sized(experiment, runner, enough, length != wanted)
 
 
-def is_long(experiment: Experiment, trials: Sequence[Trial]) -> bool:
-    """Whether a run takes longer than starting worker processes for it would."""
-    days = experiment.replications * (experiment.warmup_days + experiment.days)
-    return len(trials) * days * _steps_a_day(experiment.shop, trials) > _STEPS_WORTH_WORKERS
-
-
-def _steps_a_day(shop: ShopArrays, trials: Sequence[Trial]) -> float:
-    visits = max(visits_per_day(shop, trial).sum() for trial in trials)
-    return float(visits + len(shop.parts) + shop.adjustments_per_day.sum())
+def _steps_a_day(network: Network, trials: Sequence[Trial]) -> float:
+    visits = max(visits_per_day(network.shop, trial).sum() for trial in trials)
+    alone = _STEPS_OF_A_DAY_ALONE * (network.depth > 1)
+    return float(visits + len(network.inputs.stock) + len(network.shop.stations) + alone)
 
 
 def _divided(shop: ShopArrays, all_days: float, warmup: int) -> tuple[int, int]:

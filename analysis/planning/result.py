@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, TypedDict
 
 import pandas as pd
 
+from ...data.outlook.figures import OutlookFigures
 from ...data.policy import STOCK_TARGETS, Policy
 from ...model.evaluation import Cost, Evaluation, from_records, records
 from ...model.sequence import no_changes
@@ -17,11 +18,50 @@ from ...solvers.plan import Plan, start_table
 Figures = dict[str, float | None]  # None where nothing could be measured
 Section = dict[str, Any]  # plain values, as in the JSON
 
+
+class Run(TypedDict):
+    days: int
+    warmup_days: int
+    replications: int
+    seed: int
+
+
+class Tuned(TypedDict):
+    lead_time_factor: float
+    raw_service: float | None  # None where the shop gives it
+    untuned_cost: float
+    tuned_cost: float
+    start_early_saving: Figures | None
+    lacking_hours_with_higher_demand: dict[str, float]
+
+
+class Since(TypedDict):
+    added_parts: list[str]
+    removed_parts: list[str]
+    added_stations: list[str]
+    removed_stations: list[str]
+    changed_lots: int
+    changed_lead_times: int
+    changed_reorder_points: int
+    changed_raw_levels: int
+    least_worth: float
+    forgone_saving: float | None
+
+
+class WatchedPart(TypedDict):
+    part: str
+    lot_size: float
+    reorder_point: float
+    net_stock: list[float]
+    inventory_position: list[float]
+
+
 CAP_COLUMNS = ["kind", "name", "limit", "value", "simulated", "half_width"]
 _START_COLUMNS = ["start", "origin", "status", "cost", "iterations", "message"]
 _TEXT = ("part", "station", "kind", "name", "unit", "source", "candidate", "ruled_out")
 _OF_BOTH = ("model_cost", "service", "totals")
 _OWN = ("chosen", "saving", "run", "higher_demand", "backtest", "since", "watched_part")
+_SINCE_1_1 = ("lacking_hours", "tuning", "outlook", "today", "switch_over")  # a plan stored by that release has none
 _OF_THE_SOLVE = (
     "status",
     "solver",
@@ -43,15 +83,20 @@ class TriedPolicy(Evaluation):
     model_cost: Cost
     service: Figures
     totals: Figures
+    floor: str = "paced"
 
     @property
     def policy(self) -> Policy:
-        made = self.parts.dropna(subset="lot_size").set_index("part")
-        targets: dict[str, Any] = {name: made[name].to_dict() for name in STOCK_TARGETS}
-        return replace(super().policy, **targets, stock_targets="given")
+        points, levels = (self.parts.set_index("part")[name].dropna().to_dict() for name in STOCK_TARGETS)
+        return replace(
+            super().policy, reorder_point=points, raw_order_up_to=levels, stock_targets="given", floor=self.floor
+        )
 
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {name: dict(getattr(self, name)) for name in _OF_BOTH}
+        return super().to_dict() | self.simulated_keys()
+
+    def simulated_keys(self) -> dict[str, Any]:
+        return {name: dict(getattr(self, name)) for name in _OF_BOTH} | {"floor": self.floor}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -66,16 +111,21 @@ class TriedPlan(TriedPolicy, Plan):
     chosen: str
     candidates: pd.DataFrame
     saving: Figures
-    run: Section
+    run: Run
     higher_demand: Figures
     backtest: Section | None
-    since: Section | None
-    watched_part: Section | None
+    since: Since | None
+    watched_part: WatchedPart | None
+    lacking_hours: dict[str, float] = field(default_factory=dict)
+    tuning: Tuned | None = None
+    outlook: OutlookFigures | None = None
+    today: Section | None = None
+    switch_over: Section | None = None
 
     def to_dict(self) -> dict[str, Any]:
         document = super().to_dict() | {"command": "plan", "candidates": records(self.candidates)}
-        document["baseline"] |= {name: dict(getattr(self.baseline, name)) for name in _OF_BOTH}
-        return document | {name: getattr(self, name) for name in _OWN}
+        document["baseline"] |= self.baseline.simulated_keys()
+        return document | {name: getattr(self, name) for name in (*_OWN, *_SINCE_1_1)}
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> TriedPlan:
@@ -84,6 +134,7 @@ class TriedPlan(TriedPolicy, Plan):
         return cls(
             **_policy_fields(document, "plan"),
             **{name: document[name] for name in (*_OF_THE_SOLVE, *_OWN)},
+            **{name: document[name] for name in _SINCE_1_1 if name in document},
             baseline=TriedPolicy(**_policy_fields(baseline, baseline["kind"])),
             candidates=from_records(document["candidates"], *_TEXT),
             changes=from_records(document["changes"], *_TEXT) if document["changes"] else no_changes(),
@@ -111,4 +162,5 @@ def _policy_fields(document: Mapping[str, Any], kind: str) -> dict[str, Any]:
         "warnings": tuple(document["warnings"]),
         "policy_kind": kind,
         "formulation": "flow",
+        "floor": str(document.get("floor", "paced")),
     }

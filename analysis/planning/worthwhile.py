@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...data.vectors import Floats
 from ...model.assembly import Assembly
 from ...model.sequence import changed
 from ...model.state import State
@@ -22,9 +23,9 @@ def least_worth(assembly: Assembly, plan: State) -> float:
     return _TOLERATED * plan.total / max(int(assembly.in_use.sum()), 1)
 
 
-def worthwhile_part(assembly: Assembly, plan: State, deadline: Deadline, readjust: bool) -> State:
+def worthwhile_part(assembly: Assembly, plan: State, baseline: Floats, deadline: Deadline, readjust: bool) -> State:
     """The plan with its trifling changes back at the baseline. To `readjust` sets the others at their best again."""
-    baseline, descent = assembly.baseline, Descent(assembly, deadline)
+    descent = Descent(assembly, deadline)
     penalty, least = Penalty.soft(assembly.caps, plan), least_worth(assembly, plan)
     if assembly.caps:  # a change that makes room under a cap is worth that room
         penalty = descent.meet_caps(plan.decisions, assembly.in_use, penalty)[1]

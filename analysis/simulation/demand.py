@@ -1,67 +1,94 @@
-"""One replication's demand: gamma days around a level that may drift, or a history replayed."""
+"""Sources of demand: gamma days around a level that may drift, or a history replayed."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import Protocol
+
 import numpy as np
 
-from ...data.vectors import Flags, Floats
-from .trial import Experiment
+from ...data.vectors import Flags, Floats, Ints
+from .network import Network
+from .streams import Purpose, Streams, keys_of
 
 DRIFT_DAYS = 60  # how long a level of demand lasts
-_START, _DAYS, _PHASES, _LEVELS, _ROUNDING, FLOOR = range(6)  # the purposes of random numbers
 _STEADY = 1e-9  # a coefficient of variation under this is none
+_LONG_AGO = DRIFT_DAYS * 2**32  # keeps the counters of warm-up days positive
 
 
-class Demand:
-    """Ask for the days in order. How many are asked for at once changes nothing."""
+class DemandSource(Protocol):
+    """Keeps no state: a day's demand is the same whenever, and however often, it is asked for."""
 
-    def __init__(self, experiment: Experiment, replication: int) -> None:
-        self._experiment, self._replication = experiment, replication
-        self._days, self._rounding = (experiment.random(replication, purpose) for purpose in (_DAYS, _ROUNDING))
-        parts, history = len(experiment.shop.parts), experiment.history
-        self._phases = experiment.random(replication, _PHASES).integers(DRIFT_DAYS, size=parts)
-        self._whole = np.zeros(parts, dtype=bool)
-        if history is not None:
-            self._whole = ~(history % 1 > 0).any(axis=0) & ~np.isnan(history).all(axis=0)
+    def draw(self, network: Network, streams: Streams, days: Ints) -> tuple[Floats, Flags]:
+        """Units by day and item sold, and which of them count towards service. Warm-up days are negative."""
+        ...
 
-    def starting_stock(self, lots: Floats) -> Floats:
-        """Units above the reorder point: anywhere up to a lot, as in the long run. Whole where demand and lots are."""
-        units = lots * (1 - self._experiment.random(self._replication, _START).random(len(lots)))
-        return np.where(self._whole & (lots % 1 == 0), np.ceil(units), units)
+    def is_whole(self, network: Network) -> Flags:
+        """By item sold: whether it comes in whole units."""
+        ...
 
-    def draw(self, first_day: int, days: int) -> tuple[Floats, Flags]:
-        """Units by day and part, and which of them count towards service: in a replay, only the recorded ones."""
-        experiment, day = self._experiment, np.arange(first_day, first_day + days)
-        units = self._gamma(day)
-        counts = np.ones(units.shape, dtype=bool)
-        if (history := experiment.history) is not None:
-            recorded = history[(day - experiment.warmup_days) % len(history)]  # its end serves as the warm-up
-            counts = ~np.isnan(recorded)
-            rounded = np.floor(units + self._rounding.random(units.shape))
-            units = np.where(counts, recorded, np.where(self._whole, rounded, units))
-        return units * experiment.demand_factor, counts
 
-    def _gamma(self, day: np.ndarray) -> Floats:
+@dataclass(frozen=True)
+class GammaDemand:
+    factor: float = 1.0
+
+    def draw(self, network: Network, streams: Streams, days: Ints) -> tuple[Floats, Flags]:
         """A level scales a day's mean and variance alike, as more or fewer orders of the same sizes would."""
-        shop = self._experiment.shop
-        mean = shop.demand_mean * self._levels(day)
-        return _gamma(self._days, mean, shop.demand_std / shop.demand_mean, shop.demand_mean)
+        sold, counters = network.sold, days[:, None] + _LONG_AGO
+        variation, share = sold.demand_std / sold.demand_mean, sold.demand_common_share
+        level = _levels(network, streams, counters) * _common_factor(streams, counters, variation**2 * share)
+        units = _gamma(streams, Purpose.DAYS, network.sold_keys, counters, level, variation * np.sqrt(1 - share))
+        return units * sold.demand_mean * self.factor, np.ones(units.shape, dtype=bool)
 
-    def _levels(self, day: np.ndarray) -> Floats:
-        """Each part's level changes on days of its own."""
-        drift, ones = self._experiment.drift, np.ones(len(self._phases))
-        if not drift.any():
-            return np.ones((len(day), len(drift)))
-        spell = (day[:, None] + self._phases) // DRIFT_DAYS
-        levels = [
-            _gamma(self._experiment.random(self._replication, _LEVELS, each), ones, drift, ones)
-            for each in range(spell.min(), spell.max() + 1)
-        ]
-        return np.take_along_axis(np.array(levels), spell - spell.min(), axis=0)
+    def is_whole(self, network: Network) -> Flags:
+        return np.zeros(len(network.sold.names), dtype=bool)
 
 
-def _gamma(random: np.random.Generator, mean: Floats, variation: Floats, usual_mean: Floats) -> Floats:
-    """Never negative, for any mean and deviation. `variation` is the coefficient of variation at the usual mean."""
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """Both are by day and item sold. Where they are NaN, or end, demand is drawn and does not count as service."""
+
+    history: Floats
+    before: Floats  # ends on the last day of the warm-up
+
+    def draw(self, network: Network, streams: Streams, days: Ints) -> tuple[Floats, Flags]:
+        units = GammaDemand().draw(network, streams, days)[0]
+        rounded = np.floor(units + streams.uniform(Purpose.ROUNDING, network.sold_keys, days[:, None] + _LONG_AGO))
+        recorded = np.full(units.shape, np.nan)
+        for record, row in (self.history, days), (self.before, days + len(self.before)):
+            inside = (row >= 0) & (row < len(record))
+            recorded[inside] = record[row[inside]]
+        counts = ~np.isnan(recorded)
+        return np.where(counts, recorded, np.where(self.is_whole(network), rounded, units)), counts
+
+    def is_whole(self, network: Network) -> Flags:
+        return ~(self.history % 1 > 0).any(axis=0) & ~np.isnan(self.history).all(axis=0)
+
+
+def _levels(network: Network, streams: Streams, counters: Ints) -> Floats:
+    """Each item's level changes on days of its own."""
+    keys, drift = network.sold_keys, network.sold.demand_drift
+    if not drift.any():
+        return np.ones((len(counters), len(keys)))
+    spell = (counters + (DRIFT_DAYS * streams.uniform(Purpose.PHASES, keys)).astype(np.int64)) // DRIFT_DAYS
+    spells = np.arange(spell.min(), spell.max() + 1)[:, None]
+    return np.take_along_axis(_gamma(streams, Purpose.LEVELS, keys, spells, 1.0, drift), spell - spell.min(), axis=0)
+
+
+def _common_factor(streams: Streams, counters: Ints, variance: Floats) -> Floats | float:
+    """Lognormal with mean 1, from one normal number a day for the whole shop."""
+    from scipy.special import ndtri  # slow to import
+
+    if not variance.any():
+        return 1.0
+    spread = np.sqrt(np.log1p(variance))
+    return np.exp(spread * ndtri(streams.uniform(Purpose.COMMON, keys_of([""]), counters)) - spread**2 / 2)
+
+
+def _gamma(
+    streams: Streams, purpose: Purpose, keys: np.ndarray, counters: Ints, mean: Floats | float, variation: Floats
+) -> Floats:
+    """Never negative, for any mean and deviation. `variation` is the coefficient of variation at a mean of 1."""
     varies = variation > _STEADY
-    scale = usual_mean * np.where(varies, variation, 1.0) ** 2
-    return np.where(varies, random.standard_gamma(mean / scale) * scale, mean)
+    scale = np.where(varies, variation, 1.0) ** 2
+    return np.where(varies, streams.gamma(purpose, keys, counters, mean / scale * varies) * scale, mean)

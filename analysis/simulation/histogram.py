@@ -33,9 +33,11 @@ class Histogram:
         place = at + 1 - (running[part, at] - wanted) / np.maximum(self.counts[part, at], 1)
         return np.where(running[:, -1] > 0, self._value(part, place), np.nan)
 
-    def middles(self, parts: Ints) -> Floats:
-        """The value that stands for each bin of these parts."""
-        return self._value(parts[:, None], np.arange(self.counts.shape[1]) + 0.5)
+    def mean_excess(self, level: Floats) -> Floats:
+        """Over a level for each part, with each bin's values at its middle. 0 without observations."""
+        middles = np.sinh((np.arange(self.counts.shape[1]) + 0.5 - self._middle) * self._step)
+        excess = np.maximum(middles - ((level - self._centre) / self._spread)[:, None], 0)
+        return self._spread * np.einsum("ij,ij->i", self.counts, excess) / np.maximum(self.counts.sum(axis=1), 1)
 
     def _value(self, part: Ints, place: np.ndarray) -> Floats:
         return self._centre[part] + self._spread[part] * np.sinh((place - self._middle) * self._step)

@@ -7,6 +7,7 @@ import numpy as np
 from ...data.shop import ShopArrays
 from ...data.vectors import Floats
 from ...runtime.errors import InputError
+from .network import Network
 from .trial import Trial
 
 _MOST_VISITS_PER_DAY = 1_000_000
@@ -20,7 +21,8 @@ def visits_per_day(shop: ShopArrays, trial: Trial) -> Floats:
     return shop.demand_mean / trial.lots * np.bincount(shop.visit_part, minlength=len(shop.parts))
 
 
-def check_size(shop: ShopArrays, trial: Trial) -> None:
+def check_size(network: Network, trial: Trial) -> None:
+    shop = network.shop
     if (visits := visits_per_day(shop, trial)).sum() > _MOST_VISITS_PER_DAY:
         raise InputError(
             f"cannot simulate over {_MOST_VISITS_PER_DAY:,} visits of lots to stations a day. This policy has "
@@ -32,11 +34,11 @@ def check_size(shop: ShopArrays, trial: Trial) -> None:
             f"cannot simulate the {times.max():,.0f} adjustments a day of station '{shop.stations[times.argmax()]}'. "
             f"Set its adjustments_per_day to {_MOST_ADJUSTMENTS:,} or less."
         )
-    review_days, lead_days = shop.raw_timing()
+    review_days, lead_days = shop.raw_timing()[0], network.raw_lead_days
     if lead_days.max(initial=0) / review_days * len(lead_days) > _MOST_OPEN_RAW_ORDERS:
         raise InputError(
-            f"cannot simulate the raw lead time of part '{shop.parts[lead_days.argmax()]}', {lead_days.max():,.0f} "
-            "days, in a shop of this size. Check its raw_lead_days, or raise raw_review_days."
+            f"cannot simulate the raw lead time of part '{network.raw_names[lead_days.argmax()]}', "
+            f"{lead_days.max():,.0f} days, in a shop of this size. Check its raw_lead_days, or raise raw_review_days."
         )
 
 

@@ -14,6 +14,7 @@ from .outcome import SERVICE
 _SETTINGS = (
     "policy_kind",
     "formulation",
+    "floor",
     "release",
     "demand",
     "stock_targets",
@@ -46,6 +47,7 @@ class Simulation:
     replications: int
     seed: int
     formulation: str = "paper"
+    floor: str = "paced"
     demand: str = "gamma"
     stock_targets: str = "model"
     baseline: Simulation | None = None
@@ -64,7 +66,7 @@ class Simulation:
             **{name: getattr(self, name) for name in _SETTINGS},
             "saving": self.saving and plain(self.saving),
             **self._figures(),
-            "baseline": baseline and {"kind": baseline.policy_kind, **baseline._figures()},
+            "baseline": baseline and {"kind": baseline.policy_kind, "floor": baseline.floor, **baseline._figures()},
             "poisson_check": records(self.poisson_check),
             "verdict": list(self.verdict),
             "warnings": list(self.warnings),
@@ -79,7 +81,8 @@ class Simulation:
         }
 
     def __str__(self) -> str:
-        return f"{self.replications} × {self.days:,} days after {self.warmup_days:,} of warm-up, {self.release} release"
+        how = f"{self.release} release" if self.floor == "paced" else f"{self.floor} floor"
+        return f"{self.replications} × {self.days:,} days after {self.warmup_days:,} of warm-up, {how}"
 
     def __repr__(self) -> str:
         return f"<Simulation: {self}>"

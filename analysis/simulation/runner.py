@@ -14,7 +14,8 @@ from ...runtime.interrupts import heeding_ctrl_c
 from ...runtime.workers import Lost, Progress, in_turns, no_progress
 from .limits import check_size
 from .outcome import Outcome, outcome_of
-from .replication import Replication, Tally
+from .replication import Replication
+from .tally import Tally
 from .trial import Experiment, Trial
 
 # A large shop's state takes longer to send to a worker and back, so its turns are longer.
@@ -40,7 +41,7 @@ class Runner:
     ) -> list[list[Tally]]:
         """By trial and replication. To save memory, the needs of a trial's replications are merged into one of them."""
         for trial in trials:
-            check_size(experiment.shop, trial)
+            check_size(experiment.network, trial)
         numbers = range(experiment.replications)
         tasks = [
             _Task(experiment, trials[at], at, each, keep_needs) for at, each in product(range(len(trials)), numbers)
@@ -89,6 +90,7 @@ def _take_turn(task: _Task) -> _Task:
 def _keep(finished: dict[int, Tally], number: int, tally: Tally) -> None:
     first = next(iter(finished.values()), None)
     if first and first.needs and tally.needs:
-        first.needs.counts += tally.needs.counts
+        for merged, more in zip(first.needs, tally.needs, strict=True):
+            merged.counts += more.counts
         tally.needs = None
     finished[number] = tally

@@ -29,16 +29,16 @@ def raw_service(simulation: Simulation, parts: Any, shop: ShopArrays) -> list[st
         f"{service['model'].mean():.1%}, and raw fill rate averages {fill_rate.mean():.1%}."
         + _shortfalls(service, cycles, "cycles")
     )
-    return [line, *missing_raw_material(fill_rate)]
+    return [line, *missing_raw_material(fill_rate, simulation.floor)]
 
 
-def missing_raw_material(fill_rate: Any) -> list[str]:
+def missing_raw_material(fill_rate: Any, floor: str) -> list[str]:
     """With lumpy demand, the few review cycles that run short can hold much of the demand."""
-    if (low := fill_rate[fill_rate < _LOW_RAW_FILL_RATE].sort_values(kind="stable")).empty:
+    if floor != "paced" or (low := fill_rate[fill_rate < _LOW_RAW_FILL_RATE].sort_values(kind="stable")).empty:
         return []
     return [
         f"Over {1 - _LOW_RAW_FILL_RATE:.0%} of the raw material is missing when needed for {named(low.index)}. "
-        "That delays no lot in the simulator, but would in the shop."
+        "That delays no lot on the paced floor, but would in the shop."
     ]
 
 

@@ -1,4 +1,8 @@
-"""Finished and raw stock, a stretch of days at a time. Arrays are by day and part unless they say otherwise."""
+"""Every stock of the shop, a stretch of days at a time.
+
+A stock is three running totals: what was *supplied*, what sales and released lots have *claimed*, and what of that was
+*taken* by sales and by lots that started. Claims are met in the order made, each morning, and a day's sales come first.
+"""
 
 from __future__ import annotations
 
@@ -6,100 +10,176 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...data.shop import ShopArrays
 from ...data.vectors import Flags, Floats, Ints
-from .floor import Records
+from .floors import Floor, Throughput
+from .floors.base import first_visits
+from .limits import check_open_lots
+from .network import Network
+from .purchasing import Purchasing
+from .records import LOT, Records, joined, record_type, records_of
+from .releases import release
 from .trial import Trial
 
-_ROUNDING = 1e-9  # of a lot: a raw level of exactly three lots must cover three
+_INPUT = record_type(stock=int, quantity=float)
+# A waiting lot has a claim for each stock that it lacks. The supply must reach `up_to`.
+_CLAIM = record_type(part=int, quantity=float, released=int, stock=int, up_to=float, is_first=bool)
 
 
-class Shelves(NamedTuple):
-    net: Floats  # on hand less backorders, after the day's demand
-    lots_in_process: Floats  # after the day's releases
-    needs: Floats  # by finished lot: the least reorder point with which stock would have lasted until it came
+class Stretch(NamedTuple):
+    """What happened in some days. Tables are by day and stock, unless they say otherwise."""
+
+    supplied: Floats  # by the morning
+    claimed_before: Floats  # by the evening before
+    claimed_by_sales: Floats  # with the day's sales
+    claimed: Floats  # with the day's lots too
+    taken: Floats
+    ends_raw_cycle: Flags  # by day and raw stock: the next morning brings a review's delivery, if it ordered anything
+    lots_taking_raw: Ints  # by day and part
+    in_process: Floats  # by day and part: units, after the day's starts
+    position: Floats  # by day and part: stock less backorders with all that is released, after the day's releases
+    supplied_before_lot: Floats  # by finished lot
+    held_up_days: Floats  # by stock: the waits of the lots for which it was the last to come
+    throughput: Throughput
 
 
-class FinishedStock:
-    """Demand comes at the start of each day, is backordered if need be, and releases whole lots.
+class Stockroom:
+    def __init__(self, network: Network, trial: Trial, first_day: int, above_reorder_point: Floats) -> None:
+        self._network, self._first_visits, inputs = network, first_visits(network.shop), network.inputs
+        self._inputs = records_of(_INPUT, len(inputs.stock), stock=inputs.stock, quantity=inputs.quantity)
+        self._first_input = np.searchsorted(inputs.taker, np.arange(network.parts + 1))
+        self._reorder_points, self._above = np.zeros((2, network.parts))
+        self.follow(trial)
+        # Kept as a difference, so that releases do not depend on the reorder point even in their last digits.
+        self._above = above_reorder_point
+        self._supplied = self._reorder_points + above_reorder_point
+        self._purchasing = Purchasing(network, first_day, self._raw_levels)
+        self._claimed, self._taken = np.zeros((2, network.stocks))
+        self._in_process = np.zeros(network.parts)
+        self._claims, self._open_claims, self._open_lots = np.zeros(0, _CLAIM), 0, np.zeros(network.parts)
+        self._resumed = np.zeros(0, LOT)
 
-    Everything follows from running totals: of demand beyond the starting stock, and of lots released and received.
-    """
-
-    def __init__(self, trial: Trial, starting_stock: Floats) -> None:
-        self._lots, self._reorder_points = trial.lots, trial.reorder_points
-        self._used = -starting_stock[None]
-        self._released, self._received = np.zeros(self._used.shape), np.zeros(len(starting_stock))
+    def follow(self, trial: Trial) -> None:
+        network = self._network
+        points = np.where(network.shop.made_to_order, 0.0, trial.reorder_points)
+        self._above = self._above + (self._reorder_points - points)
+        self._lots, self._reorder_points = np.array(trial.lots, dtype=float), points
+        self._raw_levels = np.where(network.keeps_raw, trial.raw_order_up_to, 0.0)
 
     @property
-    def open_lots(self) -> Floats:
-        """By part: released and not yet received."""
-        return self._released[-1] - self._received
+    def reorder_points(self) -> Floats:
+        return self._reorder_points
 
-    def release(self, demand: Floats) -> Floats:
-        """Enough lots each day to lift the inventory position above the reorder point."""
-        self._used = np.vstack([self._used[-1], demand]).cumsum(axis=0)[1:]
-        before, self._released = self._released[-1:], np.floor(self._used / self._lots) + 1
-        return np.diff(self._released, axis=0, prepend=before)
+    def restock(self, on_hand: Floats) -> None:
+        """Sets each part's stock less backorders, where that is not NaN."""
+        more = np.nan_to_num(on_hand - (self._supplied - self._taken[: self._network.parts]))
+        self._supplied, self._above = self._supplied + more, self._above + more
 
-    def receive_all(self) -> None:
-        """As if lots took no time."""
-        self._received = self._released[-1]
+    def replace_lots(self, lots: Records) -> None:
+        """Those in process, which an empty floor then takes up. Lots that wait for material go on waiting."""
+        units = np.bincount(lots["part"], lots["quantity"], self._network.parts)
+        self._above, self._in_process = self._above + units - self._in_process, np.zeros(len(units))
+        self._resumed = lots
+        waiting = self._claims[: self._open_claims]
+        self._open_lots = np.bincount(np.append(lots["part"], waiting["part"][waiting["is_first"]]), None, len(units))
 
-    def receive(self, first_day: int, finished: Records) -> Shelves:
-        """Takes in the lots that finished on the days last given to `release`."""
-        used, part = self._used, finished["part"]
-        cell = (finished["day"] - first_day) * used.shape[1] + part
-        daily = np.bincount(cell, minlength=used.size).reshape(used.shape)
-        by_morning = self._received + (daily.cumsum(axis=0) - daily)
-        needs = used.ravel()[cell] - self._lots[part] * (self._received[part] + _earlier_of_its_kind(part))
-        self._received = by_morning[-1] + daily[-1]
-        return Shelves(self._reorder_points - (used - self._lots * by_morning), self._released - by_morning, needs)
+    def run(self, first_day: int, demand: Floats, floor: Floor, waits_for_raw: bool) -> Stretch:
+        """`demand` is by day and item sold."""
+        network, parts, days = self._network, self._network.parts, len(demand)
+        sales = network.drawn(network.sales, demand)
+        releases, by_lots, above = release(network, self._lots, self._above, sales)
+        self._above = above[-1]
+        if (taking := floor.lots_taking_raw(releases)) is not releases:
+            by_lots[:, parts:] = network.drawn(network.inputs, taking * self._lots)[:, parts:]
+        self._open_lots = self._open_lots + releases.sum(axis=0)
+        check_open_lots(network.shop, self._open_lots)
+        running = np.vstack([self._claimed, sales + by_lots]).cumsum(axis=0)
+        claimed_by_sales, self._claimed = running[:-1] + sales, running[-1]
+        raw, ends_raw_cycle = self._purchasing.supply(first_day, running[:-1, parts:], self._raw_levels)
+
+        supplied = np.hstack([np.empty((days, parts)), raw])
+        waits_for = np.append(~network.shop.made_to_order, np.full(raw.shape[1], waits_for_raw))
+        taken, held_up_days, opening = np.zeros(sales.shape), np.zeros(network.stocks), self._supplied.copy()
+        # What one day finishes decides the next day's starts only where parts are made of parts.
+        step, pieces = 1 if network.depth > 1 else days, []
+        for row in range(0, days, step):
+            rows = slice(row, row + step)
+            supplied[rows, :parts] = self._supplied
+            tables = claimed_by_sales[rows].copy(), supplied[rows], taken[rows], held_up_days
+            starting = self._pick(first_day + row, releases[rows], waits_for, *tables)
+            throughput = floor.run(first_day + row, step, starting)
+            pieces.append((starting, throughput, self._shelve(throughput.finished)))
+        starts, throughputs, supplied_before_lot = zip(*pieces, strict=True)
+        throughput = _together(throughputs)
+
+        received = _by_day(throughput.finished, "finished", first_day, (days, parts))
+        by_morning = received.cumsum(axis=0) - received
+        supplied[:, :parts] = opening + by_morning
+        started = _by_day(joined(LOT, *starts), "started", first_day, (days, parts))
+        in_process = self._in_process + started.cumsum(axis=0) - by_morning
+        self._in_process = in_process[-1] - received[-1]
+        self._open_lots = self._open_lots - np.bincount(throughput.finished["part"], None, parts)
+        if taking is not releases:
+            taken[:, parts:] = by_lots[:, parts:]
+        taken = self._taken + (taken + sales).cumsum(axis=0)
+        self._taken = taken[-1]
+        return Stretch(
+            supplied,
+            running[:-1],
+            claimed_by_sales,
+            running[1:],
+            taken,
+            ends_raw_cycle,
+            taking,
+            in_process,
+            self._reorder_points + above,
+            np.concatenate(supplied_before_lot),
+            held_up_days,
+            throughput,
+        )
+
+    def _pick(
+        self,
+        first_day: int,
+        releases: Ints,
+        waits_for: Flags,
+        claimed: Floats,
+        supplied: Floats,
+        taken: Floats,
+        held_up_days: Floats,
+    ) -> Records:
+        """The lots that start. The compiled loop checks no bounds, so there is room for every claim to stay open."""
+        from .compiled.picking import pick
+
+        lots = releases.sum(axis=0)
+        room = self._open_claims + int(lots @ np.diff(self._first_input)) + 1
+        if room > len(self._claims):
+            self._claims = joined(_CLAIM, self._claims, np.zeros(room, _CLAIM))
+        starting = np.zeros(self._open_claims + int(lots.sum()), LOT)
+        wanted = releases, self._lots, self._network.release_order, self._inputs, self._first_input, waits_for
+        stocks = claimed, supplied, self._claims, self._open_claims, taken, held_up_days
+        started, self._open_claims = pick(first_day, *wanted, *stocks, starting)
+        starting = starting[:started]
+        starting["visit"] = self._first_visits[starting["part"]]
+        if len(self._resumed):
+            starting, self._resumed = joined(LOT, self._resumed, starting), self._resumed[:0]
+        return starting
+
+    def _shelve(self, finished: Records) -> Floats:
+        from .compiled.picking import shelve
+
+        before = np.empty(len(finished))
+        shelve(finished["part"].copy(), finished["quantity"].copy(), self._supplied, before)
+        return before
 
 
-def _earlier_of_its_kind(kinds: Ints) -> Ints:
-    """For [7, 3, 7, 7] it is [0, 0, 1, 2]."""
-    order = np.argsort(kinds.astype(np.min_scalar_type(kinds.max(initial=0))), kind="stable")  # small types sort faster
-    sizes, earlier = np.bincount(kinds), np.empty(len(kinds), dtype=np.intp)
-    earlier[order] = np.arange(len(kinds)) - np.repeat(sizes.cumsum() - sizes, sizes)
-    return earlier
+def _by_day(lots: Records, when: str, first_day: int, shape: tuple[int, int]) -> Floats:
+    """Units by day and part."""
+    cell = (lots[when] - first_day) * shape[1] + lots["part"]
+    return np.bincount(cell, lots["quantity"], shape[0] * shape[1]).reshape(shape).astype(float, copy=False)
 
 
-class RawDays(NamedTuple):
-    used: Floats
-    net: Floats  # at the end of the day
-    lasted: Flags
-    ends_cycle: Flags  # the next morning brings a review's delivery, if it ordered anything
-
-
-class RawStock:
-    """Periodic review with an order-up-to level. A shortage delays no lot (assumption A3), but is counted.
-
-    So the stock is the level less what was used since the last review whose order has come.
-    """
-
-    def __init__(self, shop: ShopArrays, trial: Trial) -> None:
-        self._order_up_to, self._units_a_lot = trial.raw_order_up_to, trial.lots * shop.start_factor
-        self._review_days, lead_days = shop.raw_timing()
-        self._lead_days, self._lead_of_part = np.unique(lead_days, return_inverse=True)
-        self._started = np.zeros(len(shop.parts), dtype=np.intp)
-        # The lots started before each review that still matters, from review number `_oldest` on.
-        self._at_review, self._oldest = np.zeros((0, len(shop.parts)), dtype=np.intp), 0
-
-    def withdraw(self, first_day: int, started: Ints) -> RawDays:
-        day = np.arange(first_day, first_day + len(started) + 1)
-        by_evening = self._started + started.cumsum(axis=0)
-        reviews = self._review_by(day[:-1]) > self._review_by(day[:-1] - 1)
-        at_review = np.vstack([self._at_review, by_evening[reviews] - started[reviews]])
-        delivered = self._review_by(day[:, None] - self._lead_days)[:, self._lead_of_part]
-        replaced = np.take_along_axis(at_review, np.maximum(delivered[:-1], 0) - self._oldest, axis=0)
-        net = self._order_up_to - self._units_a_lot * (by_evening - replaced)
-
-        oldest = max(int(delivered[-2].min()), 0) if delivered.size else 0
-        self._started, self._at_review, self._oldest = by_evening[-1], at_review[oldest - self._oldest :], oldest
-        ends_cycle = (delivered[1:] > delivered[:-1]) & (delivered[:-1] >= 0)
-        return RawDays(started * self._units_a_lot, net, net >= -_ROUNDING * self._units_a_lot, ends_cycle)
-
-    def _review_by(self, day: np.ndarray) -> Ints:
-        """The number of the last review on or before a day."""
-        return np.floor(day / self._review_days).astype(np.intp)
+def _together(pieces: tuple[Throughput, ...]) -> Throughput:
+    finished, arrived, produced, waited, waits = zip(*pieces, strict=True)
+    return Throughput(
+        joined(LOT, *finished), np.vstack(arrived), np.vstack(produced), np.sum(waited, axis=0), np.sum(waits, axis=0)
+    )

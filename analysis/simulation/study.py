@@ -2,23 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from ...data.findings import count, listing
+from ...data.outlook.coming import coming_demand
 from ...data.policy import Policy
 from ...data.policy_tables import stock_targets_of
 from ...data.shop import Shop
-from ...data.vectors import Floats
+from ...data.vectors import Flags, Floats
+from ...model.assembly import Assembly
 from ...model.evaluation import Evaluation, evaluate
+from ...model.formulations import find_formulation
 from ...runtime.errors import InputError
 from ...runtime.workers import Progress, check_count, no_progress
-from . import beside
+from . import against_model
+from .demand import Replay
+from .floors import Floor, PacedFloor, PoissonFloor, find_floor
+from .network import Network
 from .outcome import Outcome, saving
+from .overload import lacking_hours, lacking_words
 from .result import Simulation
 from .runner import Runner
-from .targets import with_service_targets
+from .service_verdict import named
+from .targets import at_service
 from .trial import Experiment, Trial, warmup_for
 from .verdict import poisson_check, verdict
 
@@ -39,6 +49,7 @@ def simulate(
     demand: str = "gamma",
     against_baseline: bool = False,
     formulation: str | None = None,
+    floor: str | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -46,9 +57,10 @@ def simulate(
     """Simulates a policy; without one, the shop's baseline. docs/simulation.md gives the rules.
 
     `release` is "reorder" for the real loop or "poisson" for the model's own world. `demand` is "gamma", drawn for
-    1,000 `days` by default, or "history", the shop's own. `stock_targets` is "model", "given" or "service"; it and
-    `formulation` default to the policy's own, else to "model" and "paper". `against_baseline` also runs the baseline,
-    on the same demand. `jobs` processes, or the Dask cluster at `scheduler`, give the same result as one process.
+    1,000 `days` by default, or "history", the shop's own. `stock_targets` is "model", "given" or "service", and
+    `floor` is "machines" or "paced". They and `formulation` default to the policy's own, else to "model", "paced" and
+    "paper". `against_baseline` also runs the baseline, on the same demand. `jobs` processes, or the Dask cluster at
+    `scheduler`, give the same result as one process.
     """
     is_asked_for = stock_targets is not None
     if stock_targets is None:
@@ -63,29 +75,38 @@ def simulate(
     if against_baseline and policy is None:
         raise InputError("without a policy the baseline is what is simulated; give --policy to set one against it")
 
+    if release == "poisson" and floor not in (None, PacedFloor.name):
+        raise InputError("poisson release is the model's own world, which has no machines; leave out one of the two")
+    kind = find_floor(floor or (policy and policy.floor) or shop.arrays.floor or PacedFloor.name, shop.arrays)
+    if policy and policy.floor and demand == "gamma":  # a result of `plan`, which is for the demand that is coming
+        shop = coming_demand(shop).shop
+
     policies = [policy, None] if against_baseline else [policy]
     models = [evaluate(shop, policy, formulation=formulation)]
     models += [evaluate(shop, formulation=models[0].formulation)] if against_baseline else []
-    trials, warnings = list(map(_trial_of, models)), list(models[0].warnings)
+    network, warnings = _network(shop, models[0].formulation), list(models[0].warnings)
+    if own := Assembly(shop.arrays, find_formulation(formulation, policy)).own_cost_names():
+        warnings.append(f"The simulator does not know the formulation's own costs, and leaves out: {listing(own)}.")
+    trials = [_trial_of(network, each, PoissonFloor if release == "poisson" else kind, warnings) for each in models]
     if stock_targets == "given":
-        trials = [_with_given_targets(shop, *each, warnings) for each in zip(policies, trials, strict=True)]
+        trials = [_with_given_targets(shop, network, *each, warnings) for each in zip(policies, trials, strict=True)]
     elif policy and stock_targets == "model" and not is_asked_for:
-        warnings += _unused_targets(shop, policy, trials[0])
+        warnings += _unused_targets(shop, network, policy, trials[0])
     experiment = Experiment(
-        shop=shop.arrays,
+        network=network,
         days=int(days or _DAYS),
-        warmup_days=warmup_for(shop.arrays, trials) if warmup_days is None else int(warmup_days),
+        warmup_days=warmup_for(network, trials) if warmup_days is None else int(warmup_days),
         replications=int(replications),
         seed=int(seed),
-        release=release,
-        drifts=models[0].formulation == "flow",
     )
-    history = _history(shop, release, days, warnings) if demand == "history" else None
+    history = _history(shop, network, release, days, warnings) if demand == "history" else None
     runner = Runner(jobs, scheduler, progress or no_progress)
     if stock_targets == "service":
-        trials = with_service_targets(runner, replace(experiment, stream=_TARGETS_STREAM), trials)
+        trials = [each.trial for each in at_service(runner, replace(experiment, stream=_TARGETS_STREAM), trials)]
     if history is not None:
-        experiment = replace(experiment, history=history, days=len(history))
+        # The end of the history serves as its warm-up.
+        before = history[np.arange(-experiment.warmup_days, 0) % len(history)]
+        experiment = replace(experiment, demand=Replay(history, before), days=len(history))
     outcomes = runner.run(experiment, trials)
 
     result, *others = (
@@ -103,18 +124,40 @@ def _check_choice(name: str, value: object, *choices: str) -> None:
         raise InputError(f"{name} must be {', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}, not {value!r}")
 
 
-def _trial_of(model: Evaluation) -> Trial:
-    made = model.parts.dropna(subset="lot_size")
-    lots, *targets = (made[name].to_numpy(float) for name in ("lot_size", "reorder_point", "raw_order_up_to"))
-    return Trial(lots, model.stations["planned_lead_time_days"].to_numpy(float), *targets)
+def _network(shop: Shop, formulation: str) -> Network:
+    """The paper's formulation knows no drift, and so its simulation has none."""
+    arrays = shop.arrays
+    if formulation == "flow":
+        return Network(arrays)
+    bill = arrays.bill
+    bill = bill and replace(bill, sold=replace(bill.sold, demand_drift=0 * bill.sold.demand_drift))
+    return Network(replace(arrays, demand_drift=0 * arrays.demand_drift, bill=bill))
 
 
-def _with_given_targets(shop: Shop, policy: Policy | None, trial: Trial, warnings: list[str]) -> Trial:
+def _trial_of(network: Network, model: Evaluation, floor: type[Floor], warnings: list[str]) -> Trial:
+    parts = model.parts.set_index("part")
+    lots, points = parts.loc[list(network.shop.parts), ["lot_size", "reorder_point"]].to_numpy(float).T
+    levels = np.nan_to_num(parts.loc[list(network.raw_names), "raw_order_up_to"].to_numpy(float))
+    if lacking := lacking_hours(network.shop, lots, floor):
+        whose = "policy" if model.policy_kind == "given" else "baseline"
+        warnings.insert(
+            0,
+            f"Machines cannot work the {whose}'s load: {lacking_words(lacking)}. It is simulated on the paced floor "
+            "instead, where overtime has no limit.",
+        )
+    days = model.stations["planned_lead_time_days"].to_numpy(float)
+    return Trial(lots, days, points, levels, PacedFloor if lacking else floor)
+
+
+def _with_given_targets(
+    shop: Shop, network: Network, policy: Policy | None, trial: Trial, warnings: list[str]
+) -> Trial:
     """The model's targets stand in for those that are not given."""
     points, levels = stock_targets_of(shop, policy)
-    columns = {"reorder_point": points, "raw_order_up_to": levels} if policy else {"current_reorder_point": points}
-    for column, values in columns.items():
-        if missing := _parts_where(shop, np.isnan(values)):
+    lacking = {"reorder_point" if policy else "current_reorder_point": np.isnan(points)}
+    lacking |= {"raw_order_up_to": np.isnan(levels) & network.keeps_raw} if policy else {}
+    for column, chosen in lacking.items():
+        if missing := _named_where(network.raw_names, chosen):
             warnings.append(f"No {column} is given for {missing}, so the model's is used.")
     return replace(
         trial,
@@ -123,10 +166,12 @@ def _with_given_targets(shop: Shop, policy: Policy | None, trial: Trial, warning
     )
 
 
-def _unused_targets(shop: Shop, policy: Policy, trial: Trial) -> list[str]:
+def _unused_targets(shop: Shop, network: Network, policy: Policy, trial: Trial) -> list[str]:
     """Files without their result.json do not tell whether their stock targets were edited."""
-    given, used = np.array(stock_targets_of(shop, policy)), np.array([trial.reorder_points, trial.raw_order_up_to])
-    if not (differing := _parts_where(shop, np.any(np.abs(given - used) >= 1, axis=0))):  # files round up
+    points, levels = stock_targets_of(shop, policy)
+    differs = np.abs(levels - trial.raw_order_up_to) >= 1  # files round up
+    differs[: len(points)] |= np.abs(points - trial.reorder_points) >= 1
+    if not (differing := _named_where(network.raw_names, differs)):
         return []
     return [
         f"The policy's own reorder points or raw levels differ from the model's for {differing}, and the model's are "
@@ -134,7 +179,7 @@ def _unused_targets(shop: Shop, policy: Policy, trial: Trial) -> list[str]:
     ]
 
 
-def _history(shop: Shop, release: str, days: int | None, warnings: list[str]) -> Floats:
+def _history(shop: Shop, network: Network, release: str, days: int | None, warnings: list[str]) -> Floats:
     """Its last `days`, or all of it."""
     if shop.history is None:
         raise InputError("the shop has no demand history to replay; add a demand table, or leave out --demand history")
@@ -144,32 +189,33 @@ def _history(shop: Shop, release: str, days: int | None, warnings: list[str]) ->
     if days and days > len(history):
         warnings.append(f"The history has only {count(len(history), 'working day')}, so no more were simulated.")
     history = history[-days:] if days else history
-    if missing := _parts_where(shop, np.isfinite(history).sum(axis=0) == 0):
+    if missing := _named_where(network.sold.names, np.isfinite(history).sum(axis=0) == 0):
         warnings.append(f"There is no history to replay for {missing}. Demand is drawn, and service left blank.")
     return history
 
 
-def _parts_where(shop: Shop, chosen: np.ndarray) -> str:
-    names = [shop.arrays.parts[at] for at in np.flatnonzero(chosen)]
-    return f"{count(len(names), 'part')} ({listing(names, 3)})" if names else ""
+def _named_where(names: Sequence[str], chosen: Flags) -> str:
+    return named(list(compress(names, chosen))) if chosen.any() else ""
 
 
 def _simulation(
     shop: Shop, experiment: Experiment, stock_targets: str, model: Evaluation, outcome: Outcome
 ) -> Simulation:
-    parts = beside.part_table(shop, model, outcome, stock_targets == "model" and model.formulation == "paper")
+    parts = against_model.part_table(shop, model, outcome, stock_targets == "model" and model.formulation == "paper")
     return Simulation(
-        cost=beside.cost_table(model, outcome),
+        cost=against_model.cost_table(model, outcome),
         parts=parts,
-        stations=beside.station_table(shop.arrays, model, outcome),
+        stations=against_model.station_table(shop.arrays, model, outcome),
         poisson_check=poisson_check(parts),
         verdict=(),
         warnings=model.warnings,
         policy_kind=model.policy_kind,
         formulation=model.formulation,
-        demand="gamma" if experiment.history is None else "history",
+        floor=outcome.trial.floor.name,
+        release="poisson" if outcome.trial.floor is PoissonFloor else "reorder",
+        demand="history" if isinstance(experiment.demand, Replay) else "gamma",
         stock_targets=stock_targets,
-        **{name: getattr(experiment, name) for name in ("release", "days", "warmup_days", "replications", "seed")},
+        **{name: getattr(experiment, name) for name in ("days", "warmup_days", "replications", "seed")},
     )
 
 

@@ -68,9 +68,8 @@ def _against_baseline(simulation: Simulation) -> list[str]:
     decimals = max(3 - math.floor(math.log10(before)), 2) if before > 0 else 2
     amount = f"{abs(saved):,.{decimals}f}" + ("" if math.isnan(half_width) else f" ± {half_width:,.{decimals}f}")
     amount += f" a day{f' ({abs(saved) / before:.1%})' if before else ''} {'less' if saved >= 0 else 'more'}"
-    whose = "today's policy" if baseline.policy_kind == "current" else "the baseline"
     unclear = ", which is no clear difference" if abs(saved) <= half_width else ""
-    lines = [f"Simulated on the same demand, this policy costs {amount} than {whose}{unclear}."]
+    lines = [f"Simulated on the same demand, this policy costs {amount} than the baseline{unclear}."]
     ours, theirs = simulation.service, baseline.service
     gaps = [abs(ours[name] - theirs[name]) for name in ("cycle_service", "raw_cycle_service")]
     if not np.isnan(gaps).any():

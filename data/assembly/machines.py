@@ -29,6 +29,7 @@ def machine_values(stations: Table, settings: Table, capacity_hours: Floats, fin
         )
         findings.error(stations.problem(at, "max_daily_overtime_hours", message))
     most = np.minimum(stations.get("max_daily_overtime_hours", DEFAULT_OVERTIME_SHARE * capacity_hours), left)
+    most[(stations["max_overtime_hours"] == 0) | (settings["max_total_overtime_hours"] == 0)] = 0
     return {"machines": machines, "max_daily_overtime_hours": most}
 
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from ...data.shop import Shop, ShopArrays
 from ...model.evaluation import Evaluation, utilization
+from .goals import allowed_risk, risk_at
 from .outcome import Estimate, Outcome
-from .targets import allowed_risks
 
 _STATION_FIGURES = [
     "planned_lead_time_days",
@@ -25,7 +25,9 @@ _STATION_FIGURES = [
 
 
 def cost_table(model: Evaluation, outcome: Outcome) -> pd.DataFrame:
-    rows = [(model.cost[name], float(each.mean), float(each.half_width)) for name, each in outcome.cost.items()]
+    rows = [
+        (model.cost.get(name, np.nan), float(each.mean), float(each.half_width)) for name, each in outcome.cost.items()
+    ]
     return pd.DataFrame(rows, pd.Index(list(outcome.cost), name="cost"), ["model", "simulated", "half_width"])
 
 
@@ -38,11 +40,12 @@ def part_table(shop: Shop, model: Evaluation, outcome: Outcome, by_the_paper: bo
         lead_time_p95_days=made["lead_time_days"],  # the model takes lead times as certain
         **_finished_service(arrays, made, by_the_paper),
         raw_fill_rate=1.0,
-        raw_cycle_service=1 - allowed_risks(arrays)[1],
+        raw_cycle_service=1 - risk_at(arrays.raw_safety_factor),
         work_in_process_units=arrays.demand_mean * made["lead_time_days"],
     )
     table = _beside(predicted, outcome.parts)
-    used = {"lot_size": trial.lots, "reorder_point": trial.reorder_points, "raw_order_up_to": trial.raw_order_up_to}
+    own_raw = np.asarray(trial.raw_order_up_to)[: len(made)]
+    used = {"lot_size": trial.lots, "reorder_point": trial.reorder_points, "raw_order_up_to": own_raw}
     for name, values in used.items():
         table[name, "simulated"] = values
         table[name, "half_width"] = 0.0 if len(outcome.cost["total"].amounts) > 1 else np.nan
@@ -51,7 +54,7 @@ def part_table(shop: Shop, model: Evaluation, outcome: Outcome, by_the_paper: bo
 
 def _finished_service(shop: ShopArrays, made: pd.DataFrame, by_the_paper: bool) -> dict[str, np.ndarray]:
     """Each part's target, as a fill rate or as a cycle service."""
-    target, by_cycle = 1 - allowed_risks(shop)[0], np.isnan(shop.finished_fill_rate)
+    target, by_cycle = 1 - allowed_risk(shop), np.isnan(shop.finished_fill_rate)
     fill_rate = np.nan
     if by_the_paper:
         z = shop.finished_safety_factor

@@ -1,0 +1,65 @@
+"""From a shop to the values to key in, a stage at a time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from ...data.shop import Shop
+from ...model.assembly import Assembly
+from ...model.state import State
+from ..simulation.goals import Goals
+from ..simulation.targets import AtService, at_service
+from ..simulation.trial import Trial
+from .as_keyed import QuietTargets, state_of
+from .bench import Bench, trial_of
+from .candidates import gather
+from .contest import Contest, hold_contest
+from .last_plan import InUse
+from .length import Sized, Stream, sized
+from .options import BASELINE, FLOW, PlanOptions
+from .start import Start, workable_start
+from .tightening import within_caps
+from .tuning import Tuning, tune
+from .worthwhile import least_worth
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    start: Start
+    bench: Bench
+    tuning: Tuning
+    contest: Contest
+    planned: AtService  # the winner, with the stock targets to key in
+    size: Sized  # of the run that set them
+
+    @property
+    def state(self) -> State:
+        return self.contest.tried[self.contest.winner].state
+
+    @property
+    def baseline(self) -> Trial:
+        """With stock for the same service."""
+        return self.planned.trial if self.contest.winner == BASELINE else self.contest.tried[BASELINE].found.trial
+
+    @property
+    def fresh(self) -> Sized:
+        """The same length of demand that had no say in any of this."""
+        return self.size._replace(experiment=replace(self.size.experiment, stream=int(Stream.CHECK)))
+
+
+def choose(shop: Shop, options: PlanOptions, in_use: InUse | None = None) -> Choice:
+    in_use, assembly = in_use or InUse.in_tables(shop), Assembly(shop.arrays, FLOW)
+    start = workable_start(shop, options)
+    bench = Bench(assembly, state_of(assembly, start.solved), start.floor, options)
+    start = within_caps(start, bench, options)
+    tuning = tune(bench, state_of(assembly, start.solved), options, in_use.raw_order_up_to)
+    candidates = gather(shop, start, tuning, bench, options, only_worthwhile=in_use.is_last_plan)
+    contest = hold_contest(bench, candidates, tuning.knobs.raw_risk)
+
+    # This run depends on the winner alone, so the same lots and lead times always get the same stock targets.
+    network, state = bench.network, contest.tried[contest.winner].state
+    trials, goals = [trial_of(network, state, start.floor)], Goals.of(network, tuning.knobs.raw_risk)
+    rule = QuietTargets(network, in_use.reorder_points, in_use.raw_order_up_to, least_worth(assembly, state))
+    size = sized(network, trials, options, Stream.TARGETS)
+    (planned,) = at_service(size.runner, size.experiment, trials, goals, rule)
+    return Choice(start, bench, tuning, contest, planned, size)

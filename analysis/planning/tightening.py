@@ -1,0 +1,55 @@
+"""The second stage: caps must hold in simulation, so the solver gets tighter ones until they do."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...data.shop import Shop
+from ...data.vectors import Floats
+from ...model.caps import Caps
+from ...runtime.errors import InputError, SolverError
+from .as_keyed import state_of, with_keyed_days
+from .bench import Bench, Tried
+from .options import FLOW, PlanOptions
+from .start import Start
+
+_MOST_SOLVES = 5
+_BEYOND = 0.99  # simulated use follows the model's only roughly, so each step goes a little further
+
+
+def within_caps(start: Start, bench: Bench, options: PlanOptions) -> Start:
+    """Where no plan is found that holds them all, this is the one that came nearest."""
+    assembly = bench.assembly
+    if not assembly.caps:
+        return start
+
+    def tried(each: Start) -> Tried:
+        return bench.tried(with_keyed_days(assembly, state_of(assembly, each.solved)), None, "trying the caps")
+
+    limits, nearest, step = assembly.caps.limits, start, 1.0
+    for _ in range(_MOST_SOLVES):
+        last = tried(start)
+        if bench.holds_caps(last) or options.deadline.passed:
+            break
+        excess, modelled = np.maximum(bench.excess(last), 1), assembly.caps.usage(last.state)
+        tighter = np.where(excess > 1, np.minimum(limits, modelled) * (_BEYOND / excess) ** step, limits)
+        limited = _with_limits(start.limited, assembly.caps, tighter)
+        try:
+            start, limits = replace(start, solved=options.solve(limited, FLOW), limited=limited), tighter
+        except (InputError, SolverError):
+            step /= 2  # no plan is that far inside the caps
+        nearest = min(nearest, start, key=lambda each: bench.excess(tried(each)).max())
+    return nearest
+
+
+def _with_limits(shop: Shop, caps: Caps, limits: Floats) -> Shop:
+    given: dict[str, Floats | float] = {}
+    for cap in caps.each:
+        if cap.is_total:
+            given[cap.name] = float(limits[cap.place][0])
+        else:
+            given[cap.name] = values = getattr(shop.arrays, cap.name).copy()
+            values[cap.members] = limits[cap.place]
+    return replace(shop, arrays=replace(shop.arrays, **given))
