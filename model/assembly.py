@@ -16,6 +16,7 @@ from .costs import PartUsage, PerUnitPrice, part_costs
 from .formulations import Choice, find_formulation
 from .formulations.base import Named, Stock, Visits
 from .state import PartFigures, State, StationFigures
+from .stocks import ParentFigures
 
 
 @dataclass(frozen=True)
@@ -155,7 +156,10 @@ class Assembly:
             backorder_units=finished.backorders,
         )
         costs = {**part_costs(self.shop, usage, part), **self.formulation.more_part_costs(algebra, part, lots, sums)}
-        return PartFigures(sums, costs, raw, finished, part)
+        if not self.shop.bill:
+            return PartFigures(sums, costs, raw, finished, part)
+        costs |= {name: costs[name] + more for name, more in self.formulation.shared_costs(part, lots).items()}
+        return ParentFigures(sums, costs, raw, finished, part, self.formulation, lots)
 
     def station_figures(
         self,

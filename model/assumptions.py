@@ -70,6 +70,11 @@ def assumption_warnings(assembly: Assembly, state: State) -> list[str]:
 
 def _normal_warnings(shop: ShopArrays, state: State) -> list[str]:
     warnings: list[str] = []
+    if shop.bill:
+        warnings.append(
+            "The paper's formulation takes a component's demand as coming day by day, gives every part a raw stock of "
+            "its own, and lets no assembly wait. `lotlead plan` knows of parents' lots and of shared materials."
+        )
     variation = shop.demand_std / (shop.demand_mean * np.sqrt(state.lead_time_days))
     if (lumpy := variation > _LUMPY_VARIATION).any():
         warnings.append(

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..data.bill.structure import MADE_ASSEMBLY, Bill
 from ..data.display import html_summary
 from ..data.policy import Policy
 from ..data.policy_tables import decisions_of
@@ -22,6 +23,7 @@ from .caps import no_caps
 from .costs import STOCKS
 from .formulations import Choice, find_formulation
 from .state import State
+from .stocks import component_stock, stock_targets
 
 FORMAT_VERSION = 1
 
@@ -80,8 +82,8 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def from_records(rows: list[dict[str, Any]], *text: str, columns: list[str] | None = None) -> pd.DataFrame:
-    """The reverse of `records`. All but the `text` columns hold numbers."""
-    table = pd.DataFrame(rows, columns=columns)
+    """The reverse of `records`. All but the `text` columns, and `kind`, hold numbers."""
+    table, text = pd.DataFrame(rows, columns=columns), (*text, "kind")
     return table.astype({name: float for name in table if name not in text})
 
 
@@ -184,11 +186,12 @@ def cost_columns(costs: Mapping[str, Floats]) -> dict[str, Floats]:
 
 
 def part_table(shop: Shop, state: State) -> pd.DataFrame:
+    targets = stock_targets(state)
     only_with_demand = {
         "lot_size": state.lots,
         "lead_time_days": state.lead_time_days,
-        "reorder_point": state.parts.finished.target,
-        "raw_order_up_to": state.parts.raw.target,
+        "reorder_point": targets.reorder_point,
+        "raw_order_up_to": targets.raw_order_up_to,
         "start_quantity": state.lots * shop.arrays.start_factor,
         "stock_value": state.parts.stock_value,
     }
@@ -199,7 +202,29 @@ def part_table(shop: Shop, state: State) -> pd.DataFrame:
         "lots_per_day": eq.lots_per_day(shop.arrays.demand_mean, state.lots),
         **cost_columns(state.parts.costs),
     }
-    return for_all_parts(shop, only_with_demand | else_zero).fillna(dict.fromkeys(else_zero, 0.0))
+    table = for_all_parts(shop, only_with_demand | else_zero).fillna(dict.fromkeys(else_zero, 0.0))
+    return _with_materials(table, shop.arrays.bill, state) if shop.arrays.bill else table
+
+
+def with_items(table: pd.DataFrame, bill: Bill) -> pd.DataFrame:
+    """Gives a table of all parts each item's kind and level, and the demand of those that are not made too."""
+    items = bill.items
+    return table.assign(
+        demand_mean=items.demand_mean, demand_std=items.demand_std, kind=items.kind, level=items.level.astype(float)
+    )
+
+
+def _with_materials(table: pd.DataFrame, bill: Bill, state: State) -> pd.DataFrame:
+    """The assembly spreads the materials' own stock evenly over the parts. Here it moves to their rows."""
+    table, materials, stock = with_items(table, bill), bill.materials, component_stock(state)
+    is_made, is_material = table["lot_size"].notna(), table["part"].isin(materials.names)
+    table.loc[(table["kind"] == MADE_ASSEMBLY) & (table["raw_order_up_to"] == 0), "raw_order_up_to"] = np.nan
+    table.loc[is_material, "raw_order_up_to"] = stock.order_up_to
+    for column, price in ("raw_material_cost", materials.holding_cost), ("stock_value", materials.unit_value):
+        own = np.where(stock.own_units > 0, price * stock.own_units, 0.0)
+        table.loc[is_material, column] = own
+        table.loc[is_made, column] = np.maximum(table.loc[is_made, column] - own.sum() / max(len(state.lots), 1), 0.0)
+    return table
 
 
 def utilization(workload_hours: Floats, capacity_hours: Floats) -> Floats:

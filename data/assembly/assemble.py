@@ -13,7 +13,7 @@ from ...runtime.workers import Progress, no_progress
 from ..bill.items import Structure
 from ..bill.structure import BOUGHT, PART, UNUSED
 from ..findings import Findings, listing
-from ..schema import COLUMNS, FORECAST, SHOP_TABLES, SMALLEST_LOT
+from ..schema import COLUMNS, SHOP_TABLES, SMALLEST_LOT
 from ..shop import Shop, ShopArrays
 from ..tables.load import Tables, load_files, load_frames
 from ..tables.table import Table, report_rows
@@ -65,9 +65,7 @@ def assemble(tables: Tables, findings: Findings, orders: Orders | None = None) -
     parts, stations, routings, settings = joined.parts, joined.stations, joined.routings, joined.settings
     structure = bill.structure_of(joined, findings)
     bill.leave_out_bought(joined, structure, findings)
-    if not joined.has_history and orders is None and not joined.pieces(FORECAST):
-        bill.assume_no_demand(joined, structure.is_component & ~parts.given("demand_mean") & ~parts.given("demand_std"))
-    demand = daily_demand(joined, orders, findings)
+    demand = daily_demand(joined, orders, findings, structure.is_component)
     if "routings" in tables and "part" not in routings.refused and "bom" not in findings.unreadable:
         alone = np.where(structure.kind == UNUSED, demand.mean, 0.0)
         routes.check_routed(parts, joined.part_names, alone, joined.visit_part, routings.label, findings)

@@ -14,7 +14,7 @@ from ..bill.structure import BOUGHT, MADE_ASSEMBLY, PART, UNUSED, Bill, Draws, I
 from ..column import LARGEST
 from ..findings import Findings
 from ..tables.table import report_rows
-from ..vectors import Flags, Floats
+from ..vectors import Floats
 from .joined import Joined
 from .limits import named
 
@@ -48,13 +48,9 @@ def leave_out_bought(joined: Joined, structure: Structure, findings: Findings) -
             f"{parts.label}: left out {named(parts, 'part', left_out)} marked as bought, with no route and in no "
             "bill of material."
         )
-        assume_no_demand(joined, left_out)
-
-
-def assume_no_demand(joined: Joined, rows: Flags) -> None:
-    parts = joined.parts
-    for column in ("demand_mean", "demand_std") if rows.any() else ():
-        parts.numbers[column], parts.filled[column] = np.where(rows, 0.0, parts[column]), parts.given(column) | rows
+        for column in ("demand_mean", "demand_std"):
+            parts.numbers[column] = np.where(left_out, 0.0, parts[column])
+            parts.filled[column] = parts.given(column) | left_out
 
 
 def explode(joined: Joined, structure: Structure, yields: Floats, own: ByItem, findings: Findings) -> Exploded:
@@ -99,11 +95,15 @@ def _bill_and_prices(
     bill = Bill(
         sold=Sold(tuple(names[sold]), *(own[each.name][sold] for each in fields(Sold)[1:])),
         materials=Materials(
-            tuple(names[bought]),
-            mean[bought],
-            holding,
-            value,
-            *(own[name][bought] for name in ("raw_lead_days", "on_hand", "current_raw_order_up_to")),
+            names=tuple(names[bought]),
+            demand_mean=mean[bought],
+            demand_std=total["demand_std"][bought],
+            demand_drift=total["demand_drift"][bought],
+            holding_cost=holding,
+            unit_value=value,
+            lead_days=own["raw_lead_days"][bought],
+            on_hand=own["on_hand"][bought],
+            current_order_up_to=own["current_raw_order_up_to"][bought],
         ),
         sales=sales,
         uses=uses,

@@ -47,6 +47,8 @@ class Materials:
 
     names: tuple[str, ...]
     demand_mean: Floats  # through all levels
+    demand_std: Floats  # as if it were taken day by day
+    demand_drift: Floats
     holding_cost: Floats
     unit_value: Floats  # NaN where not given
     lead_days: Floats

@@ -14,8 +14,9 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from ...data.bill.structure import Bill
 from ...data.shop import ShopArrays
-from ...data.vectors import Ints
+from ...data.vectors import Floats, Ints
 from .. import equations as eq
 from ..algebra import Algebra, Vector
 
@@ -54,6 +55,14 @@ class Stock(NamedTuple):
     backorders: Vector | None = None  # the mean, if the formulation knows it
 
 
+class ComponentStock(NamedTuple):
+    """What follows from the bill once all lots are known."""
+
+    more_reorder_point: Floats  # by part, for its parents' bursts
+    order_up_to: Floats  # by bought material
+    own_units: Floats  # by bought material: the part of its stock that no parent is charged for
+
+
 class Formulation(ABC):
     """Made for one shop. Sums are variables of the Pyomo model under their names, and must be positive."""
 
@@ -88,6 +97,24 @@ class Formulation(ABC):
 
     @abstractmethod
     def raw_stock(self, algebra: Algebra, part: ShopArrays, lot: Vector) -> Stock: ...
+
+    def shared_costs(self, part: ShopArrays, lot: Vector) -> Named:
+        """With a bill, what each part is charged for the stock of its components, on top of the costs so named."""
+        return {}
+
+    def shared_value(self, part: ShopArrays, lot: Vector) -> Vector | float:
+        """The value of that stock."""
+        return 0.0
+
+    def component_stock(self, bill: Bill, lots: Floats) -> ComponentStock:
+        """Materials get the level of (5) for all their users' Poisson lots together, and their sales."""
+        shop, materials, first = self.shop, bill.materials, len(lots)
+        uses, sales, stocks = bill.uses, bill.sales, len(lots) + len(materials.names)
+        by_lots = np.bincount(uses.stock, uses.quantity**2 * (shop.demand_mean * lots)[uses.taker], stocks)
+        by_sales = np.bincount(sales.stock, (sales.quantity * bill.sold.demand_std[sales.taker]) ** 2, stocks)
+        exposed_days = materials.lead_days + shop.raw_review_days
+        safety = shop.raw_safety_factor * np.sqrt(exposed_days * (by_lots + by_sales)[first:])
+        return ComponentStock(0 * lots, eq.stock_target(materials.demand_mean, exposed_days, safety), 0 * safety)
 
     def more_part_costs(self, algebra: Algebra, part: ShopArrays, lot: Vector, sums: Named) -> Named:
         """Daily costs of the formulation's own, by name."""

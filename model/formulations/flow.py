@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
+from ...data.bill.structure import Bill
 from ...data.shop import ShopArrays
 from ...data.vectors import Floats, Ints
 from .. import equations as eq
 from ..algebra import Algebra, Vector
 from ..columns import at_rows
 from . import flow_stock
-from .base import Formulation, Links, Named, Stock, Visits
+from .base import ComponentStock, Formulation, Links, Named, Stock, Visits
+from .flow_bill import Bursts
+from .flow_together import Covariance, daily_covariance, drift_covariance
 
 # Of a visit's stay, over τ². Measured, not derived: in simulated shops of steady demand, where alone it matters.
 _STAY_VARIANCE = 0.02
@@ -61,7 +66,9 @@ class FlowFormulation(Formulation):
 
     def __init__(self, shop: ShopArrays) -> None:
         super().__init__(shop)
-        self._raw, self._finished = flow_stock.RawStock(shop), flow_stock.FinishedStock(shop)
+        self._raw = flow_stock.RawStock(shop, *shop.raw_timing(), shop.raw_safety_factor)
+        self._finished = flow_stock.FinishedStock(shop)
+        self._daily, self._drift = daily_covariance(shop), drift_covariance(shop)
         # A lot is released at an adjustment, so at its first station it does not wait half a period for one.
         is_first = (np.diff(shop.visit_part, prepend=-1) > 0) & (shop.days_before_first_visit[shop.visit_part] % 1 == 0)
         self._head_start = is_first / (2 * shop.adjustments_per_day[shop.visit_station])
@@ -70,11 +77,13 @@ class FlowFormulation(Formulation):
         self._revisits = _revisit_hours(shop, earlier, later)
         burst_days = _burst_days(shop)[earlier]
         longest = shop.max_lead_time_days[shop.visit_station[earlier]]
-        felt = 12 * burst_spread(longest, np.maximum(burst_days, _NEXT_TO_NOTHING)) ** 2 > _FELT
-        self.links, self._burst_days = Links(later[felt], earlier[felt]), burst_days[felt]
+        burst_days, together = np.maximum(burst_days, _NEXT_TO_NOTHING), _share_together(shop, self._daily)[later]
+        felt = _link_terms(longest, burst_days, together) > _FELT
+        self.links = Links(later[felt], earlier[felt])
+        self._burst_days, self._together = burst_days[felt], together[felt]
 
     def link_terms(self, days: Vector) -> Vector:
-        return 12 * burst_spread(days, self._burst_days) ** 2
+        return _link_terms(days, self._burst_days, self._together)
 
     def part_terms(self, algebra: Algebra, visits: Visits) -> Named:
         days = visits.planned_lead_time_days
@@ -89,10 +98,16 @@ class FlowFormulation(Formulation):
         by_demand = (part.demand_std**2 * smoothed + (part.demand_drift * part.demand_mean) ** 2) / visits.lot**2
         by_rounding = rounding_variance(f, days_between_noisy_lots(part.demand_mean, part.demand_std, visits.lot))
         if self._revisits is None:
-            return {"production_variance": hours**2 * (by_demand + by_rounding)}
-        other_run, other_setup = (at_rows(visits.own, each) for each in self._revisits)
-        revisits = eq.lot_hours(other_run, other_setup, visits.lot)
-        return {"production_variance": hours * ((hours + revisits) * by_demand + hours * by_rounding)}
+            variance = hours**2 * (by_demand + by_rounding)
+        else:
+            run, setup, weight = (at_rows(visits.own, each) for each in self._revisits)
+            # A setup's dual lengthens every setup at the station, so those of the other visits too.
+            revisits = eq.lot_hours(run, setup + weight * (visits.setup_hours - visits.own.setup_hours), visits.lot)
+            variance = hours * ((hours + revisits) * by_demand + hours * by_rounding)
+        for covariance, factor in (self._daily, smoothed), (self._drift, 1.0):
+            if covariance:
+                variance = variance + factor * covariance.added_variance(visits.own, visits.setup_hours / visits.lot)
+        return {"production_variance": variance}
 
     def production_variance(self, sums: Named, smoothing: Vector) -> Vector:
         return sums["production_variance"]
@@ -104,7 +119,37 @@ class FlowFormulation(Formulation):
         return self._finished.stock(algebra, part, lot, sums["lead_time"], sums["lead_time_variance"])
 
     def raw_stock(self, algebra: Algebra, part: ShopArrays, lot: Vector) -> Stock:
-        return self._raw.stock(algebra, part, lot)
+        stock = self._raw.stock(algebra, part, lot)
+        if not self.shop.bill:
+            return stock
+        has_own = at_rows(part, self.shop.bill.has_own_raw.astype(float))
+        return Stock(has_own * stock.target, has_own * stock.on_hand)
+
+    @cached_property
+    def _bursts(self) -> Bursts:
+        assert self.shop.bill
+        return Bursts(self.shop, self.shop.bill)
+
+    def shared_costs(self, part: ShopArrays, lot: Vector) -> Named:
+        return self._bursts.costs(part, lot)
+
+    def shared_value(self, part: ShopArrays, lot: Vector) -> Vector:
+        return self._bursts.value(part, lot)
+
+    def component_stock(self, bill: Bill, lots: Floats) -> ComponentStock:
+        return self._bursts.component_stock(lots)
+
+
+def _link_terms(days: Vector, burst_days: Floats, together: Floats) -> Vector:
+    """A shock to many parts at once fills the whole queue, so it decays with τ however small each part is."""
+    alone = burst_spread(days, burst_days) ** 2
+    return 12 * (alone + together * (days**2 - alone) if together.any() else alone)
+
+
+def _share_together(shop: ShopArrays, covariance: Covariance | None) -> Floats:
+    """For each visit, the share of what its demand adds to the station's variance that is owed to other parts."""
+    cross = covariance.with_run_hours if covariance else 0 * shop.run_hours
+    return cross / np.maximum(cross + shop.demand_std[shop.visit_part] ** 2 * shop.run_hours, _NEXT_TO_NOTHING)
 
 
 def _pairs_on_a_route(shop: ShopArrays) -> tuple[Ints, Ints]:
@@ -115,8 +160,8 @@ def _pairs_on_a_route(shop: ShopArrays) -> tuple[Ints, Ints]:
     return earlier[same_part], later[same_part]
 
 
-def _revisit_hours(shop: ShopArrays, earlier: Ints, later: Ints) -> tuple[Floats, Floats] | None:
-    """For each visit, the run and setup hours of its part's other visits there, weighted by their correlation.
+def _revisit_hours(shop: ShopArrays, earlier: Ints, later: Ints) -> tuple[Floats, ...] | None:
+    """For each visit, the run and setup hours of its part's other visits there, and their number, by correlation.
 
     Each step in between is taken to delay a burst by τ. Production remembers it for τ too, or for twice that if the
     part is all of the station's work, and so is smoothed on its first pass.
@@ -127,10 +172,8 @@ def _revisit_hours(shop: ShopArrays, earlier: Ints, later: Ints) -> tuple[Floats
     one, other = np.append(earlier[again], later[again]), np.append(later[again], earlier[again])
     share = shop.demand_mean[shop.visit_part] * shop.run_hours / np.maximum(_run_load(shop), _NEXT_TO_NOTHING)
     correlation = np.exp(-np.abs(one - other) / (1 + share[one] + share[other]))
-    run, setup = (
-        np.bincount(one, correlation * hours[other], len(hours)) for hours in (shop.run_hours, shop.setup_hours)
-    )
-    return run.astype(float), setup.astype(float)
+    columns = shop.run_hours, shop.setup_hours, np.ones(len(share))
+    return tuple(np.bincount(one, correlation * each[other], len(each)).astype(float) for each in columns)
 
 
 def _run_load(shop: ShopArrays) -> Floats:

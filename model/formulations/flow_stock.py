@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import gammaincc, gammainccinv, ndtr, ndtri
 
+from ...data.bill.structure import Materials
 from ...data.shop import ShopArrays
 from ...data.vectors import Floats
 from ..algebra import Algebra, Vector
@@ -105,29 +106,32 @@ def _fill_rate_point(algebra: Algebra, need: Cumulants, z: Floats, quantile: Vec
 class RawStock:
     """Demand's own quantiles do not depend on the decisions, so they are exact ones of the gamma distribution."""
 
-    def __init__(self, shop: ShopArrays) -> None:
-        review_days, lead_days = shop.raw_timing()
-        self._z = off_the_median(np.full(len(lead_days), shop.raw_safety_factor))
-        shape, scale = _gamma(shop, lead_days + review_days)
+    def __init__(self, items: ShopArrays | Materials, review_days: float, lead_days: Floats, z: float) -> None:
+        self.z = off_the_median(np.full(len(lead_days), z))
+        shape, scale = _gamma(items, lead_days + review_days)
         self._median = scale * gammainccinv(shape, 0.5)
-        least = self._median + _LEAST_VARIATION**2 * shop.demand_mean
-        self._quantile = np.maximum(scale * gammainccinv(shape, ndtr(-self._z)), least)
+        least = self._median + _LEAST_VARIATION**2 * items.demand_mean
+        self._quantile = np.maximum(scale * gammainccinv(shape, ndtr(-self.z)), least)
+        self.margin = self._quantile - self._median
         # By the middle of a cycle, demand has taken its mean less what it found missing.
-        shape, scale = _gamma(shop, lead_days + (review_days + 1) / 2)
+        shape, scale = _gamma(items, lead_days + (review_days + 1) / 2)
         level = self._quantile / scale
         self._taken = scale * (shape - shape * gammaincc(shape + 1, level) + level * gammaincc(shape, level))
 
+    def without_lots(self) -> Stock:
+        return Stock(self._quantile, self._quantile - self._taken)
+
     def stock(self, algebra: Algebra, part: ShopArrays, lot: Vector) -> Stock:
         median, quantile, z, taken = (
-            at_rows(part, each) for each in (self._median, self._quantile, self._z, self._taken)
+            at_rows(part, each) for each in (self._median, self._quantile, self.z, self._taken)
         )
         # Lots are released for demand plus a uniform share of a lot, rounded down, which on average is half a lot less.
         level = quantile_less_uniform(algebra, median, quantile, z, lot) + lot / 2
         return Stock(level, level - taken)
 
 
-def _gamma(shop: ShopArrays, days: Floats) -> tuple[Floats, Floats]:
-    """The shape and the scale of each part's demand over so many days."""
-    mean, variance, _ = demand_over(shop.demand_mean, shop.demand_std**2, shop.demand_drift, days)
+def _gamma(items: ShopArrays | Materials, days: Floats) -> tuple[Floats, Floats]:
+    """The shape and the scale of each item's demand over so many days."""
+    mean, variance, _ = demand_over(items.demand_mean, items.demand_std**2, items.demand_drift, days)
     scale = np.maximum(variance / mean, _LEAST_VARIATION**2 * mean)
     return mean / scale, scale
