@@ -19,7 +19,7 @@ ROUNDING = 1e-12  # a usage this far over its limit, as a share, is the limit
 WHOLE_SHOP = "shop"
 
 
-class Kind(NamedTuple):
+class CapKind(NamedTuple):
     rows: Rows
     figure: str
     unit: str
@@ -28,12 +28,12 @@ class Kind(NamedTuple):
 
 # By the input's name, which is also that of the Pyomo constraint and of the dual.
 KINDS = {
-    "max_overtime_hours": Kind("stations", "overtime_hours", "hour a day", NO_OVERTIME_HOURS),
-    "max_total_overtime_hours": Kind("stations", "overtime_hours", "hour a day", NO_OVERTIME_HOURS),
-    "max_total_lead_time_days": Kind("parts", "lead_time_days", "day"),
-    "max_stock_value": Kind("parts", "stock_value", "unit of value"),
+    "max_overtime_hours": CapKind("stations", "overtime_hours", "hour a day", NO_OVERTIME_HOURS),
+    "max_total_overtime_hours": CapKind("stations", "overtime_hours", "hour a day", NO_OVERTIME_HOURS),
+    "max_total_lead_time_days": CapKind("parts", "lead_time_days", "day"),
+    "max_stock_value": CapKind("parts", "stock_value", "unit of value"),
     # No input: `plan` sets it, to keep out loads that the machines cannot work.
-    "max_workload_hours": Kind("stations", "workload_hours", "hour a day"),
+    "max_workload_hours": CapKind("stations", "workload_hours", "hour a day"),
 }
 
 
@@ -42,7 +42,7 @@ class Cap:
     """All caps of one kind. Each of `members`, a part or a station, has its own unless the cap `is_total`."""
 
     name: str
-    kind: Kind
+    kind: CapKind
     members: Ints
     is_total: bool
     names: list[str]

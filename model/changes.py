@@ -16,7 +16,7 @@ import numpy as np
 from ..data.vectors import Floats, Ints
 from .algebra import NUMBERS, Rows
 from .assembly import Assembly
-from .reach import Between, Listed, Reach, distinct_pairs
+from .reach import Listed, MixedPolicies, Reach, distinct_pairs
 from .state import Figures, State
 
 
@@ -60,11 +60,11 @@ class SingleChanges:
 
     def of_lots(self, state: State, lots: Floats) -> Moves:
         """Each part alone gets its entry of `lots`."""
-        return self._by_part.moves(Between(self._assembly, state, lots, state.planned_lead_time_days))
+        return self._by_part.moves(MixedPolicies(self._assembly, state, lots, state.planned_lead_time_days))
 
     def of_lead_times(self, state: State, days: Floats) -> Moves:
         """Each station alone gets its entry of `days`."""
-        return self._by_station.moves(Between(self._assembly, state, state.lots, days))
+        return self._by_station.moves(MixedPolicies(self._assembly, state, state.lots, days))
 
     @cached_property
     def _by_part(self) -> _Mover:
@@ -86,9 +86,9 @@ class _Mover:
             decision, row, pair_of_entry = distinct_pairs(self._reach.decision, owner[self._reach.visit], size)
             self._groups[rows] = decision, Listed(assembly, rows, row), pair_of_entry
 
-    def moves(self, between: Between) -> Moves:
-        reach, before = self._reach, between.before
-        terms = between.terms(reach, lambda decision: decision == reach.decision, between.upstream_steps(reach))
+    def moves(self, mixed: MixedPolicies) -> Moves:
+        reach, before = self._reach, mixed.before
+        terms = mixed.terms(reach, lambda decision: decision == reach.decision, mixed.upstream_steps(reach))
         touched: dict[Rows, Touched] = {}
         for rows, (mover, listed, pair_of_entry) in self._groups.items():
             old: Figures = getattr(before, rows)
@@ -97,6 +97,6 @@ class _Mover:
                 + NUMBERS.sum_by(new - before.terms[rows][name][reach.visit], pair_of_entry, len(mover))
                 for name, new in terms[rows].items()
             }
-            after = between.figures(listed, listed.decision == mover, sums)
+            after = mixed.figures(listed, listed.decision == mover, sums)
             touched[rows] = Touched(np.searchsorted(self._decisions, mover), listed.row, old, after)
         return Moves(len(self._decisions), touched)

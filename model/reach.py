@@ -41,7 +41,7 @@ class Reach:
         self.columns = tuple(columns_at(shop, index) for index in (self.visit, self.part, self.station))
 
 
-class Between:
+class MixedPolicies:
     """Policies that take some decisions from `before` and the rest from `lots` and `days`.
 
     Each entry of a list has its own mixture, which `has_moved` says.
@@ -49,9 +49,9 @@ class Between:
 
     def __init__(self, assembly: Assembly, before: State, lots: Floats, days: Floats) -> None:
         self._assembly, self.before = assembly, before
-        self._lots, self._days = _Change(before.lots, lots), _Change(before.planned_lead_time_days, days)
-        self._smoothing = _Change(before.stations.smoothing, assembly.smoothing(days))
-        self._links = _Change(*(assembly.link_terms(NUMBERS, each) for each in self._days))
+        self._lots, self._days = _OldAndNew(before.lots, lots), _OldAndNew(before.planned_lead_time_days, days)
+        self._smoothing = _OldAndNew(before.stations.smoothing, assembly.smoothing(days))
+        self._links = _OldAndNew(*(assembly.link_terms(NUMBERS, each) for each in self._days))
 
     def upstream_steps(self, reach: Reach) -> Floats:
         """What each entry's own decision adds to its visit's `upstream`."""
@@ -85,7 +85,7 @@ class Listed:
         self.columns = columns_at(assembly.shop, row) if rows == "parts" else assembly.stations.at(row)
 
 
-class _Change(NamedTuple):
+class _OldAndNew(NamedTuple):
     old: Floats
     new: Floats
 

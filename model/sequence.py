@@ -8,11 +8,13 @@ import pandas as pd
 from ..data.vectors import Floats, Ints
 from .assembly import Assembly
 from .changes import SingleChanges
-from .reach import Between, Listed, Reach
+from .reach import Listed, MixedPolicies, Reach
 from .state import State
 
 COLUMNS = ["kind", "name", "before", "after", "saving", "cumulative_saving"]
 _LARGE_SHOP_VISITS = 10_000
+# The next batch of changes, as a share of those already ordered. Each batch costs the whole shop once more.
+_GROWTH, _LARGE_SHOP_GROWTH = 1 / 12, 1
 
 
 def no_changes() -> pd.DataFrame:
@@ -41,7 +43,7 @@ def change_table(assembly: Assembly, before: State, after: State) -> pd.DataFram
 def _greedy_order(assembly: Assembly, state: State, after: State) -> Ints:
     """Next comes the change that saves most. Further down, where order matters less, several are taken at once."""
     changes, order = SingleChanges(assembly), np.zeros(0, dtype=np.intp)
-    growth = 1 if len(assembly.shop.visit_part) > _LARGE_SHOP_VISITS else 1 / 12
+    growth = _LARGE_SHOP_GROWTH if len(assembly.shop.visit_part) > _LARGE_SHOP_VISITS else _GROWTH
     while len(left := changed(assembly, state.decisions, after.decisions)):
         costs = changes.to(state, after.decisions)
         batch = left[np.argsort(costs[left], kind="stable")[: 1 + int(growth * len(order))]]
@@ -59,12 +61,10 @@ def _savings_in_order(assembly: Assembly, before: State, after: State, order: In
     """
     turn = np.full(len(before.decisions), len(order))
     turn[order] = np.arange(len(order))
-    reach, between = Reach(assembly, order), Between(assembly, before, after.lots, after.planned_lead_time_days)
+    reach, mixed = Reach(assembly, order), MixedPolicies(assembly, before, after.lots, after.planned_lead_time_days)
     when = turn[reach.decision]
     by_visit = _Timelines(reach.visit, when)
-    terms = between.terms(
-        reach, lambda decision: turn[decision] <= when, by_visit.so_far(between.upstream_steps(reach))
-    )
+    terms = mixed.terms(reach, lambda decision: turn[decision] <= when, by_visit.so_far(mixed.upstream_steps(reach)))
     savings: Floats = np.zeros(len(order))
     for rows, owner in assembly.owners.items():
         listed, old = Listed(assembly, rows, owner[reach.visit]), getattr(before, rows)
@@ -73,7 +73,7 @@ def _savings_in_order(assembly: Assembly, before: State, after: State, order: In
             name: old.sums[name][listed.row] + by_row.so_far(by_visit.steps(values, before.terms[rows][name]))
             for name, values in terms[rows].items()
         }
-        cost = between.figures(listed, turn[listed.decision] <= when, sums).cost
+        cost = mixed.figures(listed, turn[listed.decision] <= when, sums).cost
         np.subtract.at(savings, when, by_row.steps(cost, old.cost))
     return savings
 

@@ -6,10 +6,10 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
-from typing import Any
+from typing import cast
 
 from .errors import InputError, SolverError
-from .workers import Lost, Pool, check_count, local_pool
+from .workers import Lost, Pool, Result, Task, check_count, local_pool
 
 _PATIENCE_SECONDS = 10
 
@@ -29,17 +29,17 @@ class DaskPool:
             ) from None
         self._address = address
         try:
-            self._client: Any = Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
+            self._client = Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
-    def submit(self, function: Callable[[Any], Any], task: Any) -> Future:
+    def submit(self, function: Callable[[Task], Result], task: Task) -> Future[Result]:
         with self._connected(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # a large shop is large, however it is sent
             # Not pure, or Dask would answer a repeated task with its earlier failure.
-            return self._client.submit(function, task, pure=False)
+            return cast("Future[Result]", self._client.submit(function, task, pure=False))
 
-    def result(self, future: Any) -> Any:
+    def result(self, future: Future[Result]) -> Result | Lost:
         with self._connected():
             return self._wait_for(future)
 
@@ -57,7 +57,7 @@ class DaskPool:
                 ) from None
             raise
 
-    def _wait_for(self, future: Any) -> Any:
+    def _wait_for(self, future: Future[Result]) -> Result | Lost:
         """Dask itself reruns the task of a dead worker on another, and gives up on one that keeps killing them."""
         from distributed import KilledWorker
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar, cast
 
 from .errors import InputError
 
@@ -31,10 +31,11 @@ class Lost:
 class Pool(Protocol):
     """An executor, which also knows how its workers die."""
 
-    def submit(self, function: Callable[[Any], Any], task: Any) -> Future: ...
+    def submit(self, function: Callable[[Task], Result], task: Task) -> Future[Result]: ...
 
-    def result(self, future: Future) -> Any:
+    def result(self, future: Future[Result]) -> Result | Lost:
         """Waits. Gives `Lost` if a worker's death took the result."""
+        ...
 
     def close(self) -> None:
         """Stops all work at once."""
@@ -48,18 +49,18 @@ class LocalPool:
 
         self._executor = ProcessPoolExecutor(jobs, env=_ONE_THREAD, initializer=_prepare_worker)
 
-    def submit(self, function: Callable[[Any], Any], task: Any) -> Future:
+    def submit(self, function: Callable[[Task], Result], task: Task) -> Future[Result]:
         from loky import BrokenProcessPool
 
         try:
             with _interrupts_blocked():
                 return self._executor.submit(function, task)
         except BrokenProcessPool as error:
-            future: Future = Future()
+            future: Future[Result] = Future()
             future.set_exception(error)
             return future
 
-    def result(self, future: Future) -> Any:
+    def result(self, future: Future[Result]) -> Result | Lost:
         from loky import BrokenProcessPool
 
         try:
@@ -98,7 +99,7 @@ def no_progress(stage: str, done: int, total: int) -> None:
     """The `Progress` of a caller who gave none."""
 
 
-def check_count(name: str, value: Any, least: int) -> None:
+def check_count(name: str, value: int, least: int) -> None:
     if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
 
@@ -119,8 +120,8 @@ def in_order(
 
 
 def in_turns(
-    function: Callable[[Any], Result],
-    tasks: Sequence[Any],
+    function: Callable[[Task], Result],
+    tasks: Sequence[Task],
     open_pool: Callable[[], Pool] | None,
     goes_on: Callable[[Result], bool],
     at_once: int,
@@ -131,11 +132,11 @@ def in_turns(
         while waiting:
             yield (result := function(waiting.popleft()))
             if goes_on(result):
-                waiting.appendleft(result)
+                waiting.appendleft(cast("Task", result))
         return
     alone = False
     while waiting:
-        running: deque[tuple[Any, Future]] = deque()
+        running: deque[tuple[Task, Future[Result]]] = deque()
         with closing(open_pool()) as pool:
             while waiting or running:
                 while waiting and len(running) < (1 if alone else at_once):
@@ -152,4 +153,4 @@ def in_turns(
                 if isinstance(result, Lost):
                     break
                 if goes_on(result):
-                    waiting.appendleft(result)
+                    waiting.appendleft(cast("Task", result))

@@ -18,7 +18,7 @@ from .backends.ipopt import Ipopt
 from .backends.quiet import solver_log
 from .bridge.nlp import Nlp
 from .bridge.translation import check_components
-from .conflict import find_conflict
+from .infeasibility import find_conflict
 from .session import Session
 
 _NEEDS_PYNUMERO = "needs the compiled PyNumero library, which pip does not bring; `idaes get-extensions` downloads it"

@@ -16,11 +16,11 @@ from pyomo.opt import SolutionStatus as Found
 from pyomo.opt import SolverStatus as Status
 from pyomo.opt import TerminationCondition as Condition
 
-from ..model.concrete import Model
+from ..model.concrete import Component, Model
 from ..runtime.deadline import Deadline
 from ..runtime.errors import InputError, SolverError
 from ..runtime.interrupts import heeding_ctrl_c
-from .backends.base import Backend, Option, Outcome
+from .backends.base import Backend, Option, SolverOutcome
 from .backends.bonmin import Bonmin
 from .backends.ipopt import Ipopt
 from .backends.quiet import tee_to_standard_output
@@ -108,8 +108,8 @@ def _parsed(text: str) -> dict[str, Option]:
     return OptSolver._options_string_to_dict(text)
 
 
-def _results(nlp: Nlp, outcome: Outcome, point: Point | None) -> Any:
-    results: Any = SolverResults()
+def _results(nlp: Nlp, outcome: SolverOutcome, point: Point | None) -> SolverResults:
+    results: Any = SolverResults()  # Pyomo gives it its attributes at run time
     solver, problem = results.solver, results.problem
     solver.status, solver.termination_condition = _ENDINGS[outcome.cause or outcome.stop]
     solver.message, solver.iterations = outcome.message, outcome.iterations
@@ -121,7 +121,7 @@ def _results(nlp: Nlp, outcome: Outcome, point: Point | None) -> Any:
     solution.status = Found.optimal if outcome.stop == "converged" else Found.stoppedByLimit
     results._smap = symbols  # where `load_from` looks for it
 
-    def label(component: Any) -> str:
+    def label(component: Component) -> str:
         return symbols.getSymbol(component, lambda each: each.name)
 
     for variable, value in zip(nlp.variables, point.values.tolist(), strict=True):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import pandas as pd
 
@@ -27,8 +27,8 @@ from .backends.base import Option
 from .bridge.kkt import ROUGH_RESIDUAL
 from .duals import no_duals
 from .plan import Plan, start_table, status_for
-from .search.course import Search
 from .search.custom import Customize, CustomSearch
+from .search.driver import Search
 from .session import Session
 
 
@@ -127,7 +127,7 @@ def beside_baseline(shop: Shop, assembly: Assembly, state: State) -> PolicyField
 
 def _cost_of_step(shop: Shop, search: Search, plan: State) -> float | None:
     """Over a plan with any lead times. The step also narrows their limits, so the shop is built anew."""
-    tables: dict[str, Any] = shop.tables()
+    tables = shop.tables()
     tables["settings"] = tables["settings"].query("setting != 'lead_time_step_days'")
     arrays = shop_from_frames(**tables).arrays
     free = search.quick_plan(replace(arrays, max_workload_hours=shop.arrays.max_workload_hours))  # in no table

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypedDict
 
 import pandas as pd
 
@@ -41,9 +41,18 @@ def status_for(total: float, lower_bound: float | None, cut_short: bool) -> str:
     return "optimal" if gap <= CLOSED_GAP else "near_optimal" if gap <= NEAR_OPTIMAL_GAP else "feasible"
 
 
-def start_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
+def start_table(rows: Sequence[Mapping[str, object]]) -> pd.DataFrame:
     """Iteration counts stay whole numbers, though some solvers give none."""
     return pd.DataFrame(rows, dtype=object).astype({"start": int, "cost": float})
+
+
+class CrossCheck(TypedDict):
+    """How a solver's own search for whole lots ended, beside the cost that rounding reached."""
+
+    status: str
+    message: str
+    cost: float | None
+    rounding_cost: float
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -64,7 +73,7 @@ class Plan(Evaluation):
     kkt_residual: float | None
     starts: pd.DataFrame
     solver: Mapping[str, str]
-    cross_check: Mapping[str, Any] | None = None
+    cross_check: CrossCheck | None = None
     changes: pd.DataFrame = field(default_factory=no_changes)
     lead_time_step_cost: float | None = None
     max_changes: int | None = None

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..data.vectors import Floats
 from ..runtime.deadline import Deadline
-from .backends.base import OUT_OF_TIME, Backend, Option, Outcome, Request
+from .backends.base import OUT_OF_TIME, Backend, Option, SolverOutcome, SolverRequest
 from .bridge.kkt import FAILING_RESIDUAL, SOUND_RESIDUAL, Point, analyse
 from .bridge.nlp import Nlp
 
@@ -21,7 +21,7 @@ _DIVERGED = 1e20  # where Ipopt, too, takes values for infinite
 
 @dataclass(frozen=True)
 class _Run:
-    outcome: Outcome
+    outcome: SolverOutcome
     values: Floats  # where it ended, or else where it began
     nlp: Nlp  # scaled there
     point: Point | None
@@ -34,7 +34,7 @@ class Session:
     tee: bool
     deadline: Deadline
 
-    def attempt(self, nlp: Nlp, warm: bool = False) -> tuple[Outcome, Point | None]:
+    def attempt(self, nlp: Nlp, warm: bool = False) -> tuple[SolverOutcome, Point | None]:
         """Solves from the model's present values, and leaves them as they are.
 
         There is a point if it passes the KKT check, or if an integer search reached a limit with a feasible one. A
@@ -43,8 +43,8 @@ class Session:
         """
         start = nlp.values()
         with np.errstate(all="ignore"):  # a failing solver may end anywhere
-            if (nlp.ruler.broken_rows(start) & ~nlp.varying_rows).any():
-                return Outcome("failed", "infeasible: fixed values break a constraint", cause="infeasible"), None
+            if (nlp.scaling.broken_rows(start) & ~nlp.varying_rows).any():
+                return SolverOutcome("failed", "infeasible: fixed values break a constraint", cause="infeasible"), None
             runs = [self._run(nlp, start, warm)]
             while not self.deadline.passed and (rescaled := _scales_for_another_run(nlp, runs)):
                 nlp = rescaled
@@ -63,11 +63,11 @@ class Session:
 
     def _run(self, nlp: Nlp, start: Floats, warm: bool) -> _Run:
         if not nlp.free.any():
-            outcome = Outcome("converged", "every variable is fixed", start / nlp.scale)
+            outcome = SolverOutcome("converged", "every variable is fixed", start / nlp.scale)
         elif self.deadline.passed:
             outcome = OUT_OF_TIME
         else:
-            request = Request(start / nlp.scale, self.options, self.deadline.seconds_left, self.tee, warm)
+            request = SolverRequest(start / nlp.scale, self.options, self.deadline.seconds_left, self.tee, warm)
             outcome = self.backend.solve(nlp, request)
         if outcome.stop == "failed" and self.deadline.passed:
             outcome = replace(outcome, stop="time_limit", cause=None, message=OUT_OF_TIME.message)
@@ -100,12 +100,12 @@ def _scales_for_another_run(used: Nlp, runs: list[_Run]) -> Nlp | None:
 def _fault(nlp: Nlp, given: Floats, rounded: Floats) -> str | None:
     for at in np.flatnonzero(np.abs(given - rounded) > _WHOLE)[:1]:
         return f"its point is not feasible: {nlp.variables[at].name} is not an integer"
-    for at in np.flatnonzero(nlp.ruler.broken_rows(rounded))[:1]:
+    for at in np.flatnonzero(nlp.scaling.broken_rows(rounded))[:1]:
         return f"its point is not feasible: it breaks {nlp.constraints[at].name}"
     return None if np.isfinite(nlp.rows.first_order(rounded)[0][-1]) else "the objective has no value at its point"
 
 
-def _doubted(outcome: Outcome, fault: str) -> Outcome:
+def _doubted(outcome: SolverOutcome, fault: str) -> SolverOutcome:
     if outcome.stop != "converged":
         return outcome
     return replace(outcome, stop="failed", message=f"{outcome.message}, but {fault}")

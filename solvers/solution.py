@@ -15,12 +15,12 @@ from ..runtime.deadline import Deadline
 from ..runtime.errors import SolverError
 from ..runtime.interrupts import heeding_ctrl_c
 from .backends import find_backend
-from .backends.base import Option, Outcome
+from .backends.base import Option, SolverOutcome
 from .bridge.kkt import Point
 from .bridge.nlp import Nlp
 from .bridge.suffixes import fill_suffixes
-from .conflict import find_conflict
 from .duals import dual_table
+from .infeasibility import find_conflict
 from .session import Session
 
 
@@ -80,7 +80,7 @@ def refuse_scaled_shop(model: Model) -> None:
         )
 
 
-def solve_or_explain(session: Session, nlp: Nlp) -> tuple[Outcome, Point | None]:
+def solve_or_explain(session: Session, nlp: Nlp) -> tuple[SolverOutcome, Point | None]:
     """One attempt, whose failure names its cause in the model where one is found."""
     if nlp.integer.any() and not session.backend.takes_integers:
         name = nlp.variables[int(nlp.integer.argmax())].name

@@ -14,7 +14,7 @@ from lotlead.data import InputError, read_shop
 from lotlead.model import build_model
 from lotlead.solvers import SolverError, list_solvers, optimize, solve_model
 from lotlead.solvers.backends import find_backend
-from lotlead.solvers.backends.base import Request
+from lotlead.solvers.backends.base import SolverRequest
 from lotlead.solvers.bridge.nlp import Nlp
 
 ONE_ITERATION = {
@@ -95,7 +95,7 @@ def test_tee_goes_to_standard_error(solver, small, capfd):
 @pytest.mark.parametrize("solver", ["ipopt", "uno", "scipy", "pounce"])
 def test_the_solver_itself_stops_at_the_time_limit_and_says_so(solver, factory):
     nlp = Nlp(build_model(factory))
-    outcome = find_backend(solver).solve(nlp, Request(nlp.start(), {}, seconds=1e-6, tee=False, warm=False))
+    outcome = find_backend(solver).solve(nlp, SolverRequest(nlp.start(), {}, seconds=1e-6, tee=False, warm=False))
     assert outcome.stop == "time_limit"
     with pytest.raises(SolverError, match=r"found no solution: stopped at the time limit$"):
         solve_model(nlp.model, solver, time_limit=1e-6)

@@ -13,8 +13,8 @@ from lotlead.model import build_model, evaluate
 from lotlead.model.assembly import Assembly
 from lotlead.reports import read_result
 from lotlead.solvers import optimize, solve_model
-from lotlead.solvers.search.conflict import nearest_plan
 from lotlead.solvers.search.descent import Descent
+from lotlead.solvers.search.nearest_plan import nearest_plan
 from lotlead.solvers.search.rounding import Rounding
 
 every_formulation = pytest.mark.parametrize("formulation", ["paper", "flow"])

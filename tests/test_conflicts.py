@@ -13,7 +13,7 @@ from scipy.optimize import linprog
 from lotlead.model import build_model
 from lotlead.solvers import SolverError, solve_model
 from lotlead.solvers.bridge.nlp import Nlp
-from lotlead.solvers.conflict import find_conflict
+from lotlead.solvers.infeasibility import find_conflict
 
 
 @pytest.mark.parametrize("solver", ["ipopt", "uno", "bonmin", "pounce"])

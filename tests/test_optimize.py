@@ -15,7 +15,7 @@ from lotlead.model import evaluate
 from lotlead.model.assembly import Assembly
 from lotlead.runtime import deadline as clock
 from lotlead.solvers import SolverError, optimize
-from lotlead.solvers.backends.base import Outcome
+from lotlead.solvers.backends.base import SolverOutcome
 from lotlead.solvers.backends.ipopt import Ipopt
 
 
@@ -72,10 +72,10 @@ def test_failed_and_worse_starts_do_not_spoil_the_best(cell, cell_plan, monkeypa
     def flaky(self, nlp, request):
         call = next(calls)
         if call == 3:  # claims success at a point that is feasible but poor
-            return Outcome("converged", "pretended", request.start)
+            return SolverOutcome("converged", "pretended", request.start)
         if call == 4:  # claims success at a point that is not even feasible
-            return Outcome("converged", "pretended", request.start * 2)
-        return Outcome("failed", "gave up") if call == 1 else real(self, nlp, request)
+            return SolverOutcome("converged", "pretended", request.start * 2)
+        return SolverOutcome("failed", "gave up") if call == 1 else real(self, nlp, request)
 
     monkeypatch.setattr(Ipopt, "solve", flaky)
     plan = optimize(cell, starts=4)
@@ -194,7 +194,7 @@ def test_an_interrupt_that_casadi_swallows_still_stops_the_starts(small, monkeyp
         calls.append(request)
         with suppress(KeyboardInterrupt):
             signal.raise_signal(signal.SIGINT)
-        return Outcome("failed", "interrupted")
+        return SolverOutcome("failed", "interrupted")
 
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):

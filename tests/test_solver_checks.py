@@ -10,15 +10,15 @@ from lotlead.model import build_model
 from lotlead.reports import read_result, write_result
 from lotlead.solvers import SolverError, optimize, session, solve_model
 from lotlead.solvers.backends import find_backend
-from lotlead.solvers.backends.base import Outcome
+from lotlead.solvers.backends.base import SolverOutcome
 from lotlead.solvers.backends.ipopt import Ipopt
-from lotlead.solvers.search import course
+from lotlead.solvers.search import driver
 
 BACKENDS = ["ipopt", "uno", "bonmin", "scipy", "pounce"]
 
 
 def idle(self, nlp, request):
-    return Outcome("converged", "did nothing", request.start)
+    return SolverOutcome("converged", "did nothing", request.start)
 
 
 def test_a_cold_start_reaches_the_known_optimum_and_the_result_says_so(cell_plan, tmp_path):
@@ -33,7 +33,7 @@ def test_a_cold_start_reaches_the_known_optimum_and_the_result_says_so(cell_plan
 
 def test_without_a_cold_start_nothing_is_claimed(cell, monkeypatch):
     assert optimize(cell, starts=1).cold_start_agreed is None
-    monkeypatch.setattr(course, "_COLD_START_VISITS", 3)
+    monkeypatch.setattr(driver, "_COLD_START_VISITS", 3)
     assert optimize(cell).cold_start_agreed is None
 
 

@@ -17,7 +17,7 @@ Cause = Literal["infeasible", "unbounded", "iteration_limit"]
 
 
 @dataclass(frozen=True)
-class Request:
+class SolverRequest:
     start: Floats  # scaled, like everything that a back end sees
     options: Mapping[str, Option]
     seconds: float | None
@@ -26,7 +26,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SolverOutcome:
     """Why the solver stopped is separate from whether it has a point."""
 
     stop: Stop
@@ -37,7 +37,7 @@ class Outcome:
     cause: Cause | None = None  # of a failure, where the solver tells
 
 
-OUT_OF_TIME = Outcome("time_limit", "stopped at the time limit")
+OUT_OF_TIME = SolverOutcome("time_limit", "stopped at the time limit")
 
 
 class Backend(ABC):
@@ -58,7 +58,7 @@ class Backend(ABC):
     def version(self) -> str: ...
 
     @abstractmethod
-    def solve(self, nlp: Nlp, request: Request) -> Outcome:
+    def solve(self, nlp: Nlp, request: SolverRequest) -> SolverOutcome:
         """Leaves the Pyomo model as it was. Raises InputError for a bad option, SolverError if unsuitable."""
 
     def bad_option(self, detail: str) -> InputError:

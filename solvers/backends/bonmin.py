@@ -9,8 +9,8 @@ import casadi as ca
 
 from ...runtime.deadline import Deadline
 from ..bridge.program import Program
-from .base import OUT_OF_TIME, Option, Outcome, Request, Stop
-from .child_process import Answer, call_in_child_process
+from .base import OUT_OF_TIME, Option, SolverOutcome, SolverRequest, Stop
+from .child_process import CasadiResult, call_in_child_process
 from .in_process import InProcess, Setting, Stats
 from .ipopt import IPOPT_OPTIONS
 
@@ -26,20 +26,22 @@ class Bonmin(InProcess):
     def interface_options(self, program: Program) -> dict[str, Setting]:
         return {**super().interface_options(program), "discrete": program.integer.tolist()}
 
-    def settings(self, request: Request) -> dict[str, Option]:
+    def settings(self, request: SolverRequest) -> dict[str, Option]:
         # Without the dive, a short search on 100 parts ends with no whole-lot plan at all.
         own: dict[str, Option] = {"sb": "yes", "option_file_name": "", "heuristic_dive_fractional": "yes"}
         if request.seconds:
             own |= {"time_limit": request.seconds, "max_wall_time": request.seconds}
         return {**IPOPT_OPTIONS, **own, **request.options}
 
-    def call(self, solver: ca.Function, inputs: dict[str, ca.DM], program: Program, request: Request) -> Answer:
+    def call(
+        self, solver: ca.Function, inputs: dict[str, ca.DM], program: Program, request: SolverRequest
+    ) -> CasadiResult:
         # Its search counts only processor time, and not at all while it dives. No option keeps it from bonmin.opt.
         if program.integer.any() or Path("bonmin.opt").exists():
             return call_in_child_process(solver, inputs, request.seconds)
         return super().call(solver, inputs, program, request)
 
-    def run(self, program: Program, request: Request) -> Outcome:
+    def run(self, program: Program, request: SolverRequest) -> SolverOutcome:
         deadline = Deadline.after(request.seconds)
         outcome = super().run(program, request)
         if outcome.stop == "search_limit" and deadline.passed:
@@ -52,7 +54,7 @@ class Bonmin(InProcess):
             return replace(outcome, stop=stop, message=f"stopped at the {' or '.join(limits).replace('_', ' ')}")
         return outcome
 
-    def stop(self, stats: Stats, request: Request) -> Stop:
+    def stop(self, stats: Stats, request: SolverRequest) -> Stop:
         if stats["return_status"] in ("LIMIT_EXCEEDED", "USER_INTERRUPT"):
             return "search_limit"
         return "converged" if stats["return_status"] == "SUCCESS" else "failed"

@@ -20,12 +20,12 @@ from typing import TextIO
 
 import casadi as ca
 
-Answer = tuple[dict[str, ca.DM], dict[str, object]]  # the solver's outputs and its statistics
+CasadiResult = tuple[dict[str, ca.DM], dict[str, object]]  # the solver's outputs and its statistics
 _GRACE_SECONDS = 0.5  # for the solver to hand over its best point once it is told to stop
 _POLL_SECONDS = 0.05
 
 
-def call_in_child_process(solver: ca.Function, inputs: dict[str, ca.DM], seconds: float | None) -> Answer:
+def call_in_child_process(solver: ca.Function, inputs: dict[str, ca.DM], seconds: float | None) -> CasadiResult:
     """Prints the solver's log. Raises TimeoutError if it had to be killed, and RuntimeError if it failed.
 
     The log goes through a file and every wait is short, as on Windows Ctrl-C interrupts neither a wait nor a pipe.

@@ -11,16 +11,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
 from ...runtime.errors import LotleadError, SolverError
 from ..bridge.nlp import Nlp
-from .base import OUT_OF_TIME, Backend, Cause, Option, Outcome, Request
+from .base import OUT_OF_TIME, Backend, Cause, Option, SolverOutcome, SolverRequest
 from .ipopt import IPOPT_OPTIONS
-from .keywords import keywords_for
+from .keywords import PyomoPlugin, keywords_for
 from .quiet import solver_log
 
 _OPTION_TROUBLE = re.compile(
@@ -50,7 +49,7 @@ class External(Backend):
         return (name if name in SolverFactory else "asl", Path(beside)) if beside else (name, None)
 
     @cached_property
-    def _solver(self) -> Any:
+    def _solver(self) -> PyomoPlugin:
         from pyomo.environ import SolverFactory
 
         name, executable = self._target()
@@ -91,14 +90,14 @@ class External(Backend):
     def takes_integers(self) -> bool:
         return not self._is_like_ipopt
 
-    def _options(self, request: Request) -> dict[str, Option]:
+    def _options(self, request: SolverRequest) -> dict[str, Option]:
         if not self._is_like_ipopt:
             return dict(request.options)
         # Pyomo's own time limit only kills the process, a second late. Ipopt 3.13 has no wall-clock limit.
         limit = {"max_cpu_time": request.seconds} if request.seconds else {}
         return {**IPOPT_OPTIONS, **limit, **request.options}
 
-    def solve(self, nlp: Nlp, request: Request) -> Outcome:
+    def solve(self, nlp: Nlp, request: SolverRequest) -> SolverOutcome:
         keywords = keywords_for(self._solver, self._options(request), request.seconds, request.tee)
         with _lent(nlp, request) as duals, solver_log(request.tee) as log:
             try:
@@ -113,19 +112,19 @@ class External(Backend):
             message = condition if message in ("None", "<undefined>", "") else message
             # An AMPL solver has one code for all its limits.
             if condition == "maxTimeLimit" or (condition == "maxIterations" and "time" in message.lower()):
-                return Outcome("time_limit", message)
+                return SolverOutcome("time_limit", message)
             if condition not in ("optimal", "locallyOptimal", "globallyOptimal"):
-                return Outcome("failed", message, cause=_CAUSES.get(condition))
+                return SolverOutcome("failed", message, cause=_CAUSES.get(condition))
             if "load_solutions" in keywords:
                 nlp.model.solutions.load_from(results)
             multipliers = np.array([duals.get(row) for row in nlp.constraints], dtype=float) / nlp.row_scale
-            return Outcome("converged", message, nlp.start(), np.where(nlp.varying_rows, multipliers, 0.0))
+            return SolverOutcome("converged", message, nlp.start(), np.where(nlp.varying_rows, multipliers, 0.0))
 
     def _own_log(self) -> str:
         """What an executable printed in its last run."""
         return str(getattr(self._solver, "_log", None) or "")
 
-    def _complaint(self, request: Request, error: Exception, log: str) -> LotleadError:
+    def _complaint(self, request: SolverRequest, error: Exception, log: str) -> LotleadError:
         self._check_options(request, f"{self._own_log()}\n{log}")
         reason = " ".join(str(error).split())[:_LONGEST_QUOTE]
         if any(f"'{name}'" in reason for name in request.options):
@@ -136,13 +135,13 @@ class External(Backend):
             + (f". Its output ends: {last_words}" if last_words else "")
         )
 
-    def _check_options(self, request: Request, log: str) -> None:
+    def _check_options(self, request: SolverRequest, log: str) -> None:
         if request.options and (trouble := _OPTION_TROUBLE.search(log)):
             raise self.bad_option(trouble[0].strip())
 
 
 @contextmanager
-def _lent(nlp: Nlp, request: Request) -> Iterator[pyo.Suffix]:
+def _lent(nlp: Nlp, request: SolverRequest) -> Iterator[pyo.Suffix]:
     """The model at the start, with a scaled objective and a suffix for duals. All is undone afterwards."""
     model = nlp.model
     variables = [*model.component_data_objects(pyo.Var), *nlp.variables]

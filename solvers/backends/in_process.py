@@ -19,8 +19,8 @@ from ..bridge.derivatives import numbers
 from ..bridge.nlp import Nlp
 from ..bridge.program import Program, program_of
 from ..bridge.terms import column
-from .base import OUT_OF_TIME, Backend, Cause, Option, Outcome, Request, Stop
-from .child_process import Answer
+from .base import OUT_OF_TIME, Backend, Cause, Option, SolverOutcome, SolverRequest, Stop
+from .child_process import CasadiResult
 from .quiet import solver_log
 
 CASADI_FOLDER = Path(ca.__file__).parent
@@ -62,13 +62,13 @@ class InProcess(Backend):
     gives_multipliers = True
 
     @abstractmethod
-    def settings(self, request: Request) -> dict[str, Option]:
+    def settings(self, request: SolverRequest) -> dict[str, Option]:
         """The solver's own options, the user's included."""
 
     @abstractmethod
-    def stop(self, stats: Stats, request: Request) -> Stop: ...
+    def stop(self, stats: Stats, request: SolverRequest) -> Stop: ...
 
-    def message(self, stats: Stats, request: Request) -> str:
+    def message(self, stats: Stats, request: SolverRequest) -> str:
         return stats["return_status"].replace("_", " ").lower()
 
     def available(self) -> bool:
@@ -88,10 +88,12 @@ class InProcess(Backend):
             "hess_lag": program.function("nlp_hess_l", ["x", "p", "lam:f", "lam:g"], ["triu:hess:gamma:x:x"]),
         }
 
-    def call(self, solver: ca.Function, inputs: dict[str, ca.DM], program: Program, request: Request) -> Answer:
+    def call(
+        self, solver: ca.Function, inputs: dict[str, ca.DM], program: Program, request: SolverRequest
+    ) -> CasadiResult:
         return solver.call(inputs), dict(solver.stats())
 
-    def solve(self, nlp: Nlp, request: Request) -> Outcome:
+    def solve(self, nlp: Nlp, request: SolverRequest) -> SolverOutcome:
         outcome = self.run(program_of(nlp), replace(request, start=request.start[nlp.free]))
         if outcome.point is None:
             return outcome
@@ -100,7 +102,7 @@ class InProcess(Backend):
         multipliers[nlp.varying_rows] = np.nan if outcome.multipliers is None else outcome.multipliers
         return replace(outcome, point=point, multipliers=multipliers)
 
-    def run(self, program: Program, request: Request) -> Outcome:
+    def run(self, program: Program, request: SolverRequest) -> SolverOutcome:
         """`solve` for a program, whose variables and rows are those of the start and the outcome."""
         problem = {key: program.symbols[key] for key in ("x", "p", "f", "g")}
         options = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
@@ -119,7 +121,7 @@ class InProcess(Backend):
             reason = re.sub(r"^\S+:\d+: ", "", str(error).strip().splitlines()[-1])
             if request.options and (solver is None or "option" in reason.lower() or "type mismatch" in reason):
                 raise self.bad_option(_explain(request, reason, log.getvalue() if log else "")) from None
-            return Outcome("failed", reason)
+            return SolverOutcome("failed", reason)
         stats = cast("Stats", statistics)
         if stats["return_status"] == "Invalid_Option":
             raise self.bad_option(_explain(request, "it cannot be used with this build", log.getvalue()))
@@ -127,10 +129,10 @@ class InProcess(Backend):
         multipliers = numbers(result["lam_g"]) if self.gives_multipliers else None
         stop = self.stop(stats, request)
         causes: list[Cause] = [cause for words, cause in _CAUSES.items() if stop == "failed" and words in message]
-        return Outcome(stop, message, numbers(result["x"]), multipliers, stats["iter_count"] or None, *causes[:1])
+        return SolverOutcome(stop, message, numbers(result["x"]), multipliers, stats["iter_count"] or None, *causes[:1])
 
 
-def _explain(request: Request, reason: str, log: str) -> str:
+def _explain(request: SolverRequest, reason: str, log: str) -> str:
     given = ", ".join(f"{key}={value}" for key, value in request.options.items())
     detail = re.search(r"(Setting: .*|Exception message: .*)", log)
     return f"{detail[1] if detail else reason} (given: {given})"

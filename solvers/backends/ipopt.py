@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .base import Option, Request, Stop
+from .base import Option, SolverRequest, Stop
 from .in_process import InProcess, Stats
 
 # By default Ipopt widens bounds by 1e-8, which leaves results outside them.
@@ -20,7 +20,7 @@ class Ipopt(InProcess):
     name = "ipopt"
     summary = "Ipopt with MUMPS, in process (the default)"
 
-    def settings(self, request: Request) -> dict[str, Option]:
+    def settings(self, request: SolverRequest) -> dict[str, Option]:
         own: dict[str, Option] = {
             "sb": "yes",
             "print_level": 5 if request.tee else 1,
@@ -36,7 +36,7 @@ class Ipopt(InProcess):
             own["max_wall_time"] = request.seconds
         return {**IPOPT_OPTIONS, **own, **(_WARM if request.warm else {}), **request.options}
 
-    def stop(self, stats: Stats, request: Request) -> Stop:
+    def stop(self, stats: Stats, request: SolverRequest) -> Stop:
         if stats["success"]:
             return "converged"
         return "time_limit" if stats["return_status"] == "Maximum_WallTime_Exceeded" and request.seconds else "failed"

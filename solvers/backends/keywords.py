@@ -11,17 +11,20 @@ from pyomo.opt import OptSolver
 
 from .base import Option
 
+PyomoPlugin = Any  # the generations share no base class
 _CLASSIC = ("options", "tee", "load_solutions", "timelimit")
 
 
-def accepted_keywords(solver: Any) -> set[str]:
+def accepted_keywords(solver: PyomoPlugin) -> set[str]:
     if isinstance(solver, OptSolver):
         return set(_CLASSIC)
     named = set(inspect.signature(solver.solve).parameters)
     return named if "options" in named else named | set(getattr(solver, "CONFIG", ()))
 
 
-def keywords_for(solver: Any, options: Mapping[str, Option], seconds: float | None, tee: bool) -> dict[str, object]:
+def keywords_for(
+    solver: PyomoPlugin, options: Mapping[str, Option], seconds: float | None, tee: bool
+) -> dict[str, object]:
     """A solver without `options` takes each of its settings as a keyword, and rejects a wrong one itself."""
     accepted = accepted_keywords(solver)
     wanted: dict[str, object] = {"tee": tee}

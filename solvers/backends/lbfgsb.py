@@ -11,7 +11,7 @@ from ...data.vectors import Floats
 from ...runtime.deadline import Deadline
 from ...runtime.errors import SolverError
 from ..bridge.nlp import Nlp
-from .base import OUT_OF_TIME, Backend, Outcome, Request
+from .base import OUT_OF_TIME, Backend, SolverOutcome, SolverRequest
 from .elimination import Elimination
 
 _DEFAULTS = {"maxiter": 20_000, "maxfun": 50_000, "maxcor": 30, "maxls": 40, "ftol": 1e-15, "gtol": 1e-7}
@@ -29,7 +29,7 @@ class Lbfgsb(Backend):
     def version(self) -> str:
         return metadata.version("scipy")
 
-    def solve(self, nlp: Nlp, request: Request) -> Outcome:
+    def solve(self, nlp: Nlp, request: SolverRequest) -> SolverOutcome:
         from scipy.optimize import OptimizeResult, minimize
 
         for name, value in request.options.items():
@@ -47,7 +47,7 @@ class Lbfgsb(Backend):
 
         lower, upper = nlp.lower[reduced.free], nlp.upper[reduced.free]
         if not len(lower):
-            return Outcome("converged", "nothing is free", reduced.complete(lower))
+            return SolverOutcome("converged", "nothing is free", reduced.complete(lower))
         options = {**_DEFAULTS, **request.options}
         result = minimize(
             reduced.value_and_gradient,
@@ -63,17 +63,17 @@ class Lbfgsb(Backend):
         if deadline.passed and not result.success:
             return OUT_OF_TIME
         if result.status == _OUT_OF_ITERATIONS:
-            return Outcome("failed", message, point, None, result.nit, "iteration_limit")
+            return SolverOutcome("failed", message, point, None, result.nit, "iteration_limit")
         # Rounding noise may end its line search at the optimum, and it may call a stall success: the KKT check decides.
         _check_what_was_left_out(nlp, point)
-        return Outcome("converged", message, point, reduced.multipliers(nlp.jacobian(point)), result.nit)
+        return SolverOutcome("converged", message, point, reduced.multipliers(nlp.jacobian(point)), result.nit)
 
 
 def _check_what_was_left_out(nlp: Nlp, point: Floats) -> None:
     """An optimum without the inequalities is one with them too, if it happens to meet them."""
     for at in np.flatnonzero((point < nlp.lower - _ROUNDING) | (point > nlp.upper + _ROUNDING))[:1]:
         raise _unsuitable(f"the bound on {nlp.variables[at].name}")
-    for at in np.flatnonzero(nlp.ruler.broken_rows(nlp.unscale(point)) & (nlp.row_lower < nlp.row_upper))[:1]:
+    for at in np.flatnonzero(nlp.scaling.broken_rows(nlp.unscale(point)) & (nlp.row_lower < nlp.row_upper))[:1]:
         raise _unsuitable(f"the constraint {nlp.constraints[at].name}")
 
 

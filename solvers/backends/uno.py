@@ -9,8 +9,8 @@ from functools import cache
 import casadi as ca
 
 from ..bridge.program import Program
-from .base import OUT_OF_TIME, Option, Request, Stop
-from .child_process import Answer
+from .base import OUT_OF_TIME, Option, SolverRequest, Stop
+from .child_process import CasadiResult
 from .in_process import CASADI_FOLDER, InProcess, Setting, Stats
 
 _TYPES = {0: (int, "a whole number"), 1: (float, "a number"), 2: (bool, "true or false"), 3: (str, "text")}
@@ -47,7 +47,9 @@ class Uno(InProcess):
         hessian = super().interface_options(program)["hess_lag"]
         return {"cache": {"nlp_jac_g": jacobian, "nlp_hess_l": hessian}, "no_nlp_grad": False}
 
-    def call(self, solver: ca.Function, inputs: dict[str, ca.DM], program: Program, request: Request) -> Answer:
+    def call(
+        self, solver: ca.Function, inputs: dict[str, ca.DM], program: Program, request: SolverRequest
+    ) -> CasadiResult:
         # Uno would print past Python, straight to the standard output that all threads share.
         _library().uno_set_logger_stream_callback(_print, None)
         try:
@@ -55,7 +57,7 @@ class Uno(InProcess):
         finally:
             _library().uno_reset_logger_stream()
 
-    def settings(self, request: Request) -> dict[str, Option]:
+    def settings(self, request: SolverRequest) -> dict[str, Option]:
         own: dict[str, Option] = {"preset": "ipopt", "max_iterations": _MOST_ITERATIONS}
         own["logger"] = "INFO" if request.tee else "SILENT"
         if request.seconds:
@@ -80,12 +82,12 @@ class Uno(InProcess):
             raise self.bad_option(f"{name} must be {words}, not {value!r}")
         return value
 
-    def stop(self, stats: Stats, request: Request) -> Stop:
+    def stop(self, stats: Stats, request: SolverRequest) -> Stop:
         if stats["success"] and "feasible KKT" in stats["return_status"]:
             return "converged"
         return "time_limit" if request.seconds and self.message(stats, request) == OUT_OF_TIME.message else "failed"
 
-    def message(self, stats: Stats, request: Request) -> str:
+    def message(self, stats: Stats, request: SolverRequest) -> str:
         """CasADi passes on that Uno reached a limit, but not which."""
         if stats["unified_return_status"] != "SOLVER_RET_LIMITED":
             return super().message(stats, request)

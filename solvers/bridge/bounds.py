@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
 from ...data.vectors import Flags, Floats
+from ...model.concrete import Component
 from ...runtime.errors import SolverError
 
 _ROUNDING = 1e-9  # a value computed to lie on a bound, or to be whole, may miss by this share
@@ -27,7 +27,7 @@ class Bounds:
         return self.lower < self.upper
 
 
-def read_bounds(variables: list[Any]) -> Bounds:
+def read_bounds(variables: list[Component]) -> Bounds:
     def refuse(faulty: Flags, fault: str) -> None:
         for at in np.flatnonzero(faulty)[:1]:
             details = {"value": values[at], "lower": lower[at], "upper": upper[at], "domain": variables[at].domain}
@@ -63,7 +63,7 @@ def read_bounds(variables: list[Any]) -> Bounds:
     return Bounds(np.where(fixed, values, least), np.where(fixed, values, most), integer & ~fixed)
 
 
-def _bounds(variable: Any) -> tuple[float | None, float | None]:
+def _bounds(variable: Component) -> tuple[float | None, float | None]:
     try:
         return variable.bounds
     except ValueError as error:  # such as a Param without a value, or NaN

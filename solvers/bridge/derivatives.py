@@ -44,7 +44,7 @@ class Pattern:
         return ca.Sparsity(self.height, self.width, starts.tolist(), self.rows.tolist())
 
 
-class Rows:
+class RowFunctions:
     """Every row of a split, the objective last, in the model's own units.
 
     `values(x)` gives the rows. `jacobian(x)` and `hessian(x, multipliers)`, an upper triangle, give their entries in

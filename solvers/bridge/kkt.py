@@ -95,7 +95,7 @@ class _Conditions:
 
         def spoilt_rows(values: Floats) -> Flags:
             rise = (nlp.rows.first_order(values)[0][-1] - before) * nlp.objective_scale
-            return np.r_[nlp.ruler.broken_rows(values), not -np.inf < rise <= _NEAR]
+            return np.r_[nlp.scaling.broken_rows(values), not -np.inf < rise <= _NEAR]
 
         involved = np.bincount(pattern.columns, spoilt_rows(on_bounds)[pattern.rows], pattern.width) > 0
         cautious = np.where(involved, self._values, on_bounds)
@@ -121,4 +121,6 @@ class _Conditions:
         charges = np.r_[slacks[sides, rows], self._above[self._continuous], self._below[self._continuous]]
         shares = sparse.hstack([slopes[:, rows] * signs, identity, -identity])
         found = linprog(np.clip(charges, _LEAST_CHARGE, 1), A_eq=shares, b_eq=slopes[:, [-1]].toarray().ravel())
-        return np.bincount(rows, signs * found.x[: len(rows)], len(multipliers)) if found.success else multipliers
+        if found.success:
+            np.add.at(multipliers, rows, signs * found.x[: len(rows)])
+        return multipliers

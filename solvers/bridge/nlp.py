@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from copy import copy
-from typing import Any
 
 import numpy as np
 
 from ...data.vectors import Floats, Ints
-from ...model.concrete import Model
+from ...model.concrete import Component, Model
 from .bounds import Bounds, read_bounds
-from .derivatives import Pattern, Rows, evaluated
-from .scaling import Ruler
+from .derivatives import Pattern, RowFunctions, evaluated
+from .scaling import Scaling
 from .terms import literal_values
 from .translation import translate
 
@@ -43,22 +42,25 @@ class Nlp:
         else:
             self._translate()
 
-    def _take_bounds(self, bounds: Bounds, rows: Rows | None) -> None:
+    def _take_bounds(self, bounds: Bounds, rows: RowFunctions | None) -> None:
         split = self._translation.split
         literals = literal_values(split, ~bounds.free, bounds.lower)
-        self.rows = rows if rows and np.array_equal(rows.literals, literals) else Rows(split, literals)
+        self.rows = rows if rows and np.array_equal(rows.literals, literals) else RowFunctions(split, literals)
         self.bounds, self.free, self.integer = bounds, bounds.free, bounds.integer
-        self.ruler = Ruler(self.rows, bounds, self._translation.row_lower, self._translation.row_upper)
-        self.varying_rows = self.ruler.varying_rows()
+        self.scaling = Scaling(self.rows, bounds, self._translation.row_lower, self._translation.row_upper)
+        self.varying_rows = self.scaling.varying_rows()
         self._scale(self.values(), trust_small=True)
 
     def _scale(self, values: Floats, trust_small: bool) -> None:
-        self.sizes = sizes = self.ruler.sizes(values, trust_small)
+        self.sizes = sizes = self.scaling.sizes(values, trust_small)
         self.scale, self.row_scale = sizes.variables, 1 / sizes.rows
         sense = 1 if self.objective is None or self.objective.is_minimizing() else -1
         self.objective_scale = sense / sizes.objective
         self.lower, self.upper = self.bounds.lower / self.scale, self.bounds.upper / self.scale
-        self.row_lower, self.row_upper = self.ruler.row_lower * self.row_scale, self.ruler.row_upper * self.row_scale
+        self.row_lower, self.row_upper = (
+            self.scaling.row_lower * self.row_scale,
+            self.scaling.row_upper * self.row_scale,
+        )
 
     def scaled_at(self, values: Floats, trust_small: bool = False) -> Nlp:
         """The same problem, with scales that depend on these values alone."""
@@ -110,12 +112,12 @@ class Nlp:
         on_lower, on_upper = y == self.lower, y == self.upper
         return np.where(on_lower, self.bounds.lower, np.where(on_upper, self.bounds.upper, y * self.scale))
 
-    def pick(self, by_variable: Floats, component: Any, unused: Floats | float = 0.0) -> Floats:
+    def pick(self, by_variable: Floats, component: Component, unused: Floats | float = 0.0) -> Floats:
         """The entries that belong to an indexed Var, with `unused` for members that the problem does not use."""
         at = np.array([self._positions.get(id(each), -1) for each in component.values()], dtype=np.intp)
         return np.where(at < 0, unused, np.append(by_variable, 0.0)[at])
 
-    def read(self, values: Floats, component: Any) -> Floats:
+    def read(self, values: Floats, component: Component) -> Floats:
         """An indexed Var at a point. Members that the problem does not use keep their value in the model."""
         return self.pick(values, component, np.array([each.value for each in component.values()], dtype=float))
 

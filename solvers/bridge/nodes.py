@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Any
 
 import pyomo.core as pyo
 from pyomo.common.numeric_types import native_numeric_types
@@ -15,6 +14,8 @@ from pyomo.core.expr import (
     SumExpression,
     UnaryFunctionExpression,
 )
+
+from ...model.concrete import Component
 
 # fmt: off
 FUNCTIONS = frozenset({
@@ -36,14 +37,16 @@ class NoDerivativesError(Exception):
     """Carries the name of the operation."""
 
 
-def number(constant: Any) -> float:
-    value: Any = constant if constant.__class__ is float else pyo.value(constant, exception=False)  # else Pyomo logs
+def number(constant: Component) -> float:
+    value: Component = (
+        constant if constant.__class__ is float else pyo.value(constant, exception=False)
+    )  # else Pyomo logs
     if value is None or value != value:
         raise ValueError(f"{constant} has no value")
     return float(value)
 
 
-def _classify(node: Any) -> str:
+def _classify(node: Component) -> str:
     if node.__class__ in native_numeric_types or not hasattr(node, "is_potentially_variable"):
         return "constant"
     if node.is_named_expression_type():
@@ -58,11 +61,11 @@ def _classify(node: Any) -> str:
 class _Kinds(defaultdict[type, str]):
     """A node's kind by its class, or "" until learnt. isinstance on every node would be slow."""
 
-    def learn(self, node: Any) -> str:
+    def learn(self, node: Component) -> str:
         kind = self[node.__class__] = _classify(node)
         return kind
 
-    def is_constant(self, node: Any) -> bool:
+    def is_constant(self, node: Component) -> bool:
         return (self[node.__class__] or self.learn(node)) == "constant"
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...data.vectors import Flags, Floats
 from .bounds import Bounds
-from .derivatives import Rows, evaluated
+from .derivatives import RowFunctions, evaluated
 
 _TELLING_START = 1e-6  # of a variable's unit; a smaller start is a way to write 0, and tells nothing of its size
 _FLAT_ROW = 1e-2  # of a row's unit; a curve that is flatter here may be steep elsewhere, so is not magnified
@@ -30,10 +30,10 @@ class Sizes:
 
 
 @dataclass(frozen=True)
-class Ruler:
+class Scaling:
     """Measures a problem at any point, in the model's units. Fixed variables count as the constants they are."""
 
-    rows: Rows
+    rows: RowFunctions
     bounds: Bounds
     row_lower: Floats
     row_upper: Floats

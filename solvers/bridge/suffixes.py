@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import pyomo.core as pyo
 
+from ...model.concrete import Component
 from .kkt import Point
 from .nlp import Nlp
 
 SUFFIXES = ("dual", "ipopt_zL_out", "ipopt_zU_out")
 
 
-def suffix_entries(nlp: Nlp, point: Point) -> Iterator[tuple[str, Any, float]]:
+def suffix_entries(nlp: Nlp, point: Point) -> Iterator[tuple[str, Component, float]]:
     """A suffix's name, a constraint or variable, and its value. As in Pyomo, a fixed variable has none."""
-    totals: dict[Any, float] = {}
+    totals: dict[Component, float] = {}
     for constraint, dual in zip(nlp.constraints, point.row_duals.tolist(), strict=True):
         totals[constraint] = totals.get(constraint, 0.0) + dual
     yield from (("dual", constraint, dual) for constraint, dual in totals.items())

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
@@ -14,13 +13,13 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.core.expr import RangedExpression
 
 from ...data.vectors import Floats
-from ...model.concrete import Model
+from ...model.concrete import Component, Model
 from ...runtime.errors import SolverError, UnsupportedExpressionError
 from .nodes import FUNCTIONS, KINDS, NoDerivativesError, number
 from .split import Split, Splitter
 
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
-_Row = tuple[float, list[tuple[Any, float]], float]  # the lower limit, expressions with weights, the upper limit
+_Row = tuple[float, list[tuple[Component, float]], float]  # the lower limit, expressions with weights, the upper limit
 
 
 @dataclass(frozen=True)
@@ -28,8 +27,8 @@ class Translation:
     """The split has a row for each of `constraints`, and then one for the objective."""
 
     split: Split
-    objective: Any  # None if the model only asks for a feasible point
-    constraints: list[Any]  # a range with variable ends has two rows, and stands here twice
+    objective: Component  # None if the model only asks for a feasible point
+    constraints: list[Component]  # a range with variable ends has two rows, and stands here twice
     row_lower: Floats
     row_upper: Floats
 
@@ -79,11 +78,11 @@ def check_components(model: Model) -> None:
             )
 
 
-def _has_active_member(component: Any) -> bool:
+def _has_active_member(component: Component) -> bool:
     return not hasattr(component, "values") or any(member.active for member in component.values())
 
 
-def _rows(constraint: Any) -> list[_Row]:
+def _rows(constraint: Component) -> list[_Row]:
     relation = constraint.expr
     if isinstance(relation, RangedExpression):
         lower, body, upper = relation.args

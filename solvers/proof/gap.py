@@ -20,6 +20,7 @@ _MOST_ROUNDS = 16
 _BUDGET_VISITS = 40_000  # rounds times visits: in a large shop the roundings average out, and rounds gain little
 _MOST_ROUNDS_RESTRICTED = 3  # caps and stepped lead times make each search several times as long
 _TINY_SHOP_DECISIONS = 10
+_FIRST_STEP = 3  # the anchor moves a third of the way, then a quarter and so on, as in a subgradient method
 
 
 class Proof:
@@ -69,7 +70,7 @@ class Proof:
             if (key := reached[~smooth].tobytes()) not in self._tried:
                 self._tried.add(key)
                 rounding.search_from(reached, penalty)
-            anchor = between(anchor, reached, 1 / (number + 3))  # shrinking steps, as in a subgradient method
+            anchor = between(anchor, reached, 1 / (number + _FIRST_STEP))
             bound = self.bound(anchor, penalty.prices_at(anchor))
         if (best := rounding.best) and not descent.deadline.passed:
             if best is not rounded:

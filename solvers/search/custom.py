@@ -1,4 +1,4 @@
-"""The course of a solve whose Pyomo model a user's function has changed."""
+"""The stages of a solve whose Pyomo model a user's function has changed."""
 
 from __future__ import annotations
 
@@ -17,11 +17,11 @@ from ...runtime.workers import Progress
 from ..bridge.nlp import Nlp
 from ..bridge.suffixes import fill_suffixes
 from ..plan import CLOSED_GAP
-from ..proof.branching import tighten
+from ..proof.splitting import tighten
 from ..session import Session
 from ..solution import refuse_scaled_shop, solve_or_explain
-from .course import Search, starts_without_proof
 from .diving import Diving
+from .driver import Search, starts_without_proof
 from .multistart import Multistart, Start
 
 Customize = Callable[[Model], object]

@@ -1,7 +1,8 @@
 """Whole lots under constraints that only the Pyomo model knows: the solver is asked again within narrower bounds.
 
 A dive fixes the lots nearest to whole, several at a time, and lets the rest adjust. Behind it waits a depth-first
-branch and bound, which takes over where a dive fails, and which a small shop has the time to finish.
+branch and bound, which takes over where a dive fails, and which a small shop has the time to finish. Its nodes
+are local solves, so it proves nothing; `proof/splitting.py` branches to raise the bound.
 """
 
 from __future__ import annotations

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Generator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from uuid import uuid4
 
@@ -63,15 +63,13 @@ class Multistart:
     _identity: str = field(default_factory=lambda: uuid4().hex)
     _nlp: Nlp | None = None
 
-    def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "_nlp": None}
-
     def run(self, starts: int, jobs: int, in_this_process: int) -> Generator[Start]:
         """Close the generator to stop. No worker is started until the first few, `in_this_process`, have been used."""
         yield from map(self.solve, range(1, in_this_process + 1))
         numbers = range(in_this_process + 1, starts + 1)
         pool = local_pool(jobs, len(numbers))
-        with closing(in_order(partial(_solve_in_worker, self) if pool else self.solve, numbers, pool)) as results:
+        solve = partial(_solve_in_worker, replace(self, _nlp=None)) if pool else self.solve
+        with closing(in_order(solve, numbers, pool)) as results:
             for number, result in zip(numbers, results, strict=True):
                 yield Start(number, "failed", result.reason) if isinstance(result, Lost) else result
 

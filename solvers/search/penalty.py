@@ -1,7 +1,8 @@
 """Prices the caps into the cost, for searches that know only bounds: an augmented Lagrangian.
 
-Usage near a limit is charged its price, which rises with the stiffness as the usage does. Once the prices are the
-caps' multipliers, the least charged cost meets the caps.
+The solver gets the caps as constraints of the Pyomo model. The descent before it and the rounding after it cannot
+take constraints, so they pay for usage instead. A `soft` penalty looks for the least cost: once its prices are the
+caps' multipliers, the least charged cost meets the caps. A `wall` looks for any plan within them.
 """
 
 from __future__ import annotations
@@ -23,6 +24,8 @@ _WALL_MARGIN = 1e-5  # the same for a wall, which has no prices to pull usage ba
 _MOST_PRICINGS = 30
 _HOPELESS = 1e2  # any plan within the caps would cost about this many times the present one
 _LEAST_SCALE = 0.1  # of usage, for a limit of about 0
+_SOFT_HEIGHT = 10  # an excess of a third of the limit is then charged about half of what the capped rows cost
+_STIFFER = 10  # the factor by which a repricing must shrink a cap's error, or else its stiffness grows
 
 
 def scales(caps: Caps) -> Floats:
@@ -39,12 +42,12 @@ class Penalty:
 
     @classmethod
     def soft(cls, caps: Caps, state: State) -> Penalty:
-        """An excess of a third of the limit is charged about half of what the capped rows cost."""
+        """No prices yet, and a stiffness that the cost can still pull against."""
         shares = [
             np.full(len(cap.names), 1 if cap.is_total else 1 / len(getattr(state, cap.kind.rows).cost))
             for cap in caps.each
         ]
-        stiffness = 10 * (state.total or 1.0) * np.concatenate([np.zeros(0), *shares]) / scales(caps) ** 2
+        stiffness = _SOFT_HEIGHT * (state.total or 1.0) * np.concatenate([np.zeros(0), *shares]) / scales(caps) ** 2
         return cls(caps, 0 * stiffness, stiffness, caps.limits * (1 - _MARGIN))
 
     @classmethod
@@ -115,7 +118,7 @@ def reprice(
             break
         # Stiffer wherever the new price alone did not bring the usage much nearer its limit.
         error, previous = np.abs(prices - penalty.prices) / penalty.stiffness, error
-        slow = (error > previous / 10) & (error > _MARGIN * scales(caps) / 10) & (number not in patient)
-        penalty = replace(penalty, prices=prices, stiffness=penalty.stiffness * np.where(slow, 10, 1))
+        slow = (error > previous / _STIFFER) & (error > _MARGIN * scales(caps) / _STIFFER) & (number not in patient)
+        penalty = replace(penalty, prices=prices, stiffness=penalty.stiffness * np.where(slow, _STIFFER, 1))
         state = search(state.decisions, penalty)
     return state, first.priced(penalty.prices_at(state))

@@ -9,7 +9,7 @@ from ...model.state import State
 from .descent import Descent
 from .penalty import Penalty, reprice
 
-_WORTHWHILE = 1e-9  # share of the cost that a change must save
+WORTHWHILE = 1e-9  # share of the cost that a change must save
 _KEPT_TOGETHER = 0.3  # share of their separate savings that steps must keep when taken at once
 _MOST_PASSES = 200
 _FINE_LOT = 50  # multiples
@@ -90,7 +90,7 @@ class Rounding:
         options = np.where(shifts != 0, assembly.nearest_allowed(here + shifts), here)
         changes = np.array([penalty.of_changes(self.descent.changes, state, option) for option in options])
         choice, change = changes.argmin(axis=0), changes.min(axis=0)
-        movers = np.flatnonzero(change < -_WORTHWHILE * state.total)
+        movers = np.flatnonzero(change < -WORTHWHILE * state.total)
         movers = movers[np.argsort(change[movers], kind="stable")]
         # Steps that each help can overshoot together, so fall back on the better half of them.
         while len(movers):

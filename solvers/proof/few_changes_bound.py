@@ -11,14 +11,15 @@ import numpy as np
 from ...data.vectors import Floats
 from ...model.assembly import Assembly
 from ...model.state import State
-from ..search.few_changes import Trial
+from ..search.few_changes import ChangeSet
 from .bound import Bound, bound_at
 
 _ANCHORS = 40
+_FIRST_STEP = 4  # the anchor moves a quarter of the way, then a fifth and so on
 _BUDGET_VISITS = 400_000  # anchors times visits
 
 
-def bound_on_few_changes(assembly: Assembly, best: Trial, most: int, every_set: list[Trial]) -> float:
+def bound_on_few_changes(assembly: Assembly, best: ChangeSet, most: int, every_set: list[ChangeSet]) -> float:
     baseline = assembly.at(assembly.baseline)
 
     def unchanged_and_gains(anchor: State, cap_prices: Floats) -> tuple[Bound, float, Floats]:
@@ -26,7 +27,7 @@ def bound_on_few_changes(assembly: Assembly, best: Trial, most: int, every_set: 
         terms = bound.minorant.terms(baseline)
         return bound, bound.minorant.constant + float(terms.sum()), (terms - bound.least) * assembly.in_use
 
-    def within(trial: Trial) -> float:
+    def within(trial: ChangeSet) -> float:
         """Each choice of decisions has anchors of its own, which is far tighter."""
         bounds = (unchanged_and_gains(anchor, trial.cap_prices) for anchor in (trial.continuous, trial.plan))
         return max(unchanged - float(gains[trial.chosen].sum()) for _, unchanged, gains in bounds)
@@ -39,6 +40,6 @@ def bound_on_few_changes(assembly: Assembly, best: Trial, most: int, every_set: 
         # Towards the plan at which the bound was reached, which corrects the anchor's prices.
         reached = assembly.baseline.copy()
         reached[largest] = bound.decisions[largest]
-        share = 1 / (number + 4)
+        share = 1 / (number + _FIRST_STEP)
         anchor = assembly.at(anchor.decisions ** (1 - share) * reached**share)
     return found

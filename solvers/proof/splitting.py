@@ -1,6 +1,7 @@
 """Tightens the bound of a small shop, where one coarse lot or one τ next to 1/m can leave a wide gap.
 
 The limits are split in two, again and again. Every policy lies in some piece, so the least bound of the pieces holds.
+This spatial branch and bound runs on the proof's bounds, and no solver. `search/diving.py` branches to find a plan.
 """
 
 from __future__ import annotations

@@ -1,7 +1,8 @@
-"""Names the constraints and bounds of a model that cannot hold together.
+"""Names the constraints and bounds of any Pyomo model that cannot hold together.
 
 Ipopt minimises the rows' total violation. If some is left, the rows and bounds with a multiplier are the ones that
 hold it up. Rows are then left out while the rest still conflict. Like any local solve, this is evidence and no proof.
+A shop's own caps get a better answer, with whole lots and values that can be met, from `search/nearest_plan.py`.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ import numpy as np
 
 from ..data.vectors import Flags, Floats, Ints
 from ..runtime.deadline import NO_DEADLINE, Deadline
-from .backends.base import Request
+from .backends.base import SolverRequest
 from .backends.ipopt import Ipopt
 from .bridge.derivatives import evaluated
 from .bridge.nlp import Nlp
@@ -51,7 +52,7 @@ def find_conflict(nlp: Nlp, deadline: Deadline = NO_DEADLINE) -> Conflict | None
     """None if a feasible point turns up, or the search fails. Integers count as continuous. The model is unchanged."""
     with np.errstate(all="ignore"):
         values = nlp.values()
-        for at in np.flatnonzero(nlp.ruler.broken_rows(values) & ~nlp.varying_rows)[:1]:
+        for at in np.flatnonzero(nlp.scaling.broken_rows(values) & ~nlp.varying_rows)[:1]:
             return _named(nlp, values, (np.arange(len(nlp.constraints)) == at).astype(float))
         if not nlp.varying_rows.any():
             return None
@@ -109,13 +110,13 @@ class _Elastic:
         """The values of least violation, and the multipliers: all 0 unless these rows conflict."""
         nlp, program, counted = self._nlp, self._program, rows[self._nlp.varying_rows]
         lower, upper = np.where(counted, program.row_lower, -np.inf), np.where(counted, program.row_upper, np.inf)
-        request = Request(np.r_[self._start, self._slacks], {}, self._deadline.seconds_left, False, False)
+        request = SolverRequest(np.r_[self._start, self._slacks], {}, self._deadline.seconds_left, False, False)
         outcome = Ipopt().run(replace(program, row_lower=lower, row_upper=upper), request)
         y, multipliers = self._values / nlp.scale, np.zeros(len(rows))
         if outcome.stop != "converged" or outcome.point is None or outcome.multipliers is None:
             return self._values, multipliers
         y[nlp.free] = outcome.point[: len(self._start)]
-        if (nlp.ruler.broken_rows(nlp.unscale(y)) & rows).any():
+        if (nlp.scaling.broken_rows(nlp.unscale(y)) & rows).any():
             multipliers[nlp.varying_rows] = -outcome.multipliers  # CasADi adds them in its Lagrangian
         return nlp.unscale(y), np.where(rows & (np.abs(multipliers) > _NEGLIGIBLE), multipliers, 0.0)
 

@@ -1,4 +1,4 @@
-"""What to say when the caps cannot be met: which of them conflict, and the nearest values that a plan does meet."""
+"""For caps that are hard to meet: a whole-lot plan that does, or else the nearest values that one meets."""
 
 from __future__ import annotations
 

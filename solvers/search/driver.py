@@ -1,4 +1,4 @@
-"""The course of one solve: find a first start, run the starts, round and, for the paper's formulation, prove."""
+"""The stages of one solve: find a first start, run the starts, round and, for the paper's formulation, prove."""
 
 from __future__ import annotations
 
@@ -16,16 +16,16 @@ from ...model.sequence import changed
 from ...model.state import State
 from ...runtime.errors import InputError, SolverError
 from ...runtime.workers import Progress
-from ..plan import CLOSED_GAP, gap_between
-from ..proof.branching import tighten
-from ..proof.few_changes import bound_on_few_changes
+from ..plan import CLOSED_GAP, CrossCheck, gap_between
+from ..proof.few_changes_bound import bound_on_few_changes
 from ..proof.gap import Proof
+from ..proof.splitting import tighten
 from ..session import Session
-from .conflict import nearest_plan
 from .descent import Descent
 from .few_changes import FewChanges
 from .integer_search import search_integers
 from .multistart import Multistart, Start
+from .nearest_plan import nearest_plan
 from .rounding import Rounding
 
 _MOST_STARTS = 20
@@ -56,7 +56,7 @@ class Search:
         self.first, self.penalty = self.proof.descend_from_relaxation() if self.proof else descent.from_baseline()
         self.starts: list[Start] = []
         self.best: Start | None = None
-        self.cross_check: dict[str, str | float | None] | None = None
+        self.cross_check: CrossCheck | None = None
         self.cut_short = False
         self.notes: list[str] = []
 
@@ -176,5 +176,7 @@ class Search:
             self.rounding.offer(found)
             if self.proof:
                 self.proof.bound(found, self.penalty.prices)
-        costs = {"cost": found.total if found else None, "rounding_cost": rounded.total}
-        self.cross_check = {"status": outcome.stop, "message": outcome.message, **costs}
+        cost = found.total if found else None
+        self.cross_check = CrossCheck(
+            status=outcome.stop, message=outcome.message, cost=cost, rounding_cost=rounded.total
+        )
