@@ -28,10 +28,10 @@ def state_of(assembly: Assembly, solved: Plan) -> State:
     return assembly.at(np.where(assembly.in_use, np.concatenate([lots, days]), assembly.baseline))
 
 
-def with_keyed_days(assembly: Assembly, state: State, days: Floats | None = None, kept: Floats | None = None) -> State:
-    """With these lead times, by default its own, in steps or hundredths of a day. Those at their `kept` value stay."""
+def with_keyed_days(assembly: Assembly, state: State, days: Floats | None = None) -> State:
+    """With these lead times, by default its own, in steps or hundredths of a day. Any at today's value stays."""
     shop, days = assembly.shop, state.planned_lead_time_days if days is None else days
-    stays = ~shop.visited | (days == (shop.baseline()[1] if kept is None else kept))
+    stays = ~shop.visited | (days == shop.baseline()[1])
     allowed = assembly.split(assembly.nearest_allowed(np.append(state.lots, days)))[1]
     ways = [allowed] if shop.lead_time_step_days else _in_hundredths(shop, allowed)
     states = [assembly.state(state.lots, np.where(stays, days, each)) for each in ways[: None if assembly.caps else 1]]

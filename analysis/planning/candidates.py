@@ -71,11 +71,8 @@ def _worthwhile(bench: Bench, solved: State, factor: float, options: PlanOptions
     if fewer is solved:
         return None
     new = fewer.planned_lead_time_days
-    return with_keyed_days(
-        assembly,
-        fewer,
-        np.where((new == untuned) & assembly.allows(assembly.baseline)[len(lots) :], days, new * factor),
-    )
+    stays = (new == untuned) & assembly.split(assembly.allows(assembly.baseline))[1]
+    return with_keyed_days(assembly, fewer, np.where(stays, days, new * factor))
 
 
 def _breaks_a_given_limit(shop: Shop) -> bool:

@@ -18,7 +18,7 @@ from .last_plan import InUse
 from .length import Sized, Stream, sized
 from .options import BASELINE, FLOW, PlanOptions
 from .start import Start, workable_start
-from .tightening import within_caps
+from .tightening import with_shorter_queues, within_caps
 from .tuning import Tuning, tune
 from .worthwhile import least_worth
 
@@ -51,7 +51,7 @@ def choose(shop: Shop, options: PlanOptions, in_use: InUse | None = None) -> Cho
     in_use, assembly = in_use or InUse.in_tables(shop), Assembly(shop.arrays, FLOW)
     start = workable_start(shop, options)
     bench = Bench(assembly, state_of(assembly, start.solved), start.floor, options)
-    start = within_caps(start, bench, options)
+    start = within_caps(with_shorter_queues(start, bench, options), bench, options)
     tuning = tune(bench, state_of(assembly, start.solved), options, in_use.raw_order_up_to)
     candidates = gather(shop, start, tuning, bench, options, only_worthwhile=in_use.is_last_plan)
     contest = hold_contest(bench, candidates, tuning.knobs.raw_risk)

@@ -57,7 +57,7 @@ class WatchedPart(TypedDict):
 
 
 CAP_COLUMNS = ["kind", "name", "limit", "value", "simulated", "half_width"]
-_START_COLUMNS = ["start", "origin", "status", "cost", "iterations", "message"]
+_START_COLUMNS = ["start", "origin", "status", "cost", "iterations", "message", "agreed"]
 _TEXT = ("part", "station", "kind", "name", "unit", "source", "candidate", "ruled_out")
 _OF_BOTH = ("model_cost", "service", "totals")
 _OWN = ("chosen", "saving", "run", "higher_demand", "backtest", "since", "watched_part")

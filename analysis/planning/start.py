@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +15,15 @@ from ..simulation.floors import Floor, PacedFloor, find_floor
 from ..simulation.overload import lacking_hours, workload_hours
 from .options import FLOW, PlanOptions
 
-# Of the hours that a station can work at most. Its queue grows as 1 / (1 - share), which the model does not know.
-_FULLEST_PLANNED = 0.95
+
+class LoadLimit(NamedTuple):
+    """A queue grows without bound as a station fills, which the model does not know. The looser of the two holds."""
+
+    share: float  # of the hours that a station can work at most
+    share_of_room: float  # that setups may take of the hours which the largest lots leave
+
+
+LOAD_LIMITS = (LoadLimit(0.95, 1 / 2), LoadLimit(0.9, 1 / 4), LoadLimit(0.85, 1 / 8))
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,21 +36,26 @@ class Start:
 
 def workable_start(shop: Shop, options: PlanOptions) -> Start:
     arrays, floor = shop.arrays, find_floor(options.floor, shop.arrays)
-    free, most = options.solve(shop, FLOW), floor.most_hours(arrays)
-    if (workload_hours(arrays, _lots(free)) <= _FULLEST_PLANNED * most).all():
-        return Start(free, shop, floor, {})
-    if not (beyond_mending := lacking_hours(arrays, arrays.max_lot, floor)):
-        # Where even the largest lots leave little room, half of that will have to do.
-        caps = np.maximum(_FULLEST_PLANNED * most, (workload_hours(arrays, arrays.max_lot) + most) / 2)
-        limited = replace(shop, arrays=replace(arrays, max_workload_hours=caps))
-        try:
-            solved = options.solve(limited, FLOW)
-            if not lacking_hours(arrays, _lots(solved), floor):
-                return Start(solved, limited, floor, {})
-        except InputError:
-            pass  # the user's caps, or the limit on changes, rule larger lots out
-    lacking = beyond_mending or lacking_hours(arrays, _lots(free), floor)
-    return Start(free, shop, PacedFloor if lacking else floor, lacking)
+    free = Start(options.solve(shop, FLOW), shop, floor, {})
+    if beyond_mending := lacking_hours(arrays, arrays.max_lot, floor):
+        return replace(free, floor=PacedFloor, lacking_hours=beyond_mending)
+    start = with_lighter_load(free, LOAD_LIMITS[0], options) or free
+    lacking = lacking_hours(arrays, _lots(start.solved), floor)
+    return replace(free, floor=PacedFloor, lacking_hours=lacking) if lacking else start
+
+
+def with_lighter_load(start: Start, limit: LoadLimit, options: PlanOptions) -> Start | None:
+    """Solved again with larger lots at stations that are too full. None if none is, or if the limits forbid it."""
+    arrays, most = start.limited.arrays, start.floor.most_hours(start.limited.arrays)
+    least = workload_hours(arrays, arrays.max_lot)
+    caps = np.maximum(limit.share * most, least + limit.share_of_room * (most - least))
+    if (workload_hours(arrays, _lots(start.solved)) <= caps).all():
+        return None
+    limited = replace(start.limited, arrays=replace(arrays, max_workload_hours=caps))
+    try:
+        return replace(start, solved=options.solve(limited, FLOW), limited=limited)
+    except InputError:
+        return None
 
 
 def _lots(plan: Plan) -> Floats:

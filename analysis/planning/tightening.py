@@ -1,4 +1,4 @@
-"""The second stage: caps must hold in simulation, so the solver gets tighter ones until they do."""
+"""The second stage: the solver gets tighter limits, for as long as the simulation asks for them."""
 
 from __future__ import annotations
 
@@ -13,10 +13,25 @@ from ...runtime.errors import InputError, SolverError
 from .as_keyed import state_of, with_keyed_days
 from .bench import Bench, Tried
 from .options import FLOW, PlanOptions
-from .start import Start
+from .start import LOAD_LIMITS, Start, with_lighter_load
 
+_LOADS, _CAPS = "trying lighter loads", "trying the caps"
 _MOST_SOLVES = 5
 _BEYOND = 0.99  # simulated use follows the model's only roughly, so each step goes a little further
+
+
+def _tried(start: Start, bench: Bench, stage: str) -> Tried:
+    return bench.tried(with_keyed_days(bench.assembly, state_of(bench.assembly, start.solved)), None, stage, brief=True)
+
+
+def with_shorter_queues(start: Start, bench: Bench, options: PlanOptions) -> Start:
+    """Takes load off the fullest stations while that costs less."""
+    for limit in LOAD_LIMITS[1:]:
+        lighter = None if options.deadline.passed else with_lighter_load(start, limit, options)
+        if not lighter or _tried(lighter, bench, _LOADS).cost >= _tried(start, bench, _LOADS).cost:
+            break
+        start = lighter
+    return start
 
 
 def within_caps(start: Start, bench: Bench, options: PlanOptions) -> Start:
@@ -25,12 +40,9 @@ def within_caps(start: Start, bench: Bench, options: PlanOptions) -> Start:
     if not assembly.caps:
         return start
 
-    def tried(each: Start) -> Tried:
-        return bench.tried(with_keyed_days(assembly, state_of(assembly, each.solved)), None, "trying the caps")
-
     limits, nearest, step = assembly.caps.limits, start, 1.0
     for _ in range(_MOST_SOLVES):
-        last = tried(start)
+        last = _tried(start, bench, _CAPS)
         if bench.holds_caps(last) or options.deadline.passed:
             break
         excess, modelled = np.maximum(bench.excess(last), 1), assembly.caps.usage(last.state)
@@ -40,7 +52,7 @@ def within_caps(start: Start, bench: Bench, options: PlanOptions) -> Start:
             start, limits = replace(start, solved=options.solve(limited, FLOW), limited=limited), tighter
         except (InputError, SolverError):
             step /= 2  # no plan is that far inside the caps
-        nearest = min(nearest, start, key=lambda each: bench.excess(tried(each)).max())
+        nearest = min(nearest, start, key=lambda each: bench.excess(_tried(each, bench, _CAPS)).max())
     return nearest
 
 

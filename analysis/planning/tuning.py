@@ -38,9 +38,10 @@ class Tuning:
 
 def scaled(bench: Bench, solved: State, factor: float, options: PlanOptions) -> State:
     """Under a limit on changes, a lead time that the solver left alone stays."""
-    days, kept = solved.planned_lead_time_days, bench.assembly.shop.baseline()[1]
-    stays = (days == kept) & (options.max_changes is not None)
-    return with_keyed_days(bench.assembly, solved, np.where(stays, days, days * factor), np.where(stays, days, np.nan))
+    assembly, days = bench.assembly, solved.planned_lead_time_days
+    stays = (days == assembly.shop.baseline()[1]) & (options.max_changes is not None)
+    moved = assembly.split(assembly.nearest_allowed(np.append(solved.lots, days * factor)))[1]
+    return with_keyed_days(assembly, solved, np.where(stays, days, moved))
 
 
 def tune(bench: Bench, solved: State, options: PlanOptions, levels_in_use: Floats) -> Tuning:

@@ -7,11 +7,13 @@ import numpy as np
 from ...data.findings import count, listing
 from ...data.shop import ShopArrays
 from ...data.vectors import Floats
-from ...model.equations import visit_workload_mean
+from ...model.equations import lot_hours, visit_workload_mean
+from .demand import DRIFT_DAYS
 from .floors import Floor
 
 # Closer to its limit than this, a queue takes longer to settle than any run lasts.
 FULLEST = 0.99
+_MOST_DAYS_TO_SETTLE = 2_500  # ten years
 
 
 def workload_hours(shop: ShopArrays, lots: Floats) -> Floats:
@@ -25,6 +27,16 @@ def lacking_hours(shop: ShopArrays, lots: Floats, floor: type[Floor], demand_fac
     load, most = demand_factor * workload_hours(shop, lots), floor.most_hours(shop)
     worst_first = (at for at in np.argsort(most - load, kind="stable") if load[at] > FULLEST * most[at])
     return {shop.stations[at]: float(max(load[at] - most[at], 0)) for at in worst_first}
+
+
+def days_to_settle(shop: ShopArrays, lots: Floats, floor: type[Floor]) -> float:
+    """How long the fullest station's queue remembers its start: its load's variance over its spare hours squared."""
+    lot, mean = lots[shop.visit_part], shop.demand_mean[shop.visit_part]
+    per_unit = lot_hours(shop.run_hours, shop.setup_hours, lot) / lot
+    variance = shop.demand_std[shop.visit_part] ** 2 + DRIFT_DAYS * (shop.demand_drift[shop.visit_part] * mean) ** 2
+    spare = floor.most_hours(shop) - workload_hours(shop, lots)
+    days = shop.sum_by_station(per_unit**2 * variance)[spare > 0] / spare[spare > 0] ** 2
+    return float(min(days.max(initial=0), _MOST_DAYS_TO_SETTLE))
 
 
 def lacking_words(lacking: dict[str, float]) -> str:

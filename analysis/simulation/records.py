@@ -46,4 +46,4 @@ def records_of(kind: np.dtype, size: int, **columns: np.ndarray | float) -> Reco
 
 def joined(kind: np.dtype, *tables: Records) -> Records:
     """As bytes, which NumPy copies many times faster than records."""
-    return np.concatenate([np.zeros(0, np.uint8), *(table.view(np.uint8) for table in tables)]).view(kind)
+    return tables[0] if len(tables) == 1 else np.concatenate([table.view(np.uint8) for table in tables]).view(kind)

@@ -14,6 +14,7 @@ from ...model.equations import lot_hours
 from .demand import DemandSource, GammaDemand
 from .floors import Floor, PacedFloor
 from .network import Network
+from .overload import days_to_settle
 
 _LEAD_TIMES_TO_FORGET = 10  # a queue forgets its start about as fast as e^(-days / τ)
 _ROUTES_TO_FILL = 2  # a late lot takes up to about twice its planned time
@@ -87,12 +88,17 @@ def planned_days(shop: ShopArrays, trial: Trial) -> Floats:
 def warmup_for(network: Network, trials: Iterable[Trial]) -> int:
     """Long enough for the raw pipeline to fill, and for queues to forget that they started empty."""
     pipeline = network.raw_lead_days.max(initial=0) + network.shop.raw_review_days
-    longest = max(planned_days(network.shop, trial).max(initial=0) for trial in trials)
-    return math.ceil(max(pipeline, _LEAD_TIMES_TO_FORGET * longest, _LEAST_WARMUP_DAYS))
+    queues = max(
+        _LEAD_TIMES_TO_FORGET * planned_days(network.shop, trial).max(initial=0)
+        + days_to_settle(network.shop, trial.lots, trial.floor)
+        for trial in trials
+    )
+    return math.ceil(max(pipeline, queues, _LEAST_WARMUP_DAYS))
 
 
 def floor_warmup(network: Network, trial: Trial) -> int:
     """The end of the warm-up that the floor needs: time to fill every route, and then for its queues to settle."""
     longest = planned_days(network.shop, trial).max(initial=0) * network.depth
     slowest = trial.planned_lead_time_days[network.shop.visited].max(initial=0)
-    return math.ceil(max(_ROUTES_TO_FILL * longest + _LEAD_TIMES_TO_FORGET * slowest, _LEAST_WARMUP_DAYS))
+    settling = _LEAD_TIMES_TO_FORGET * slowest + days_to_settle(network.shop, trial.lots, trial.floor)
+    return math.ceil(max(_ROUTES_TO_FILL * longest + settling, _LEAST_WARMUP_DAYS))

@@ -35,6 +35,6 @@ def cached(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Never called from Python, so the wrappers for that need not be compiled."""
+    """Inlined, as passing arrays costs more than most helpers' work. So it needs no wrappers for Python either."""
     options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # missing from Numba's stubs
-    return cast(Function, njit(error_model="numpy", **options)(function))
+    return cast(Function, njit(error_model="numpy", forceinline=True, **options)(function))

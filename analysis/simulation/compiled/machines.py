@@ -64,17 +64,27 @@ def _overtime_of_a_machine(station: Record) -> float:
 
 
 @helper
-def _join(station: Record, visit: Record, lots: Records, number: int, now: float) -> None:
-    lot = lots[number]
-    lot.came, lot.behind, lot.at_station = now, NONE, True
+def _line_up(queue: Record, lots: Records, number: int) -> None:
+    lots[number].behind = NONE
+    if queue.first == NONE:
+        queue.first = number
+    else:
+        lots[queue.last].behind = number
+    queue.last = number
+
+
+@helper
+def _join(
+    stations: Records, visits: Records, lots: Records, number: int, now: float, calendar: Records, counts: Record
+) -> None:
+    lot, visit = lots[number], visits[lots[number].visit]
+    station = stations[visit.station]
+    lot.came, lot.at_station = now, True
     lot.left = visit.run_hours * lot.quantity + visit.setup_hours
     station.arrived += lot.left
     station.backlog += lot.left
-    if station.first == NONE:
-        station.first = number
-    else:
-        lots[station.last].behind = number
-    station.last = number
+    _line_up(station, lots, number)
+    _load_machines(station, lots, now, calendar, counts)
 
 
 @helper
@@ -93,6 +103,7 @@ def _leave(station: Record, visit: Record, lot: Record, now: float) -> float:
 
 @cached
 def run_machines(
+    mornings: Records,
     first_day: int,
     starting: Records,
     visits: Records,
@@ -105,19 +116,30 @@ def run_machines(
     produced_hours: Floats,
     finished: Records,
 ) -> None:
-    """Runs a day for each row of the hours, and fills the last three arguments. A bell ends a shift, or the day."""
+    """Runs a day for each row of the hours, and fills the last three arguments. A bell ends a shift, or the day.
+
+    Most lots join a station in the morning. They wait in a ring of `mornings`, which is faster than the calendar.
+    """
     counts, following = counters[0], 0
     for row in range(len(arrived_hours)):
         day = first_day + row
         for at in range(len(stations)):
             station = stations[at]
             _open_window(station, station.machines, station.shift_hours, lots, float(day), calendar, counts)
+        morning = mornings[day % len(mornings)]
+        while morning.first != NONE:
+            number = morning.first
+            morning.first = lots[number].behind
+            _join(stations, visits, lots, number, float(day), calendar, counts)
         while following < len(starting) and starting[following].started <= day:
             number = admit(lots, counts, starting, following)
             following += 1
             lot = lots[number]
             lot.due = day + visits[lot.visit].days_before
-            schedule(calendar, counts, lot.due, number, lot.serial)
+            if lot.due > day:
+                schedule(calendar, counts, lot.due, number, lot.serial)
+            else:
+                _join(stations, visits, lots, number, float(day), calendar, counts)
 
         for step in range(len(bells)):
             bell = bells[step]
@@ -130,13 +152,14 @@ def run_machines(
                     station = stations[visit.station]
                     arrives = _leave(station, visit, lot, now)
                     _load_machines(station, lots, now, calendar, counts)
+                    if lot.visit != NONE and arrives == int(arrives) and day < arrives < day + len(mornings):
+                        _line_up(mornings[int(arrives) % len(mornings)], lots, number)
+                        continue
                     if arrives > now:
                         schedule(calendar, counts, arrives, number, lot.serial)
                         continue
                 if lot.visit != NONE:
-                    visit = visits[lot.visit]
-                    _join(stations[visit.station], visit, lots, number, now)
-                    _load_machines(stations[visit.station], lots, now, calendar, counts)
+                    _join(stations, visits, lots, number, now, calendar, counts)
                 else:
                     deliver(lots, counts, number, day, now, finished)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -24,6 +25,7 @@ _STATION = record_type(
     busy=int,
     unfinished=int,  # the first of the lots that will still be on a machine then
 )
+_MORNING, _MORNINGS_AHEAD = record_type(first=int, last=int), 256
 
 
 class MachinesFloor(RoutedFloor):
@@ -47,16 +49,16 @@ class MachinesFloor(RoutedFloor):
         time = np.append(np.minimum(shift_hours / HOURS_IN_A_DAY, 1), np.ones(count))
         bells = bells_of(np.tile(np.arange(count), 2), time, time, np.arange(2 * count) >= count)
         super().__init__(shop, random, stations, bells)
+        self._mornings = records_of(_MORNING, _MORNINGS_AHEAD, first=NONE)
 
     @classmethod
     def most_hours(cls, shop: ShopArrays) -> Floats:
         return shop.capacity_hours + shop.max_daily_overtime_hours * (shop.capacity_hours > 0)
 
-    @staticmethod
-    def loop() -> Callable[..., None]:
+    def loop(self) -> Callable[..., None]:
         from ..compiled.machines import run_machines
 
-        return run_machines
+        return partial(run_machines, self._mornings)
 
 
 class EarlyMachinesFloor(MachinesFloor):

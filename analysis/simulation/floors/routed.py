@@ -44,9 +44,8 @@ class RoutedFloor(Floor):
         self._counters = records_of(_COUNTERS, 1, free=NONE)
         self._in_process = 0
 
-    @staticmethod
     @abstractmethod
-    def loop() -> Callable[..., None]:
+    def loop(self) -> Callable[..., None]:
         """Imported only when it is run."""
 
     def follow(self, lots: Floats, planned_lead_time_days: Floats) -> None:
