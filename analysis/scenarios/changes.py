@@ -17,7 +17,7 @@ from ...data.assembly.assemble import shop_from_frames
 from ...data.column import Kind, TableSchema
 from ...data.findings import Findings
 from ...data.names import UNKNOWN, Names
-from ...data.schema import SCENARIOS, SETTINGS
+from ...data.schema import BOM, SCENARIOS, SETTINGS
 from ...data.shop import Shop
 from ...data.tables.cells import check_range
 from ...data.tables.headers import Header, match_header, squash
@@ -31,12 +31,14 @@ from .empty_cells import cells, inherited, rivals
 Source = str | os.PathLike[str] | pd.DataFrame
 _CHANGEABLE = ("parts", "stations", "routings", "settings", "overtime_tiers")
 _TABLES = {squash(each.name): each for each in schema.SHOP_TABLES if each.name in _CHANGEABLE}
+# A shop's bill has its scrap and base quantity multiplied into the quantity.
+_TABLES["bom"] = replace(BOM, columns=tuple(BOM.by_name[name] for name in ("component", "quantity")))
 
 
 @dataclass(frozen=True)
 class Change:
     table: str
-    key: str | None  # "part" or "station"; None for every row
+    key: str | None  # "part", "station" or "component"; None for every row
     name: str
     column: str
     amount: float
@@ -78,6 +80,7 @@ def read_scenarios(source: Source, shop: Shop, encoding: str | None = None) -> t
     if not len(table):
         findings.error(Problem("lists no scenarios", table.label))
     names = {"part": Names("part", shop.part_names), "station": Names("station", shop.station_names)}
+    names["component"] = names["part"]
     rows: dict[str, list[Change | Problem]] = {}
     faulty = {problem.row for problem in findings.errors}
     for at, title in enumerate(table.names["scenario"]):
@@ -156,7 +159,7 @@ def _rows_named(name: str, target: TableSchema, shop: Shop, names: dict[str, Nam
     if len(found) > 1:
         raise BadCell(f"'{name}' is both a part and a station; rename one")
     key, at = found[0]
-    return key, (shop.part_names if key == "part" else shop.station_names)[at]
+    return key, (shop.station_names if key == "station" else shop.part_names)[at]
 
 
 def changed_shop(shop: Shop, scenario: Scenario) -> Shop:
@@ -173,7 +176,7 @@ def changed_shop(shop: Shop, scenario: Scenario) -> Shop:
                 continue
             if not change.scales:
                 tables["parts"].loc[estimated, "demand_drift"] = np.nan  # the setting beats an estimate
-        _apply(tables, change)
+        _apply(tables, change, shop.calendar.days_per_week)
     tables["settings"] = tables["settings"].iloc[0].dropna().to_dict()
     try:
         return shop_from_frames(**tables)
@@ -200,8 +203,8 @@ def _share_out_capacity(stations: pd.DataFrame, rows: Flags) -> None:
     stations["hours_per_machine"] = cells(stations, "hours_per_machine").mask(rows & each.notna(), each)
 
 
-def _apply(tables: dict[str, pd.DataFrame], change: Change) -> None:
-    table = tables.get(change.table, pd.DataFrame(columns=["station"]))
+def _apply(tables: dict[str, pd.DataFrame], change: Change, days_per_week: int) -> None:
+    table = tables.get(change.table, pd.DataFrame(columns=["station", "component"]))
     rows = (table[change.key] == change.name).to_numpy() if change.key else np.full(len(table), True)
     if change.table == "routings" and change.column in ("run_hours", "setup_hours"):
         rows = rows & table["station"].notna().to_numpy()  # an outside operation has no hours
@@ -210,7 +213,7 @@ def _apply(tables: dict[str, pd.DataFrame], change: Change) -> None:
     if change.column in ("machines", "hours_per_machine"):
         _share_out_capacity(table, rows)
     given = cells(table, change.column)
-    values = given.fillna(inherited(tables, change.table, change.column)) * change.amount
+    values = given.fillna(inherited(tables, change.table, change.column, days_per_week)) * change.amount
     table[change.column] = given.mask(rows, values if change.scales else change.amount)
     changed = table[change.column][rows].dropna()
     try:

@@ -66,7 +66,7 @@ def assemble(tables: Tables, findings: Findings, orders: Orders | None = None) -
     structure = bill.structure_of(joined, findings)
     bill.leave_out_bought(joined, structure, findings)
     demand = daily_demand(joined, orders, findings, structure.is_component)
-    if "routings" in tables and "part" not in routings.refused and "bom" not in findings.unreadable:
+    if "routings" in tables and "part" not in routings.refused:
         alone = np.where(structure.kind == UNUSED, demand.mean, 0.0)
         routes.check_routed(parts, joined.part_names, alone, joined.visit_part, routings.label, findings)
     check_one_route(joined, findings)
@@ -74,7 +74,7 @@ def assemble(tables: Tables, findings: Findings, orders: Orders | None = None) -
     own = _part_values(parts, settings, demand, structure, findings)
     by_part, exploded = dict(own), None
     if len(structure.lines.row):
-        findings.raise_errors()  # a loop would have no end
+        findings.raise_errors()  # faulty cells are NaN, which would spread
         exploded = bill.explode(joined, structure, yields, own, findings)
         by_part |= exploded.by_item
     in_demand = by_part["demand_mean"] > 0

@@ -91,7 +91,7 @@ def _checked_levels(table: Table, lines: BillLines, names: list[str], findings: 
     else:
         return level
     findings.error(table.problem(int(way.row.max()), "component", message))
-    return np.isin(np.arange(len(names)), lines.component).astype(np.intp)
+    return level
 
 
 def _way_down(lines: BillLines, item: int) -> BillLines:
@@ -102,6 +102,8 @@ def _way_down(lines: BillLines, item: int) -> BillLines:
         climbed[item] = line_into[item]
         item = int(lines.parent[climbed[item]])
     way = list(climbed.values())[list(climbed).index(item) if item in climbed else 0 :][::-1]
+    if item in climbed:
+        way = np.roll(way, -int(lines.row[way].argmin()))
     return BillLines(lines.parent[way], lines.component[way], lines.quantity[way], lines.row[way])
 
 

@@ -110,10 +110,10 @@ def _parents(table: Table, component: Ints, names: Names, findings: Findings) ->
         return None
     up = np.array(above or flat)
     is_under = up != NO_ROW
-    repeats_top = (named == named[up]) | ~has_parent[up]
-    if above is None or not ((named == component[up]) | repeats_top | ~has_parent)[is_under].all():
+    names_next, names_top = named == component[up], named == np.where(has_parent, named, component)[up]
+    if above is None or not any(fits[is_under & has_parent].all() for fits in (names_next, names_top)):
         above, is_under = flat, np.full(len(table), False)
-    elif (overruled := is_under & has_parent & (named != component[up])).any():
+    elif (overruled := is_under & has_parent & ~names_next).any():
         message = f"is read as the top product, and each row's parent from '{table.titles['level']}'"
         findings.warn(table.problem(int(overruled.argmax()), "parent", message))
     is_top_level = np.array([level.strip(" .") == "0" for level in table.names.get("level", [""] * len(table))])

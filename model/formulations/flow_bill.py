@@ -24,12 +24,13 @@ _USUAL_VISIT_DAYS = 1.25
 _USUAL_DAYS_BETWEEN_LOTS = 10.0
 
 
-def burst_variance(lot: Vector, exposed_units: Floats, undershoot_share: Floats) -> Vector:
+def burst_variance(lot: Vector, exposed_units: Floats, weight: Floats, undershoot_share: Floats) -> Vector:
     """What whole lots add to the variance of a parent's use, over a time in which it needs `exposed_units`.
 
-    It is q²/6 for frequent lots and Poisson for rare ones. A burst that sets off a reorder adds its undershoot's q²/12.
+    Among many parents it is q²/6 for frequent lots, and Poisson for rare ones. A sole parent, of weight 1, has q²/12,
+    as for a part's own raw stock: the target then falls on whole lots.
     """
-    return lot**2 / (6 + lot / (exposed_units + undershoot_share * lot / 6))
+    return lot**2 / (6 * (1 + weight) + (1 - weight) * lot / (exposed_units + undershoot_share * lot / 6))
 
 
 def mean_undershoot(lot: Vector, exposed_units: Floats) -> Vector:
@@ -43,12 +44,13 @@ class _Charge(NamedTuple):
     scale: Floats
     offset: Floats
     exposed_units: Floats
+    weight: Floats
     undershoot_share: Floats
     per_undershoot: Floats
 
     def at(self, part: ShopArrays, lot: Vector) -> Vector:
-        scale, offset, exposed, share, per_undershoot = (at_rows(part, each) for each in self)
-        margin = (offset + burst_variance(lot, exposed, share)) ** 0.5 - offset**0.5
+        scale, offset, exposed, weight, share, per_undershoot = (at_rows(part, each) for each in self)
+        margin = (offset + burst_variance(lot, exposed, weight, share)) ** 0.5 - offset**0.5
         return scale * margin + per_undershoot * mean_undershoot(lot, exposed)
 
 
@@ -91,11 +93,11 @@ class Bursts:
         def mean(values: Floats) -> Floats:
             return np.divide(by_parent(scale * values), total, out=np.ones(parts), where=total > 0)
 
-        exposed, share = mean(self._exposed_units), mean(self._undershoot_share)
-        usual = burst_variance(_USUAL_DAYS_BETWEEN_LOTS * self.shop.demand_mean, exposed, share)
+        exposed, weight, share = mean(self._exposed_units), mean(self._weight), mean(self._undershoot_share)
+        usual = burst_variance(_USUAL_DAYS_BETWEEN_LOTS * self.shop.demand_mean, exposed, weight, share)
         common_offset = np.maximum(mean((offset + usual[uses.taker]) ** -0.5) ** -2 - usual, 0.0)
         per_undershoot = by_parent(price[uses.stock] * uses.quantity * self._undershoot_share)
-        return _Charge(total, common_offset, exposed, share, per_undershoot)
+        return _Charge(total, common_offset, exposed, weight, share, per_undershoot)
 
     def costs(self, part: ShopArrays, lot: Vector) -> Named:
         bought, made = (each.at(part, lot) for each in self.costs_by_kind)
@@ -112,7 +114,7 @@ class Bursts:
     def component_stock(self, lots: Floats) -> ComponentStock:
         """With all lots known, each stock's bursts are simply added."""
         uses, stocks, lot = self.uses, len(self.z), lots[self.uses.taker]
-        variance = uses.quantity**2 * burst_variance(lot, self._exposed_units, self._undershoot_share)
+        variance = uses.quantity**2 * burst_variance(lot, self._exposed_units, self._weight, self._undershoot_share)
         undershoot = uses.quantity * self._undershoot_share * mean_undershoot(lot, self._exposed_units)
         margin = np.sqrt(self.margin**2 + self.z**2 * NUMBERS.sum_by(variance, uses.stock, stocks))
         more = margin - self.margin + NUMBERS.sum_by(undershoot, uses.stock, stocks)
