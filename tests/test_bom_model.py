@@ -51,7 +51,7 @@ def test_the_table_pyomo_and_single_changes_agree_with_the_total(formulation, se
 
 
 def parents_of_one(parents, is_made, lot, std=5):
-    """Each parent sells 10 a day, and takes two of the component. A unit of that costs 1 to hold, and nothing else does."""
+    """Each parent sells 10 a day, and takes two of the component. Only that costs anything to hold: 1 a unit."""
     names, free = [f"p{at}" for at in range(parents)], {"raw_holding_cost": 0, "finished_holding_cost": 0}
     parts = [{"part": name, "demand_mean": 10, "demand_std": std, **free} for name in names]
     parts.append({"part": "c", "raw_holding_cost": 0, "finished_holding_cost": 1})
@@ -89,7 +89,7 @@ def test_a_components_reorder_point_against_sampled_releases(parents, lots):
         triggers = np.arange(0, taken[-10], 150 * parents)
         # A lot arrives after 4.5 days, and so after the fourth demand from its release.
         sampled.append(np.quantile(taken[np.searchsorted(taken, triggers) + 4] - triggers, 0.95))
-    assert np.mean(modelled) == pytest.approx(np.mean(sampled), rel=0.2)
+    assert np.mean(modelled) == pytest.approx(np.mean(sampled), rel=0.15)
 
 
 @pytest.mark.parametrize("parents", [1, 4])
