@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..model.evaluation import Evaluation
+from .backtest_topic import backtest_topic
 from .bill_topic import bill_topic
 from .changes_topic import changes_topic
 from .demand_topic import demand_topic
@@ -17,6 +18,7 @@ _TOPICS: tuple[Callable[[Evaluation], Topic], ...] = (
     service_topic,
     machines_topic,
     demand_topic,
+    backtest_topic,
     bill_topic,
 )
 

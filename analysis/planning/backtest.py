@@ -1,24 +1,28 @@
-"""Plans on the earlier part of the history alone, and replays the rest against that plan."""
+"""Plans as a planner would have: month by month, from the orders known then, with the stock carried on."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
-
 from ...data.history.split import SplitHistory, split_history
+from ...data.outlook import rows
+from ...data.outlook.coming import Outlook, coming_demand
 from ...data.shop import Shop
-from ...model.evaluation import records
 from ...runtime.errors import InputError, SolverError
 from ..simulation.demand import Replay
-from ..simulation.outcome import SERVICE
+from ..simulation.goals import Goals
+from ..simulation.network import Network
+from ..simulation.targets import AtService
+from ..simulation.trial import Trial
+from .backtest_figures import Replayed, backtest_figures
 from .cautions import shortfalls
-from .choice import choose
-from .figures import cost_in, service_in
-from .options import PlanOptions
+from .choice import Choice, choose
+from .monthly_targets import month_by_month
+from .options import BASELINE, PlanOptions
 from .result import Section
+from .worthwhile import least_worth
 
 # Replays differ only in the starting stocks, so a few are enough.
 _MOST_REPLICATIONS = 5
@@ -32,6 +36,10 @@ class Backtest(NamedTuple):
 
 def backtest(shop: Shop, options: PlanOptions) -> Backtest:
     """The plan stands even if its backtest cannot be run."""
+
+    def progress(stage: str, done: int, total: int) -> None:
+        options.progress(f"backtest, {stage}", done, total)
+
     if shop.history is None:
         return Backtest(None, [])
     if (split := split_history(shop)) is None:
@@ -40,53 +48,54 @@ def backtest(shop: Shop, options: PlanOptions) -> Backtest:
     if options.deadline.passed:
         return Backtest(None, ["The time limit left no time for the backtest."])
     try:
-        test = _replayed(shop, split, options)
+        outlooks = monthly_outlooks(split)
+        choice = choose(outlooks[0].shop, replace(options, progress=progress))
+        test = backtest_figures(split, outlooks, choice.contest.winner, replayed(split, outlooks, choice))
     except (InputError, SolverError) as error:
         reason = str(error).splitlines()[0].split(". ")[0]
         return Backtest(None, [f"There is no backtest, because planning on the earlier orders alone failed: {reason}."])
-    if not (missed := shortfalls(test, _POINTS)):
-        return Backtest(test, [])
-    warning = (
-        f"The backtest falls short. For a plan made from the orders before {test['cut_date']}, on those from then on, "
-        f"{' and '.join(missed)}. Demand then ran at {test['demand_ratio']:.0%} of its earlier mean. Expect less than "
-        "the simulated service; plan again more often, or raise demand_drift or the service target."
-    )
-    return Backtest(test, [warning])
+    return Backtest(test, _falling_short(test, shop.arrays.raw_service_is_given))
 
 
-def _replayed(shop: Shop, split: SplitHistory, options: PlanOptions) -> Section:
-    def progress(stage: str, done: int, total: int) -> None:
-        options.progress(f"backtest, {stage}", done, total)
+def monthly_outlooks(split: SplitHistory) -> list[Outlook]:
+    """One for each origin, all with the same parts. A month in which returns leave a part no demand keeps the last."""
+    outlooks = [coming_demand(split.earlier)]
+    made_to_order = rows.column(outlooks[0].shop, "made_to_order") == 1
+    for origin in split.origins[1:]:
+        known = split.known_at(origin, made_to_order)
+        outlooks.append(coming_demand(known) if _sold(known) == _sold(split.earlier) else outlooks[-1])
+    return outlooks
 
-    earlier, later = split.earlier, split.later_demand
-    choice = choose(earlier, replace(options, progress=progress))
-    fresh, runner, *_ = choice.fresh
-    before = earlier.history.daily_demand() if earlier.history else later[:0]
+
+def _sold(shop: Shop) -> tuple[str, ...]:
+    return Network(shop.arrays).sold.names
+
+
+def replayed(split: SplitHistory, outlooks: Sequence[Outlook], choice: Choice) -> Replayed:
+    """The held-out orders against the first month's plan and baseline, with their stock targets set again monthly."""
+    days, months = [origin.day for origin in split.origins[1:]], [each.shop.arrays for each in outlooks[1:]]
+
+    def rolling(first: AtService, worth: float | None) -> Trial:
+        return replace(first.trial, later=tuple(zip(days, month_by_month(first, months, worth), strict=True)))
+
+    (fresh, runner, *_), later = choice.fresh, split.later_demand
+    before = split.earlier.history.daily_demand() if split.earlier.history else later[:0]
     replications = min(fresh.replications, _MOST_REPLICATIONS)
-    replay = replace(fresh, demand=Replay(later, before), days=len(later), replications=replications)
-    planned, baseline = runner.run(replay, [choice.planned.trial, choice.baseline], "replaying")
-    trial, replayed, goals = planned.trial, ~np.isnan(later).all(axis=0), choice.planned.goals
-    parts = pd.DataFrame(
-        {
-            "part": list(earlier.arrays.parts),
-            "lot_size": trial.lots,
-            "reorder_point": trial.reorder_points,
-            "raw_order_up_to": np.asarray(trial.raw_order_up_to)[: len(trial.lots)],
-            **{name: planned.parts[name].mean for name in SERVICE},
-        }
-    )
-    expected = fresh.network.sold.demand_mean[replayed].sum()
-    known = set(earlier.arrays.parts)
-    return {
-        "first_date": split.first_date.isoformat(),
-        "cut_date": split.cut_date.isoformat(),
-        "last_date": split.last_date.isoformat(),
-        "days": len(later),
-        "chosen": choice.contest.winner,
-        **service_in(goals, planned),
-        "demand_ratio": float(later[:, replayed].sum(axis=1).mean() / expected),
-        "cost": dict(cost_in(planned)),
-        "baseline": {"cost": dict(cost_in(baseline)), **service_in(goals, baseline)},
-        "new_parts": [name for name in shop.arrays.parts if name not in known],
-        "parts": records(parts),
-    }
+    replay = replace(fresh, demand=Replay(later, before), days=len(later), replications=replications, periods=(*days,))
+    worth = least_worth(choice.bench.assembly, choice.state)
+    baseline = choice.planned if choice.contest.winner == BASELINE else choice.contest.tried[BASELINE].found
+    trials = [rolling(choice.planned, worth), rolling(choice.planned, None), rolling(baseline, worth)]
+    asked = Goals.of(Network(outlooks[0].as_asked), choice.planned.goals.raw_risk)
+    return Replayed(asked, *runner.run(replay, trials, "replaying"))
+
+
+def _falling_short(test: Section, raw_service_is_given: bool) -> list[str]:
+    """A raw service that nobody asked for is only a means."""
+    service = test if raw_service_is_given else test | {"raw_target": None}
+    if not (missed := shortfalls(service, _POINTS)):
+        return []
+    return [
+        f"The backtest falls short. With a plan made each month from {test['cut_date']} on, {' and '.join(missed)}. "
+        f"Demand then ran at {test['demand_ratio']:.0%} of its earlier mean. Expect less than the simulated service; "
+        "give a forecast for what you see coming, or raise the service target."
+    ]

@@ -1,0 +1,122 @@
+"""What the backtest reports. docs/history.md describes each key."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...data.history.split import SplitHistory
+from ...data.outlook.coming import Outlook
+from ...data.vectors import Floats
+from ...model.evaluation import plain, records
+from ..simulation.goals import Goals, allowed_risk
+from ..simulation.network import Network
+from ..simulation.outcome import SERVICE, Outcome
+from ..simulation.trial import Trial
+from .figures import cost_in, finished_service, service_in, totals_in
+from .result import Section
+
+_MOST_NAMED = 10
+_STOCK = ("raw_units", "work_in_process_units", "finished_units", "stock_value")
+
+
+class Replayed(NamedTuple):
+    asked: Goals  # the planner's own targets, before calibration
+    planned: Outcome
+    keyed_in_full: Outcome  # the same plan, had every stock target been keyed again each month
+    baseline: Outcome
+
+
+def backtest_figures(split: SplitHistory, outlooks: Sequence[Outlook], chosen: str, replayed: Replayed) -> Section:
+    asked, planned, earlier = replayed.asked, replayed.planned, split.earlier.arrays
+    network, known = asked.network, set(earlier.parts)
+    return {
+        "first_date": split.first_date.isoformat(),
+        "cut_date": split.cut_date.isoformat(),
+        "last_date": split.last_date.isoformat(),
+        "days": len(split.later_demand),
+        "chosen": chosen,
+        **_measured(asked, planned),
+        "demand_ratio": _demand_ratio(split.later_demand, Network(earlier)),
+        "changed_share": _changed_share(network, planned.trial),
+        "keyed_in_full": {
+            **_measured(asked, replayed.keyed_in_full),
+            "changed_share": _changed_share(network, replayed.keyed_in_full.trial),
+        },
+        "baseline": _measured(asked, replayed.baseline),
+        "months": _months(split, outlooks, asked, planned),
+        "worst_parts": _worst_parts(network, planned),
+        "new_parts": [name for name in split.shop.arrays.parts if name not in known],
+        "made_to_order": [earlier.parts[at] for at in np.flatnonzero(network.shop.made_to_order)],
+        "parts": _parts(network, planned),
+    }
+
+
+def _measured(asked: Goals, outcome: Outcome) -> Section:
+    totals = totals_in(asked.network, outcome)
+    return {**service_in(asked, outcome), **{name: totals[name] for name in _STOCK}, "cost": dict(cost_in(outcome))}
+
+
+def _demand_ratio(demand: Floats, expected: Network) -> float:
+    is_real = ~np.isnan(demand).all(axis=0)
+    return float(demand[:, is_real].sum(axis=1).mean() / expected.sold.demand_mean[is_real].sum())
+
+
+def _changes(trial: Trial) -> list[tuple[int, int]]:
+    """For each month after the first: the reorder points and the raw levels that differ from the month before."""
+    return [
+        (int(np.sum(old.reorder_points != new.reorder_points)), int(np.sum(old.raw_order_up_to != new.raw_order_up_to)))
+        for old, new in pairwise([trial, *(each for _, each in trial.later)])
+    ]
+
+
+def _changed_share(network: Network, trial: Trial) -> float | None:
+    targets = int((~network.shop.made_to_order).sum() + network.keeps_raw.sum())
+    return float(np.sum(_changes(trial)) / (targets * len(trial.later))) if targets and trial.later else None
+
+
+def _months(split: SplitHistory, outlooks: Sequence[Outlook], asked: Goals, planned: Outcome) -> list[Section]:
+    spans = np.split(split.later_demand, [origin.day for origin in split.origins[1:]])
+    months = zip(split.origins, spans, outlooks, planned.periods or [planned], strict=True)
+    return [
+        {
+            "first_date": origin.date.isoformat(),
+            "days": len(demand),
+            "demand_ratio": _demand_ratio(demand, Network(outlook.shop.arrays)),
+            "planned_for": float(1 - allowed_risk(Network(outlook.shop.arrays).sold).mean()),
+            **_measured(asked, outcome),
+            "changed_reorder_points": points,
+            "changed_raw_levels": levels,
+        }
+        for (origin, demand, outlook, outcome), (points, levels) in zip(
+            months, [(None, None), *_changes(planned.trial)], strict=True
+        )
+    ]
+
+
+def _worst_parts(network: Network, outcome: Outcome) -> list[Section]:
+    """The items sold that missed their targets, the widest miss first."""
+    service, is_part = outcome.sold_fill_rate.mean, network.sold_part >= 0
+    service[is_part] = finished_service(network.shop, outcome).mean[network.sold_part[is_part]]
+    target = 1 - allowed_risk(network.sold)
+    short = np.flatnonzero(service < target)
+    return [
+        {"part": network.sold.names[at], **plain({"service": service[at], "target": target[at]})}
+        for at in short[np.argsort((service - target)[short], kind="stable")[:_MOST_NAMED]]
+    ]
+
+
+def _parts(network: Network, outcome: Outcome) -> list[Section]:
+    trial = outcome.trial
+    columns = {
+        "part": list(network.shop.parts),
+        "lot_size": trial.lots,
+        "reorder_point": trial.reorder_points,
+        "raw_order_up_to": np.where(network.has_own_raw, np.asarray(trial.raw_order_up_to)[: network.parts], np.nan),
+        **{name: outcome.parts[name].mean for name in (*SERVICE, "finished_units")},
+    }
+    return records(pd.DataFrame(columns))
