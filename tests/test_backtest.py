@@ -13,7 +13,7 @@ from lotlead.reports import figures, read_result, write_result
 
 DAYS, CUT = 240, 160
 DATES = [day.date().isoformat() for day in pd.bdate_range(MONDAY, periods=DAYS)]
-QUICK = {"days": 200, "starts": 1}
+QUICK = {"days": 200, "starts": 1, "floor": "paced"}  # which needs no tuning
 CALM = gamma_days([20, 10], [6, 4], DAYS).round()
 DECISIONS = ["part", "lot_size", "reorder_point", "raw_order_up_to"]
 
@@ -35,7 +35,7 @@ def calm():
 def doubled():
     """From the cut on, when C starts too. D has one order."""
     units = np.column_stack([times(2, CUT), 5.0 * (np.arange(DAYS) >= CUT), 500.0 * (np.arange(DAYS) == 50)])
-    return plan_shop(shop_of(units), **QUICK)
+    return plan_shop(shop_of(units), **QUICK | {"floor": "machines"})
 
 
 def test_the_first_month_is_the_plan_of_the_orders_before_it(calm):

@@ -1,71 +1,18 @@
-"""`lotlead plan` looking back: the backtest, and `--since` the last plan."""
+"""`lotlead plan --since` the last plan."""
 
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import openpyxl
-import pandas as pd
 import pytest
 from helpers import CASES, edited
-from test_history import shop_with, working_days
 from test_plan import QUICK, TARGETS, warned
 
 from lotlead.analysis import plan_shop
 from lotlead.data import InputError, Policy, generate_shop, shop_from_frames, write_shop
 from lotlead.model import evaluate
 from lotlead.solvers import optimize
-
-DAYS, CUT = working_days(240), 160
-DECISIONS = ["part", "lot_size", "reorder_point", "raw_order_up_to"]
-
-
-def orders(days, mean, seed, names="AB"):
-    rng = np.random.default_rng(seed)
-    return [(part, day, 1 + int(rng.poisson(mean))) for part in names for day in days]
-
-
-EARLIER = orders(DAYS[:CUT], 5, 0)
-
-
-def backtested(later, names="AB", **settings):
-    return plan_shop(shop_with(EARLIER + later, names), **QUICK | settings)
-
-
-@pytest.fixture(scope="module")
-def calm():
-    return backtested(orders(DAYS[CUT:], 4, 1))
-
-
-def test_nothing_held_out_reaches_the_backtests_plan(calm):
-    doubled = backtested(orders(DAYS[CUT:], 11, 2, "ABC"), "ABC", since=calm.policy)
-    alone = plan_shop(shop_with(EARLIER), **QUICK)
-    for plan in calm, doubled:
-        assert plan.backtest["cut_date"] == DAYS[CUT].isoformat()
-        pd.testing.assert_frame_equal(pd.DataFrame(plan.backtest["parts"])[DECISIONS], alone.parts[DECISIONS])
-    assert doubled.policy.reorder_point["A"] > alone.policy.reorder_point["A"]
-    assert (calm.backtest["new_parts"], doubled.backtest["new_parts"]) == ([], ["C"])
-    assert doubled.backtest["demand_ratio"] == pytest.approx(2, abs=0.1)
-    assert doubled.backtest["finished"] < 0.9 < 0.97 < calm.backtest["finished"]
-    assert warned(doubled, "The backtest falls short")
-    assert not warned(calm, "backtest")
-
-
-def test_the_replay_warms_up_on_the_days_before_the_cut(calm):
-    """So a rush on the very last day cannot spoil the first weeks."""
-    rush = backtested([*orders(DAYS[CUT:], 4, 1), ("A", DAYS[-1], 500)])
-    assert calm.backtest["parts"][0]["raw_cycle_service"] == 1
-    assert rush.backtest["parts"][0]["raw_cycle_service"] >= 15 / 16  # only the last review cycle can fail
-
-
-def test_a_plan_without_a_backtest_says_why():
-    assert warned(plan_shop(shop_with(orders(DAYS[:100], 5, 0)), **QUICK), "too short for a backtest")
-    assert warned(backtested(orders(DAYS[CUT:], 4, 1), time_limit=1e-6), "no time for the backtest")
-    # The earlier orders alone take 20 hours a day of the saw's 8.
-    falling = shop_with(orders(DAYS[:CUT], 99, 0) + orders(DAYS[CUT:], 1, 1), max_total_overtime_hours=11)
-    plan = plan_shop(falling, **QUICK)
-    assert plan.backtest is None
-    assert warned(plan, "on the earlier orders alone failed: no plan was found that meets this cap.")
 
 
 @pytest.fixture(scope="module")
