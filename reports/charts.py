@@ -26,6 +26,11 @@ _WIDTH_INCHES = 5.4  # so that the text can still be read when a phone shows it 
 _WIDEST_NAME, _WIDEST_TITLE, _WIDEST_LEGEND = 30, 52, 52  # letters
 _MOST_MARKERS, _MOST_DOTS = 80, 200  # more would run together
 _WIDE_SCRIPT_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS")
+_BARS = (  # from the last series back
+    {"color": _DARK},
+    {"color": _LIGHT, "edgecolor": _GREY, "hatch": "////", "linewidth": 0.6},
+    {"color": "white", "edgecolor": _GREY, "linewidth": 0.6},
+)
 _LINES = (("o", "-", _DARK), ("s", "--", _RUST))
 
 
@@ -90,9 +95,7 @@ def bars(
         longest = 0.0
         for at, (label, values) in enumerate(series.items()):
             last, values = at == len(series) - 1, np.asarray(values, dtype=float)
-            look = (
-                {"color": _DARK} if last else {"color": _LIGHT, "edgecolor": _GREY, "hatch": "////", "linewidth": 0.6}
-            )
+            look = _BARS[len(series) - 1 - at]
             errors = np.nan_to_num(np.asarray(half_widths, dtype=float)) if last and half_widths is not None else None
             places, lengths = np.arange(len(names)) - 0.4 + (at + 0.5) * thickness, np.nan_to_num(values)
             axes.barh(places, lengths, thickness, label=label, xerr=errors, error_kw={"ecolor": "#D98324"}, **look)

@@ -33,7 +33,10 @@ def lead(result: Evaluation) -> list[str]:
     else:
         lines = [wording.headline(result), wording.yearly(result)]
         lines += [wording.proof(result), *wording.restrictions(result)] if isinstance(result, Plan) else []
-    return [*lines, *all_topics(result).lead]
+    topics = all_topics(result)
+    if topics.alarm:  # the plan's own headline then opens the second paragraph
+        lines = [topics.alarm, " ".join(lines[:2]), *lines[2:]]
+    return [*lines, *topics.lead]
 
 
 def method(result: Evaluation) -> str:
@@ -47,6 +50,8 @@ def baseline_note(result: Evaluation) -> str:
     """What the baseline is, or why there is none."""
     if not isinstance(result, Plan):
         return wording.reference_note(result.policy_kind, result.shop)
+    if isinstance(result, TriedPlan) and result.baseline.floor != result.floor and result.today:
+        return "The stations' machines cannot work the baseline's lots, so no saving is counted from it."
     if not wording.has_baseline(result):
         return wording.no_saving_note(result)
     note = wording.reference_note(result.baseline.policy_kind, result.shop)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..analysis.planning.result import TriedPlan
 from ..analysis.scenarios.comparison import Comparison
 from ..analysis.simulation.study import Simulation
 from ..data.writing import frame_csv
@@ -18,6 +19,7 @@ from ..runtime.errors import OutputError
 from ..runtime.record import RECORD, Made, copies_to_keep, record_bytes
 from ..runtime.staging import committed, replace_files, writing
 from ..solvers.plan import Plan
+from . import upload
 from .part_figures import for_erp
 from .plots import Result
 from .stored import SHOP_FILE, shop_bytes
@@ -25,7 +27,7 @@ from .stored import SHOP_FILE, shop_bytes
 _COMMON_FILES = ("result.json", "report.html", RECORD)
 # The first of each tells what a folder holds.
 _OWN_FILES = {
-    "plan": ("part_plan.csv", "station_plan.csv", "duals.csv", "plan.xlsx", SHOP_FILE),
+    "plan": ("part_plan.csv", "station_plan.csv", "duals.csv", "plan.xlsx", SHOP_FILE, *upload.FILES),
     "simulation": ("simulated_parts.csv", "simulated_stations.csv"),
     "comparison": ("comparison.csv", "comparison_lots.csv", "comparison_lead_times.csv"),
 }
@@ -59,9 +61,14 @@ def check_destination(folder: Path, kind: str, inputs: Iterable[Path] = ()) -> l
                 raise OutputError(f"{folder} holds a {other}, which a {kind} would spoil; choose another folder")
         present = [folder / name for name in names if (folder / name).exists()]
         for source in filter(Path.exists, inputs):
-            if clash := next((file for file in present if file.samefile(source)), None):
+            if clash := next((file for file in present if _is_read_from(file, source)), None):
                 raise OutputError(f"{clash} is an input of this run and would be overwritten; choose another folder")
     return names
+
+
+def _is_read_from(file: Path, source: Path) -> bool:
+    """The files to upload are named as a shop's tables are."""
+    return file.samefile(source) or (file.parent.name == upload.FOLDER and file.parent.samefile(source))
 
 
 def write_result(result: Result, folder: str | os.PathLike[str], *, title: str = "", source: str = "") -> list[Path]:
@@ -82,6 +89,7 @@ def write_result(result: Result, folder: str | os.PathLike[str], *, title: str =
     if isinstance(result, Evaluation):
         from .workbook import plan_workbook
 
+        files |= upload.upload_files(result) if isinstance(result, TriedPlan) else {}
         files["plan.xlsx"] = plan_workbook(result, made)
         files |= {SHOP_FILE: shop_bytes(result.shop)} if result.shop else {}
     with writing(folder):

@@ -39,7 +39,14 @@ def key_in_table(plan: Plan) -> pd.DataFrame:
         turns = turns.drop(columns=["saving", "cumulative_saving"])
     rows = pd.concat([_parts(plan), _stations(plan)], ignore_index=True)
     rows = rows.merge(turns.astype({"kind": object, "name": object}), "left", ["kind", "name"])
-    return rows.sort_values("order", kind="stable", ignore_index=True)
+    if isinstance(plan, TriedPlan) and plan.switch_over:
+        steps = plan.switch_over["steps"]
+        step_of = {
+            (kind[:-1], name): each["step"] for each in steps for kind in ("parts", "stations") for name in each[kind]
+        }
+        # The other rows release no work, so they can go in at once.
+        rows["step"] = [step_of.get(key, 1) for key in zip(rows["kind"], rows["name"], strict=True)]
+    return rows.sort_values([name for name in ("step", "order") if name in rows], kind="stable", ignore_index=True)
 
 
 def shows_savings(plan: Plan) -> bool:

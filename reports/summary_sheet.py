@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..analysis.planning.result import TriedPlan
-from ..data.policy_edits import COMMAND_TITLE, FORMULATION_TITLE, SUMMARY_SHEET
+from ..data.policy_edits import COMMAND_TITLE, FLOOR_TITLE, FORMULATION_TITLE, SUMMARY_SHEET
 from ..data.sheets import Sheet, SheetColumn
 from ..model.caps import cap_label
 from ..model.evaluation import Evaluation
@@ -79,7 +79,8 @@ def summary_sheet(result: Evaluation, made: Made) -> Sheet:
 def _origin(result: Evaluation) -> list[_Row]:
     """Read back with the policy, so that the workbook means the same away from its folder."""
     command = "plan" if isinstance(result, TriedPlan) else "solve" if isinstance(result, Plan) else "evaluate"
-    return [_Row(COMMAND_TITLE, (command,)), _Row(FORMULATION_TITLE, (result.formulation,))]
+    floor = [_Row(FLOOR_TITLE, (result.floor,))] if isinstance(result, TriedPlan) else []
+    return [_Row(COMMAND_TITLE, (command,)), _Row(FORMULATION_TITLE, (result.formulation,)), *floor]
 
 
 def _sentences(*lines: str) -> list[_Row]:

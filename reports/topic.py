@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Section:
-    """A heading with any of sentences, a table, a figure and a note in small print, in that order.
+    """A heading with any of sentences, a figure, a table and a note in small print, in that order.
 
     The page shows it all. The workbook has the sentences on its summary, and the table as a sheet.
     """
@@ -36,3 +36,4 @@ class Topic:
 
     lead: Sequence[str] = ()  # for the first screen, so only what a manager must know: one sentence or none
     sections: Sequence[Section] = ()
+    alarm: str = ""  # what matters more than the plan's saving, and so becomes the headline

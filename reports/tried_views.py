@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..analysis.planning.candidates import BASELINE
+from ..analysis.planning.options import BASELINE
 from ..analysis.planning.result import TriedPlan
 from ..model.evaluation import Evaluation
 from . import tried_wording, wording

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..analysis.planning.candidates import BASELINE, FLOW
-from ..analysis.planning.result import Section, TriedPlan
+from ..analysis.planning.options import BASELINE, FLOW
+from ..analysis.planning.result import Since, TriedPlan
 from ..data.findings import count, listing
 from ..model.costs import STOCKS
 from . import wording
@@ -66,7 +66,7 @@ def higher_demand(plan: TriedPlan) -> str:
     )
 
 
-def _since(plan: TriedPlan, since: Section) -> list[str]:
+def _since(plan: TriedPlan, since: Since) -> list[str]:
     money = money_format(plan.cost.total)
     nouns = {"lots": "lot", "lead_times": "lead time", "reorder_points": "reorder point", "raw_levels": "raw level"}
     changed = [count(since[f"changed_{key}"], noun) for key, noun in nouns.items() if since[f"changed_{key}"]]

@@ -33,6 +33,8 @@ def has_baseline(result: Evaluation) -> bool:
     """Whether the plan is set beside its baseline. Beside an invented one, any saving would be invented too."""
     if not isinstance(result, Plan):
         return False
+    if isinstance(result, TriedPlan) and result.baseline.floor != result.floor:
+        return False
     kind = result.baseline.policy_kind
     if kind == "current" or (isinstance(result, TriedPlan) and result.since):
         return True
@@ -238,6 +240,8 @@ def solver_note(plan: Plan) -> str:
     if plan.starts_at_best:
         starts = f"{plan.starts_at_best} of {count(len(plan.starts), 'start')}"
         text += f"{starts} reached the best continuous cost, {money(plan.continuous_cost)}."
+        if (alone := plan.cold_start_agreed) is not None:
+            text += " It also got there alone, from a cold start." if alone else " From a cold start it did not."
     elif isinstance(plan, TriedPlan) and plan.chosen != "flow":
         text += "the flow model's plan was not chosen, so its starts and duals are left out."
     else:

@@ -71,6 +71,10 @@ def test_every_page_is_whole_with_names_as_typed(open_report, odd, kind):
     for width in 1000, 400:
         page.set_viewport_size({"width": width, "height": 900})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+        page.wait_for_function(
+            "[...document.querySelectorAll('figure, .scroll')].every(box => box.scrollWidth <= box.clientWidth + 1)",
+            timeout=10_000,
+        )
     clipped = """[...document.querySelectorAll('svg text')].filter(text => {
         const [own, svg] = [text, text.closest('svg')].map(each => each.getBoundingClientRect());
         return own.left < svg.left - 1 || own.right > svg.right + 1;

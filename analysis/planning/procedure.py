@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from ...data.outlook.coming import coming_demand
 from ...data.policy import Policy
@@ -12,6 +13,10 @@ from ...runtime.interrupts import heeding_ctrl_c
 from ...runtime.workers import Progress, check_count, no_progress
 from ...solvers.backends.base import Option
 from ..simulation.floors import MachinesFloor
+from ..simulation.goals import Goals
+from ..simulation.network import Network
+from ..today.calibration import calibrate
+from ..today.stages import from_today
 from .backtest import backtest
 from .checks import check
 from .choice import choose
@@ -62,9 +67,13 @@ def plan_shop(
         deadline=Deadline.after(time_limit),
         progress=progress or no_progress,
     )
+    shop, lead_times = calibrate(shop, how)
     outlook = coming_demand(shop)
     last = None if since is None else LastPlan.of(outlook.shop, since)
     planned_for, in_use = (last.shop, last.in_use) if last else (outlook.shop, InUse.in_tables(outlook.shop))
     choice = choose(planned_for, how, in_use)
+    checks, asked = check(choice), Goals.of(Network(outlook.as_asked), choice.planned.goals.raw_risk)
+    today, switch_over = from_today(planned_for, asked, in_use, choice, checks, lead_times)
     # The last plan has seen the held-out days, so the backtest starts from the shop's own baseline.
-    return tried_plan(planned_for, outlook, last, in_use, choice, check(choice), backtest(shop, how))
+    plan = tried_plan(planned_for, outlook, last, in_use, choice, checks, backtest(shop, how))
+    return replace(plan, today=today, switch_over=switch_over)

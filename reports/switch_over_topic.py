@@ -1,0 +1,90 @@
+"""The way from today's stock to the plan's: the work, the cost and the steps."""
+
+from __future__ import annotations
+
+import datetime as dt
+
+from ..analysis.planning.result import TriedPlan
+from ..analysis.today.figures import Step, SwitchOver
+from ..data.findings import count, listing
+from ..data.periods import Calendar
+from ..model.evaluation import Evaluation
+from . import wording
+from .topic import Section, Topic
+from .views import PERCENT, View, view
+from .wording import fixed, quantity
+
+_WHOLE = fixed(0)
+_STARTS = {
+    "on_hand": "It starts from your stock on hand, and from your open work orders if there are any.",
+    "steady_state": "No on_hand was given, so it starts from the stock that today's policy holds on average.",
+}
+
+
+def switch_over_topic(result: Evaluation) -> Topic:
+    if not isinstance(result, TriedPlan) or not (way := result.switch_over) or not way["steps"]:
+        return Topic()
+    guessed = not (result.today and result.today["reorder_points_given"]) and way["start"] == "steady_state"
+    section = Section(
+        "switch_over",
+        "The switch-over",
+        sentences=[_stock(way), _pace(way), _service(way)],
+        table=_steps(result, way["steps"]),
+        note=(
+            f"The switch-over was simulated. {_STARTS[way['start']]} "
+            + "Nor were today's reorder points given, so they are taken to be the baseline's. " * guessed
+            + "Its one-off cost is what it costs beyond a plant that has long run the plan. The changes sheet of "
+            "plan.xlsx gives the step of each row."
+        ),
+    )
+    return Topic([_summary(result, way)], [section])
+
+
+def _summary(plan: TriedPlan, way: SwitchOver) -> str:
+    steps, cost = way["steps"], way["one_off_cost"]
+    span = f" over {count(steps[-1]['day'], 'working day')}" if len(steps) > 1 else ""
+    money = fixed(wording.large_money_decimals(max(cost, plan.cost.total)))
+    price = f"costs {wording.with_interval(money, cost, way['one_off_half_width'])} once" if cost else "costs no extra"
+    if cost and way["payback_days"] is not None:
+        price += f", which the saving pays back in {count(max(round(way['payback_days']), 1), 'working day')}"
+    work = f", and builds {_hours(hours)} of stock" if round(hours := way["stock_to_build_hours"]) else ""
+    return f"The switch-over takes {count(len(steps), 'step')}{span}{work}. In simulation it {price}."
+
+
+def _hours(hours: float) -> str:
+    return count(round(hours), "hour")
+
+
+def _stock(way: SwitchOver) -> str:
+    lots = round(way["stock_to_build_lots"])
+    build = f"Keyed in all at once, the plan would release {count(lots, 'lot')} on the first day, or "
+    build += f"{_hours(way['stock_to_build_hours'])} of work."
+    spare = f"Stock worth {_hours(way['stock_to_run_down_hours'])} of work is more than the plan needs, and runs down."
+    return " ".join([build] * bool(lots) + [spare] * bool(round(way["stock_to_run_down_hours"])))
+
+
+def _pace(way: SwitchOver) -> str:
+    if way["bottleneck"] is None:
+        return ""
+    if not way["fits"]:
+        return f"{way['bottleneck']} cannot build it all even so: the last step needs more capacity, or outside work."
+    return f"The steps fit the stations' spare hours, and {way['bottleneck']} sets the pace."
+
+
+def _service(way: SwitchOver) -> str:
+    service = PERCENT(way["service"])
+    return service and f"Over the first {count(way['days'], 'working day')}, simulated service is {service}."
+
+
+def _steps(plan: TriedPlan, steps: list[Step]) -> View:
+    """Tables without dates are taken to be today's."""
+    calendar = plan.shop.calendar if plan.shop else Calendar()
+    return view(
+        "Steps",
+        ("Date", [step["date"] or calendar.after(dt.date.today(), step["day"]).isoformat() for step in steps]),
+        ("Step", [step["step"] for step in steps], quantity),
+        ("Parts", [listing(step["parts"], 3) for step in steps]),
+        ("Stations", [listing(step["stations"], 2) for step in steps]),
+        ("Hours released", [step["hours"] for step in steps], _WHOLE),
+        ("Simulated service", [step["service"] for step in steps], PERCENT),
+    )

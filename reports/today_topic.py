@@ -1,0 +1,66 @@
+"""Today's policy as it is keyed: its service, its cost, and what the difference to the plan is made of."""
+
+from __future__ import annotations
+
+from ..analysis.planning.result import TriedPlan
+from ..analysis.today.figures import Today
+from ..data.findings import count
+from ..model.evaluation import Evaluation
+from . import wording
+from .topic import Section, Topic
+from .views import PERCENT, View, view
+
+_ALARMING_SHORTFALL = 0.05  # of service; less is one of the lead's ordinary sentences
+
+
+def today_topic(result: Evaluation) -> Topic:
+    if not isinstance(result, TriedPlan) or not (today := result.today) or not today["reorder_points_given"]:
+        return Topic()
+    service, target = ((today["service"] or {}).get(key) for key in ("finished", "finished_target"))
+    if service is None or target is None or today["service_cost"] is None:
+        return Topic()
+    money, cost = wording.money_format(result.cost.total), today["service_cost"]
+    found = f"Today's reorder points give {PERCENT(service)} service in simulation (target {PERCENT(target)})."
+    effect = f"costs {money(cost)} a day" if cost >= 0 else f"frees {money(-cost)} a day"
+    price = f"With today's lots, stock set for the service targets {effect}; the saving is counted from there."
+    section = Section(
+        "today",
+        "From today to the plan",
+        sentences=[_lowest(today)],
+        table=_split(result, today, service) if wording.has_baseline(result) else None,
+        note=_note(result, today),
+        terminal_rows=5,
+    )
+    if today["lead_times"] and today["lead_times"]["verdict"] in ("faster", "overloaded"):
+        return Topic([f"{found} The plant's lead times are shorter, so it will do better than that."], [section])
+    if target - service > _ALARMING_SHORTFALL:
+        return Topic([price], [section], alarm=found)
+    return Topic([f"{found} {price}"], [section])
+
+
+def _split(plan: TriedPlan, today: Today, service: float) -> View:
+    """The differences are those of the figures as shown, so that the column adds up."""
+    money = wording.money_format(plan.cost.total)
+    as_keyed, baseline, planned = (
+        round(cost["total"], money.decimals) for cost in (today["cost"] or {}, plan.baseline.cost, plan.cost)
+    )
+    rows = [
+        ("Today, as keyed", as_keyed, service),
+        ("Stock for the service targets", baseline - as_keyed, None),
+        (wording.BASELINE, baseline, plan.baseline.service["finished"]),
+        ("Better lots and lead times", planned - baseline, None),
+        ("Plan", planned, plan.service["finished"]),
+    ]
+    titles, costs, services = zip(*rows, strict=True)
+    return view("", ("Simulated", titles), ("Cost a day", costs, money), ("Service", services, PERCENT))
+
+
+def _lowest(today: Today) -> str:
+    parts = ", ".join(f"{name} ({PERCENT(service)})" for name, service in today["lowest_service"].items())
+    return parts and f"Furthest under their target today: {parts}."
+
+
+def _note(plan: TriedPlan, today: Today) -> str:
+    unknown = int(plan.parts["reorder_point"].notna().sum()) - today["reorder_points_given"]
+    assumed = f" No reorder point was given for {count(unknown, 'part')}, so the baseline's stands in." * (unknown > 0)
+    return f"A reorder point is taken to count lots in process. If your ERP's does not, service is higher.{assumed}"
