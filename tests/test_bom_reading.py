@@ -79,6 +79,8 @@ def test_a_plain_bill_gets_no_warning_and_a_repeated_row_does(tmp_path):
         ("parent,component,quantity,Version\nkit,shaft,2,A\nkit,shaft,3,B\n", 3, "Version", "2 versions"),
         (PLAIN + "kit,shaft,2\nkit,flange,2\n", 6, "component", "two versions"),
         (LAYOUTS["a bill repeated"].replace("1,bar,0.5", "1,bar,1"), 8, "Qty", "differs from its version from row 4"),
+        (PLAIN.replace("shaft,2", "shaft,#N/A"), 2, "quantity", "#N/A"),
+        ("parent,component,quantity,UoM\nkit,bar,2,kg\nshaft,bar,500,g\n", 3, "UoM", "'kg' in row 2"),
         ("Level,Item,Qty\n0,kit,\n2,shaft,2\n", 3, "Level", "no row of level 1"),
         ("Level,Item,Qty\n0,kit,\nx,shaft,2\n", 3, "Level", "not a level"),
         ("Level,Item,Qty\n1,shaft,2\n2,bar,1\n1,flange,1\n", 4, "Level", "under no product"),
@@ -86,7 +88,7 @@ def test_a_plain_bill_gets_no_warning_and_a_repeated_row_does(tmp_path):
 )
 def test_errors_name_their_cell(tmp_path, bom, row, column, words):
     with pytest.raises(InputError) as caught:
-        read(tmp_path, bom, PARTS.replace(",,,9,", ",0,0,9,1").replace(",,,3,", ",0,0,3,"))
+        read(tmp_path, bom)
     (problem,) = caught.value.problems
     assert (problem.file, problem.row, problem.column) == ("bom.csv", row, column)
     assert words in problem.message

@@ -63,3 +63,12 @@ def test_a_shop_with_shortages_is_solved(small):
     assert plan.cost["shortage"] > 0
     assert pyo.value(model.shortage_cost) == pytest.approx(plan.cost["shortage"])
     assert pyo.value(model.total_cost) == pytest.approx(plan.cost.total)
+
+
+def test_a_part_made_to_order_holds_no_stock_but_keeps_its_work(small):
+    stocked = edited(small, {"shortage_cost": 5})
+    shops = stocked, edited(stocked, parts={"made_to_order": [0, 1, 0]})
+    before, after = (evaluate(shop, formulation="flow") for shop in shops)
+    gone = ["reorder_point", "raw_order_up_to", "raw_material_cost", "finished_goods_cost", "shortage_cost_per_day"]
+    assert after.parts[gone].to_numpy() == pytest.approx(before.parts[gone].to_numpy() * [[1], [0], [1]])
+    assert (after.cost.overtime, after.cost.work_in_process) == (before.cost.overtime, before.cost.work_in_process)

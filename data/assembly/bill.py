@@ -30,9 +30,8 @@ def structure_of(joined: Joined, findings: Findings) -> Structure:
     parts = joined.parts
     routed = np.isin(np.arange(len(parts)), joined.visit_part)
     bom = joined.tables.get("bom") if "parts" in joined.tables else None
-    earlier_errors = len(findings.errors)
     structure = read_structure(bom, parts, joined.part_names, routed, joined.bought, findings)
-    if len(findings.errors) > earlier_errors or (bom and bom.refused) or "bom" in findings.unreadable:
+    if (bom and any(problem.file == bom.label for problem in findings.errors)) or "bom" in findings.unreadable:
         findings.raise_errors()  # what else an item needs depends on its kind, which is then in doubt
     is_marked = np.array([bool(mark) for mark in parts.names.get("procurement", [""] * len(parts))], dtype=bool)
     if (doubtful := (structure.kind == BOUGHT) & is_marked & ~joined.bought).any():

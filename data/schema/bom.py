@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from ..column import Column, Kind, TableSchema
-from .core import PART
+from .core import DEMAND, PART
 
 MOST_LEVELS = 50
 
@@ -43,6 +43,7 @@ BOM = TableSchema("bom", "The bill of material: one row for each component of a 
               "100%", synonyms="componentyield yieldfactor", strict=True, most=1),
     _advanced("level", Kind.TEXT, "text", "In an indented list, the row's depth: `2`, `..2` or `1.3`.", "none",
               synonyms="lvl bomlevel explosionlevel indent indentlevel depth stufe auflösungsstufe niveau nivel"),
+    replace(DEMAND.by_name["unit"], meaning="The unit of the quantity. All rows of a component must have the same."),
     replace(PART, meaning="Stands for `parent` or `component`, whichever has no column.", default="none",
             synonyms="", fallbacks="", guesses=f"material {PART.fallbacks} {PART.synonyms} {PART.guesses} no",
             advanced=True),

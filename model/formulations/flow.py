@@ -8,7 +8,7 @@ import numpy as np
 
 from ...data.bill.structure import Bill
 from ...data.shop import ShopArrays
-from ...data.vectors import Floats, Ints
+from ...data.vectors import Flags, Floats, Ints
 from .. import equations as eq
 from ..algebra import Algebra, Vector
 from ..columns import at_rows
@@ -68,6 +68,7 @@ class FlowFormulation(Formulation):
         super().__init__(shop)
         self._raw = flow_stock.RawStock(shop, *shop.raw_timing(), shop.raw_safety_factor)
         self._finished = flow_stock.FinishedStock(shop)
+        self._keeps_raw = ~shop.made_to_order & (shop.bill.has_own_raw if shop.bill else True)
         self._daily, self._drift = daily_covariance(shop), drift_covariance(shop)
         # A lot is released at an adjustment, so at its first station it does not wait half a period for one.
         is_first = (np.diff(shop.visit_part, prepend=-1) > 0) & (shop.days_before_first_visit[shop.visit_part] % 1 == 0)
@@ -116,14 +117,11 @@ class FlowFormulation(Formulation):
         return lognormal_hours_above(algebra, mean, variance, threshold)
 
     def finished_stock(self, algebra: Algebra, part: ShopArrays, lot: Vector, sums: Named) -> Stock:
-        return self._finished.stock(algebra, part, lot, sums["lead_time"], sums["lead_time_variance"])
+        stock = self._finished.stock(algebra, part, lot, sums["lead_time"], sums["lead_time_variance"])
+        return _only_where(~self.shop.made_to_order, part, stock)
 
     def raw_stock(self, algebra: Algebra, part: ShopArrays, lot: Vector) -> Stock:
-        stock = self._raw.stock(algebra, part, lot)
-        if not self.shop.bill:
-            return stock
-        has_own = at_rows(part, self.shop.bill.has_own_raw.astype(float))
-        return Stock(has_own * stock.target, has_own * stock.on_hand)
+        return _only_where(self._keeps_raw, part, self._raw.stock(algebra, part, lot))
 
     @cached_property
     def _bursts(self) -> Bursts:
@@ -138,6 +136,15 @@ class FlowFormulation(Formulation):
 
     def component_stock(self, bill: Bill, lots: Floats) -> ComponentStock:
         return self._bursts.component_stock(lots)
+
+
+def _only_where(is_kept: Flags, part: ShopArrays, stock: Stock) -> Stock:
+    if is_kept.all():
+        return stock
+    kept = at_rows(part, is_kept.astype(float))
+    return Stock(
+        kept * stock.target, kept * stock.on_hand, None if stock.backorders is None else kept * stock.backorders
+    )
 
 
 def _link_terms(days: Vector, burst_days: Floats, together: Floats) -> Vector:
