@@ -80,6 +80,16 @@ class TableSchema:
         return {column.name: column for column in self.columns}
 
     @property
+    def owner(self) -> Column:
+        """The name that a row is about."""
+        return self.columns[0]
+
+    @property
+    def has_events(self) -> bool:
+        """Whether a row is something that happens on a day, as an order is."""
+        return any(column.kind is Kind.DATE and column.needs_header for column in self.columns)
+
+    @property
     def has_periods(self) -> bool:
         """Quantities by part and date may come as a pivot table, by the names of periods, and in several files."""
         return {"part", "date", "quantity"} <= self.by_name.keys()

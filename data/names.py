@@ -13,6 +13,8 @@ import numpy as np
 
 from ..runtime.errors import Problem
 from .findings import Findings, listing
+from .questions import ask, read_as
+from .schema import SHOP_TABLES
 from .tables.headers import FALLBACK
 from .tables.table import Table, report_rows
 from .vectors import Ints
@@ -43,6 +45,9 @@ def check_unique(table: Table, column: str, keys: Sequence[object], findings: Fi
     first: dict[object, int] = {}
     for at, key in enumerate(keys):
         if key not in ("", UNKNOWN) and first.setdefault(key, at) != at:
+            if column in table.remedies:
+                findings.error(table.remedies[column])
+                return
             name = table.names[column][at]
             message = f"duplicate: '{name}' is already in row {table.rows[first[key]]}; keep one row"
             if name.isdigit():
@@ -55,7 +60,7 @@ class Names:
 
     def __init__(self, kind: str, names: Sequence[str]) -> None:
         self.kind = kind
-        self._names = names
+        self.listed = names
         self._exact = {name: at for at, name in reversed(list(enumerate(names))) if name}
         self._suggestions = 0
 
@@ -77,7 +82,7 @@ class Names:
         names = table.names[self.kind]
         positions = np.array([self.find(name) for name in names], dtype=np.intp)
         if 2 * (positions == UNKNOWN).sum() > len(names) and (doubt := self._wrong_column(table)):
-            findings.error(Problem(doubt, table.label, table.header_row, table.titles[self.kind]))
+            findings.error(doubt)
             table.refused.add(self.kind)
             return positions
         unknown: dict[str, list[int]] = {}
@@ -88,24 +93,29 @@ class Names:
             report_rows(table, places, self.kind, self.explain(name), findings)
         return positions
 
-    def _wrong_column(self, table: Table) -> str:
+    def _wrong_column(self, table: Table) -> Problem | None:
         """Where most names are unknown, the header is more likely at fault than each of them."""
         if self.kind not in table.headers or not self._exact:
-            return ""
+            return None
         known = {
             each.title: sum(self.find(text) != UNKNOWN for text in each.sample) / len(each.sample)
             for each in table.unread
             if each.sample
         }
         better = [title for title, share in known.items() if share > 0.5]
-        if not better and table.headers[self.kind].rank < FALLBACK:
-            return ""
+        if not better and (self.kind in table.remedies or table.headers[self.kind].rank < FALLBACK):
+            return table.remedies.get(self.kind)
         strangers = [repr(name) for name in dict.fromkeys(table.names[self.kind]) if self.find(name) == UNKNOWN]
         remedy = f"'{better[0]}' holds such names: call it" if better else "Mend the names, or call the right column"
-        return (
+        message = (
             f"'{table.titles[self.kind]}' was taken for the {self.kind}, but holds {listing(strangers, 3)}, "
             f"which the {self.kind}s table does not have. {remedy} {self.kind}"
         )
+        problem = Problem(message, table.label, table.header_row, table.titles[self.kind])
+        if not known or table.schema not in SHOP_TABLES:
+            return problem
+        proposal = better[0] if better else ""
+        return ask(problem, read_as("do so", table.schema.name, proposal, self.kind, pick="header", among=known))
 
     def explain(self, name: str) -> str:
         """Why `find` failed."""

@@ -48,10 +48,10 @@ FAULTS = [
     ({"parts": TABLES["parts"] + "\n shaft ,1,1,1,1\n"}, "parts.csv", 5, "part", "already in row 2"),
     ({"parts": "Title\n\n" + TABLES["parts"] + "gear,1,1,1,1\n"}, "parts.csv", 6, "part", "no route"),
     ({"parts": "sep=,\n" + TABLES["parts"] + "gear,1,1,1,1\n"}, "parts.csv", 4, "part", "no route"),
-    (swapped("parts", "demand_mean", "demand_mean (per week)"), "parts.csv", 1, "demand_mean (per week)", "units/day"),
+    (swapped("parts", "demand_mean", "demand_mean (per min)"), "parts.csv", 1, "demand_mean (per min)", "units/day"),
     (added("parts", "max_lots", 9, 9), "parts.csv", 1, "max_lots", "max_lot"),
     (added("parts", "curent_lot", 9, 9), "parts.csv", 1, "curent_lot", "current_lot"),
-    (added("parts", "raw_lead_weeks", 9, 9), "parts.csv", 1, "raw_lead_weeks", "raw_lead_days"),
+    (added("parts", "raw_lead_ms", 9, 9), "parts.csv", 1, "raw_lead_ms", "raw_lead_days"),
     (added("parts", "Demand Mean", 9, 9), "parts.csv", 1, "Demand Mean", "both mean"),
     (added("parts", "min_lot,max_lot", "9,8", ","), "parts.csv", 2, "max_lot", "below min_lot"),
     (added("parts", "min_lot,max_lot,lot_multiple", ",,", "6,9,5"), "parts.csv", 3, "max_lot", "no multiple of 5"),
@@ -95,10 +95,10 @@ def test_one_fault_gives_one_problem(tmp_path, tables, file, row, column, cause)
 
 
 def test_all_problems_come_at_once(tmp_path):
-    tables = swapped("parts", "1.8", "x") | swapped("routings", "drill", "dril") | {"settings": None}
+    tables = swapped("parts", "1.8", "x") | swapped("settings", "day,8", "day,80") | {"routings": None}
     problems = problems_of(write_tables(tmp_path, **tables, **swapped("stations", "90", "-9")))
-    assert [problem.file for problem in problems[1:]] == ["parts.csv", "routings.csv", "stations.csv"]
-    assert "settings.csv" in problems[0].message
+    assert [problem.file for problem in problems[1:]] == ["parts.csv", "settings.csv", "stations.csv"]
+    assert "routings.csv" in problems[0].message
 
 
 def test_a_fault_in_every_row_is_summarised(tmp_path):

@@ -10,11 +10,12 @@ from ...runtime.errors import Problem
 from ..column import Kind, TableSchema
 from ..findings import Findings
 from ..names import Names, check_unique
-from ..schema import DEMAND, PARTS, ROUTINGS, SETTINGS, STATIONS, WORKING_WEEKS_PER_YEAR
+from ..schema import DEMAND, PARTS, ROUTINGS, SETTINGS, STATIONS
 from ..tables.table import Table
 from ..tables.words import is_bought, is_total
 from ..vectors import Flags, Ints
-from .working_days import read_calendar
+from ..working_days import read_calendar
+from .defaults import settle_defaults
 
 
 def _stand_in(schema: TableSchema) -> Table:
@@ -49,8 +50,7 @@ class Joined:
         self.tiers = (tiers, resolve(tiers, self.station_names)) if tiers else None
         self.demand = self.pieces(DEMAND)
         self.calendar = read_calendar(self.settings, self.demand, findings)
-        if not self.settings.given("working_days_per_year")[0]:
-            self.settings.assume("working_days_per_year", WORKING_WEEKS_PER_YEAR * self.calendar.days_per_week)
+        settle_defaults(self.settings, self.parts, self.calendar, findings)
         # After a demand table that could not be read, the parts' empty demand is no second fault.
         self.has_history = bool(self.demand) or DEMAND.name in findings.unreadable
         last = len(self.stations) - 1

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..findings import Findings, count, listing
-from ..schema import DEFAULT_LOTS_PER_DAY, DEFAULT_MAX_LEAD_TIME_DAYS, DEFAULT_MAX_LOT_DAYS
+from ..schema import DEFAULT_MAX_LOT_DAYS
 from ..tables.table import Table
 from ..vectors import Flags, Floats
 
@@ -38,7 +38,7 @@ def named(table: Table, column: str, rows: Flags) -> str:
 def lot_limits(parts: Table, settings: Table, demand_mean: Floats, findings: Findings) -> Limits:
     multiple = parts.get("lot_multiple", 1.0)
     own_min = _round_up(parts.get("min_lot", 1.0), multiple)
-    by_rule = _round_up(demand_mean / settings.get("max_lots_per_day", DEFAULT_LOTS_PER_DAY), multiple)
+    by_rule = _round_up(demand_mean / settings["max_lots_per_day"], multiple)
     own_max = _round_down(parts["max_lot"], multiple)
     contradictory = own_min > own_max
     for at in np.flatnonzero(contradictory):
@@ -80,7 +80,7 @@ def raised_lead_times(stations: Table, column: str, adjustments: Floats, finding
 
 def lead_time_limits(stations: Table, settings: Table, adjustments: Floats, findings: Findings) -> Limits:
     lower = np.fmax(raised_lead_times(stations, "min_lead_time_days", adjustments, findings), 1 / adjustments)
-    asked = stations.get("max_lead_time_days", settings.get("max_lead_time_days", DEFAULT_MAX_LEAD_TIME_DAYS))
+    asked = stations.get("max_lead_time_days", settings["max_lead_time_days"])
     upper, short = at_least_one_period(asked, adjustments)
     for at in np.flatnonzero(short | (lower > upper)):
         least = f"min_lead_time_days {lower[at]:g}"

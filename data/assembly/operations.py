@@ -12,6 +12,7 @@ from ..findings import Findings
 from ..names import UNKNOWN
 from ..tables.table import Table, report_rows
 from ..vectors import Flags, Floats, Ints
+from .derived import require
 from .joined import Joined
 
 
@@ -35,6 +36,10 @@ def check_operations(joined: Joined, active: Flags, findings: Findings) -> None:
         ("run_hours", at_station & ~routings.given("run_hours"), "is empty, but a value is required"),
     ):
         report_rows(routings, np.flatnonzero(rows).tolist(), column, message, findings)
+    stations = joined.stations
+    without_setup = np.isin(np.arange(len(stations)), joined.visit_station[~routings.given("setup_hours")])
+    lacking = without_setup & ~stations.given("setup_hours")
+    require(stations, "setup_hours", lacking, "give every operation its own in the routings", findings)
 
 
 def yields(routings: Table, findings: Findings) -> Floats:
@@ -62,7 +67,7 @@ def visits(joined: Joined, order: Ints, active: Flags, run_hours: Floats, good: 
     station_cost = np.where(inside, stations.get("setup_cost", 0.0)[station], 0.0)
     setup_cost = np.where(routings.given("setup_cost")[order], routings["setup_cost"][order], station_cost)
 
-    days = routings.get("move_days", 0.0)[order]
+    days = routings.get("move_days", 0.0)[order] + np.where(inside, stations.get("extra_wait_days", 0.0)[station], 0.0)
     first_row = np.searchsorted(part, np.arange(parts))
     visits_so_far = np.cumsum(inside)
     after_a_visit = visits_so_far > (visits_so_far - inside)[first_row][part]

@@ -8,8 +8,10 @@ from ..findings import Findings, count, listing
 from ..history.lines import Lines, Rules
 from ..history.selection import select_lines
 from ..periods import PERIODS, Calendar, Period
+from ..questions import ask, set_to
 from ..tables.headers import squash
 from ..tables.table import Table, report_rows
+from ..working_days import NO_OTHERS
 from .joined import Joined
 
 Orders = tuple[Lines, Rules]
@@ -20,7 +22,9 @@ def read_orders(joined: Joined, findings: Findings) -> Orders | None:
     if not joined.demand or not len(parts):
         return None
     rules = _rules(parts, settings, joined.calendar, findings)
-    lines = select_lines(joined.demand, joined.part_names, settings.text("cancelled_status"), findings)
+    lines = select_lines(
+        joined.demand, joined.part_names, choice(settings, "returns", ["cancel", "ignore"], findings), findings
+    )
     if lines is None:
         return None
     ordered = np.bincount(lines.part, minlength=len(parts)) > 0
@@ -32,10 +36,7 @@ def read_orders(joined: Joined, findings: Findings) -> Orders | None:
             f"{lines.label}: left out the orders of {count(len(names), 'part')} whose demand_mean is 0 "
             f"({listing(names)}). To count them, leave demand_mean and demand_std empty."
         )
-    lines = lines.without(retired[lines.part], "demand_mean is 0")
-    if choice(settings, "returns", ["cancel", "ignore"], findings) == "ignore":
-        lines = lines.without(lines.quantity < 0, "returns")
-    return lines, rules
+    return lines.without(retired[lines.part], "demand_mean is 0"), rules
 
 
 def _rules(parts: Table, settings: Table, calendar: Calendar, findings: Findings) -> Rules:
@@ -49,6 +50,7 @@ def _rules(parts: Table, settings: Table, calendar: Calendar, findings: Findings
         end=float(settings["history_end"][0]),
         part_start=parts["history_start"],
         part_end=parts["history_end"],
+        knows_shutdowns=NO_OTHERS in settings.text("shutdowns"),
     )
 
 
@@ -63,5 +65,6 @@ def _period(settings: Table, findings: Findings) -> Period | None:
 def choice(settings: Table, name: str, choices: list[str], findings: Findings) -> str:
     text = settings.text(name)
     if text and text.casefold() not in choices:
-        findings.error(settings.problem(0, name, f"'{text}' is none of {', '.join(choices)}"))
+        problem = settings.problem(0, name, f"'{text}' is none of {', '.join(choices)}")
+        findings.error(ask(problem, set_to("choose one", name, "", choices), shown=0))
     return text.casefold()

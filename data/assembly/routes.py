@@ -22,6 +22,10 @@ def run_hours(routings: Table, findings: Findings) -> Floats:
         places = np.flatnonzero(routings.given("base_quantity") & (base != header.base_quantity))
         report_rows(routings, places.tolist(), "base_quantity", message, findings)
         return routings["run_hours"]
+    if routings.has_own_base is not None:
+        message = f"the unit in '{routings.unit_titles.get('run_hours')}' names a quantity too; remove one"
+        places = np.flatnonzero(routings.has_own_base & (base != 1))
+        report_rows(routings, places.tolist(), "base_quantity", message, findings)
     return routings["run_hours"] / base
 
 

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ...runtime.errors import Problem
 from ..findings import Findings, count, listing
-from ..periods import DAY, WEEK, Calendar, as_date
+from ..periods import DAY, PERIODS, WEEK, Calendar, as_date, span_text, week_and_weekday
+from ..questions import ask, set_to
 from ..tables.dates import LATEST
 from ..vectors import Flags, Ints
+from ..working_days import NO_OTHERS
 from .lines import Lines, Rules
 from .own_windows import own_windows
 from .record import Counted
 from .rhythm import even_gap, find_period
-from .spacing import main_span
+from .spacing import main_span, silences
 from .totals import Totals, net_of_returns
 
 _LONG_SILENCE_DAYS = 90
@@ -52,8 +55,9 @@ def count_lines(lines: Lines, rules: Rules, names: list[str], findings: Findings
     totals = Totals(owner, when, quantity, edges - edges[0], own_first, own_last)
     counted = Counted(calendar, first, totals, len(lines), int((lines.quantity < 0).sum()), lines.left_out)
     _describe(lines, counted, unmatched, findings)
+    _ask_about_silences(lines, counted, rules, findings)
     if calendar.period != DAY and math.isnan(rules.end):
-        _warn_of_empty_end(totals, lines.label, findings)
+        _warn_of_empty_end(counted, lines.label, findings)
     return counted
 
 
@@ -71,10 +75,13 @@ def _without_strays(lines: Lines, rules: Rules, findings: Findings) -> Lines:
         stray |= orders & (lines.date > last) & math.isnan(rules.end)
     if stray.any():
         places = [f"{as_date(lines.date[at])} in row {lines.row[at]}" for at in np.flatnonzero(stray)]
-        findings.warn(
-            f"{lines.label}: left out {count(len(places), 'line')} dated far from the rest ({listing(places)}). "
-            "Mend a mistyped date, or set history_start and history_end to the dates that count."
+        message = (
+            f"left out {count(len(places), 'line')} dated far from the rest ({listing(places)}). Mend a mistyped date"
         )
+        kept = lines.date[~stray] if not stray.all() else lines.date
+        window = {"history_start": kept.min(), "history_end": kept.max()}
+        answers = [set_to("say which dates count", name, str(as_date(date))) for name, date in window.items()]
+        findings.warn(ask(Problem(message, lines.label), *answers))
     return lines.without(stray, "far from the other dates")
 
 
@@ -83,20 +90,17 @@ def _calendar(lines: Lines, rules: Rules, findings: Findings) -> Calendar:
     if lines.named_period and period.rough_days < lines.named_period.rough_days:
         message = f"holds {lines.named_period.adjective} totals, but demand_period is {period.name}; remove the setting"
         findings.error(Problem(message, lines.label, column="date"))
+    answer = set_to("confirm or change that", "demand_period", period.name, (each.name for each in PERIODS))
     if not rules.period and period != DAY:
-        override = (
-            "The setting demand_period says so without this warning."
-            if lines.named_period
-            else f"If they are orders of single days, set demand_period to day; if not, set it to {period.name}."
-        )
-        findings.warn(f"{lines.label}: the quantities are read as {period.adjective} totals. {override}")
+        doubt = "" if lines.named_period else ". If they are orders of single days, demand_period is day"
+        findings.warn(ask(Problem(f"the quantities are read as {period.adjective} totals{doubt}", lines.label), answer))
     gap = 0 if rules.period or lines.named_period else even_gap(lines.part, lines.date)
     if gap >= max(WEEK.rough_days, 2 * period.rough_days):
-        findings.warn(
-            f"{lines.label}: each part has a line about every {gap} days, which is read as the demand of one "
-            f"{period.name}. If it is the total since the line before, that overstates the deviation: set "
-            f"demand_period to the period of the totals. If not, set it to {period.name}."
+        message = (
+            f"each part has a line about every {gap} days, which is read as the demand of one {period.name}. If it is "
+            "the total since the line before, that overstates the deviation: set demand_period to the totals' period"
         )
+        findings.warn(ask(Problem(message, lines.label), answer))
     return rules.calendar.for_totals(period, lines.date, lines.quantity)
 
 
@@ -113,34 +117,59 @@ def _window(calendar: Calendar, order_dates: Ints, rules: Rules) -> tuple[int, i
 
 def _describe(lines: Lines, counted: Counted, unmatched: float, findings: Findings) -> None:
     calendar, days = counted.calendar, int(counted.totals.edges[-1])
-    week = calendar.days_per_week
-    off_days = int((~calendar.is_working(lines.date) & (lines.quantity > 0)).sum())
-    if off_days and calendar.period == DAY:
-        findings.warn(
-            f"{lines.label}: {count(off_days, 'order')} outside the {week}-day week counted on the next working day "
-            f"({days:,} working days in all). If the shop works those days, set working_days."
+    off = lines.date[~calendar.is_working(lines.date) & (lines.quantity > 0)]
+    if len(off) and calendar.period == DAY:
+        shutdown = " or in a shutdown" if calendar.shutdowns else ""
+        message = (
+            f"{count(len(off), 'order')} outside the {calendar.days_per_week}-day week{shutdown} counted on the next "
+            f"working day ({days:,} working days in all)"
         )
-    ends = [counted.date(0).toordinal(), counted.date(days - 1).toordinal()]
-    dates = np.unique(np.append(lines.date[lines.quantity >= 0], ends))
-    gap = int(np.argmax(np.diff(dates)))
-    if dates[gap + 1] - dates[gap] > _LONG_SILENCE_DAYS + calendar.period.rough_days - 1:
-        findings.warn(
-            f"{lines.label}: no orders between {as_date(dates[gap])} and {as_date(dates[gap + 1])}. A mistyped date "
-            "would lower every mean; history_start and history_end set the dates that count."
-        )
+        weekdays = tuple(sorted({*calendar.weekdays, *week_and_weekday(off)[1].tolist()}))
+        answer = set_to("say that the shop works those days", "working_days", Calendar(weekdays).week_text)
+        problem = Problem(message, lines.label)
+        findings.warn(ask(problem, answer) if weekdays != calendar.weekdays else f"{problem}.")
     if counted.returns:
         rest = f"; {unmatched:,.10g} of the units had no earlier order and are left out" if unmatched else ""
-        findings.warn(
-            f"{lines.label}: {count(counted.returns, 'negative line')} read as returns, each cancelling its part's "
-            f"latest earlier orders{rest}. To count the orders in full, set returns to ignore."
+        message = (
+            f"{count(counted.returns, 'negative line')} read as returns, each cancelling its part's latest earlier "
+            f"orders{rest}"
         )
+        answer = set_to("count the orders in full", "returns", "ignore", ["cancel", "ignore"])
+        findings.warn(ask(Problem(message, lines.label), answer))
 
 
-def _warn_of_empty_end(totals: Totals, label: str, findings: Findings) -> None:
+def _ask_about_silences(lines: Lines, counted: Counted, rules: Rules, findings: Findings) -> None:
+    calendar, totals = counted.calendar, counted.totals
+    ends = [counted.date(0).toordinal(), counted.date(int(totals.edges[-1]) - 1).toordinal()]
+    dates = np.unique(np.append(lines.date[lines.quantity >= 0], ends))
+    shut = np.diff(replace(calendar, shutdowns=()).working_day(dates)) - np.diff(calendar.working_day(dates))
+    gaps = np.diff(dates) - shut * 7 // calendar.days_per_week
+    if gaps.max() > _LONG_SILENCE_DAYS + calendar.period.rough_days - 1:
+        gap = int(gaps.argmax())
+        findings.warn(
+            f"{lines.label}: no orders between {as_date(dates[gap])} and {as_date(dates[gap + 1])}. A mistyped date "
+            "would lower every mean; history_start and history_end set the dates that count, and shutdowns those "
+            "that do not."
+        )
+    elif not rules.knows_shutdowns and (quiet := silences(np.unique(totals.period[totals.quantity > 0]), totals.edges)):
+        spans = [span_text((counted.date(first).toordinal(), counted.date(last).toordinal())) for first, last in quiet]
+        days = sum(last - first + 1 for first, last in quiet)
+        message = (
+            f"no order at all from {listing(spans)}. Was the shop shut? These {days} working days count as days "
+            "without demand, which lowers every mean and raises every deviation"
+        )
+        answers = (
+            set_to("leave them out", "shutdowns", "; ".join(spans)),
+            set_to("count them", "shutdowns", NO_OTHERS),
+        )
+        findings.warn(ask(Problem(message, lines.label), *answers))
+
+
+def _warn_of_empty_end(counted: Counted, label: str, findings: Findings) -> None:
     """A report for the whole year shows 0 for the months that are still to come."""
+    totals = counted.totals
     sold = totals.period[totals.quantity > 0]
     if len(sold) and (idle := int(totals.period.max() - sold.max())):
-        findings.warn(
-            f"{label}: every quantity is 0 in the last {count(idle, 'period')}, which lowers every mean. "
-            "Set history_end to the last date that counts."
-        )
+        message = f"every quantity is 0 in the last {count(idle, 'period')}, which lowers every mean"
+        last = counted.date(int(totals.edges[sold.max() + 1]) - 1)
+        findings.warn(ask(Problem(message, label), set_to("end the history before them", "history_end", str(last))))

@@ -44,3 +44,4 @@ class Rules:
     end: float
     part_start: Floats
     part_end: Floats
+    knows_shutdowns: bool = False  # so that a silence is not asked about

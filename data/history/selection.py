@@ -8,56 +8,61 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...runtime.errors import Problem
 from ..findings import Findings, count, listing
 from ..names import UNKNOWN, Names
+from ..questions import Answer, ask
 from ..tables.table import Table, report_rows
 from ..tables.words import is_total
 from ..vectors import Flags, Ints
-from .line_marks import cancelled_lines, check_units
 from .lines import Lines
+from .repeats import Piece, once_each
 
 _MOST_UNNAMED = 0.1  # a few lines are freight or text; more are a pivot table that names each part only once
 
 
-def select_lines(tables: Sequence[Table], names: Names, cancelled_words: str, findings: Findings) -> Lines | None:
-    """None after an error. Tables after the first are continuation sheets."""
+def select_lines(tables: Sequence[Table], names: Names, returns: str, findings: Findings) -> Lines | None:
+    """None after an error. Tables after the first continue it. `returns` is that setting."""
     errors = len(findings.errors)
-    pieces = [_select(table, names, cancelled_words, findings) for table in tables]
+    pieces = [_select(table, names, findings) for table in tables]
     if len(findings.errors) > errors or any(piece is None for piece in pieces):
         return None
-    lines, *continuations = (piece for piece in pieces if piece is not None)
-    for more in continuations:
-        lines = _continued(lines, more, findings)
+    lines = once_each([piece for piece in pieces if piece is not None], findings)
     if not (lines.quantity > 0).any() and (lines.quantity < 0).any():
         findings.warn(f"{lines.label}: no quantity is positive, so the lines are read as issues from stock.")
         return replace(lines, quantity=np.abs(lines.quantity))
     if (lines.quantity < 0).sum() > (lines.quantity > 0).sum():
-        message = "most quantities are negative, which means a return; list orders or issues only, as positive numbers"
-        findings.error(tables[0].problem(0, "quantity", message))
+        findings.error(_mostly_negative(tables[0]))
         return None
-    return lines
+    return lines.without(lines.quantity < 0, "returns") if returns == "ignore" else lines
 
 
-def _select(table: Table, names: Names, cancelled_words: str, findings: Findings) -> Lines | None:
+def _mostly_negative(table: Table) -> Problem:
+    message = "most quantities are negative, which means a return; only orders or issues may count"
+    cells = {"table": table.schema.name, "header": table.titles["quantity"], "keep": "<0", "drop": ""}
+    answers = [Answer("count only the negative ones, as issues from stock", "filters", cells)]
+    if remedy := table.remedies.get("quantity"):
+        message, answers = f"{message}. {remedy.finding}", [remedy.answers[0], *answers]
+    return ask(table.problem(0, "quantity", message), *answers)
+
+
+def _select(table: Table, names: Names, findings: Findings) -> Piece | None:
     typed = table.names["part"]
     positions = {name: names.find(name) for name in dict.fromkeys(typed)}
-    part = np.array([positions[name] for name in typed], dtype=np.intp)
+    part = np.fromiter(map(positions.__getitem__, typed), np.intp, len(typed))
     if (part == UNKNOWN).all():
         names.resolve(table, findings)
         report_rows(table, np.flatnonzero(~table.given("part")).tolist(), "part", "is empty", findings)
         return None
     other = _other_items(table, part, names, findings)
-    cancelled = cancelled_lines(table, ~other, cancelled_words, findings)
-    used = ~other & ~cancelled
     for column in ("date", "quantity"):
-        empty = np.flatnonzero(used & ~table.given(column)).tolist()
+        empty = np.flatnonzero(~other & ~table.given(column)).tolist()
         report_rows(table, empty, column, "is empty, but a value is required", findings)
-    check_units(table, part, used, findings)
-    if np.isnan(table["date"][used]).any() or np.isnan(table["quantity"][used]).any():
+    if np.isnan(table["date"][~other]).any() or np.isnan(table["quantity"][~other]).any():
         return None
-    dates = np.nan_to_num(table["date"]).astype(np.intp)
-    lines = Lines(table.label, part, dates, table["quantity"], np.array(table.rows, dtype=np.intp), table.named_period)
-    return lines.without(other, "other items").without(cancelled[~other], "cancelled")
+    dates, rows = np.nan_to_num(table["date"]).astype(np.intp), np.array(table.rows, dtype=np.intp)
+    lines = Lines(table.label, part, dates, table["quantity"], rows, table.named_period, tuple(table.left_out))
+    return Piece(table, lines.without(other, "other items"), np.flatnonzero(~other))
 
 
 def _other_items(table: Table, part: Ints, names: Names, findings: Findings) -> Flags:
@@ -74,23 +79,3 @@ def _other_items(table: Table, part: Ints, names: Names, findings: Findings) -> 
             + " To plan an item, add it to the parts table."
         )
     return part == UNKNOWN
-
-
-def _continued(lines: Lines, more: Lines, findings: Findings) -> Lines:
-    """A spreadsheet names the copy of a sheet just as an export names its continuation."""
-
-    def orders(each: Lines) -> list[tuple[int, int]]:
-        return list(zip(each.part.tolist(), each.date.tolist(), strict=True))
-
-    known = set(orders(lines))
-    advice = "name it in the setting ignore"
-    if 2 * sum(order in known for order in orders(more)) > len(more) or more.named_period != lines.named_period:
-        findings.warn(
-            f"{more.label}: is not read, as it does not continue {lines.label}: it has mostly the same parts and "
-            f"dates, or another kind of period. If it is further demand, move its lines there; if not, {advice}."
-        )
-        return lines
-    findings.warn(f"{more.label}: read as a continuation of {lines.label}. If it is none, {advice}.")
-    fields = ("part", "date", "quantity", "row")
-    joined = {name: np.concatenate([getattr(lines, name), getattr(more, name)]) for name in fields}
-    return replace(lines, **joined, left_out=lines.left_out + more.left_out)

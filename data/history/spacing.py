@@ -1,4 +1,4 @@
-"""What the spacing of a history's dates shows: stray dates, and parts that start late or stop."""
+"""What the spacing of a history's dates shows: stray dates, shutdowns, and parts that start late or stop."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ _THIN_SHARE = 0.1  # of the usual lines a day: no slack season is that quiet
 _FEWEST_LINES, _FEWEST_DATES = 10, 4  # to tell what gap is usual
 
 _LEAST_SILENCE_WORKING_DAYS = 20
+_LEAST_SHUTDOWN_WORKING_DAYS = 5
+_FALSE_SHUTDOWNS = 0.01  # a question costs less than a wrong window, so it may be asked more often
 _SILENCE_RATIO = 2  # real orders come in bursts, so a silence must also be long by the part's own standard
 _FALSE_ALARMS = 0.001  # the share of histories in which chance alone may make some slow mover look new
 _UNBROKEN_TOTALS = 5  # a year has too few months for any pattern to be that rare, so a run of them is enough
@@ -42,6 +44,19 @@ def _end(outer_dates: Ints, far: int, thin: float) -> int:
     days_left, lines_left = dates[-1] - dates, lines.sum() - np.cumsum(lines)
     cut = int(np.argmax(thin * days_left - lines_left))
     return int(dates[cut] if days_left[cut] > far else dates[-1])
+
+
+def silences(busy: Ints, edges: Ints) -> list[tuple[int, int]]:
+    """The first and last working day of each run of periods without any order that is too long to be chance."""
+    if len(busy) < _FEWEST_DATES:
+        return []
+    gaps = np.diff(busy) - 1
+    is_long = edges[busy[1:]] - edges[busy[:-1] + 1] >= _LEAST_SHUTDOWN_WORKING_DAYS
+    others = gaps.sum() - gaps  # each is judged by how often the other periods are idle
+    idle = np.maximum(others, 1) / (others + len(busy))
+    chance = len(busy) * idle**gaps
+    found = np.flatnonzero(is_long & (chance < _FALSE_SHUTDOWNS))
+    return [(int(edges[busy[at] + 1]), int(edges[busy[at + 1]]) - 1) for at in found]
 
 
 def is_burst(busy: Ints, days_per_period: float, last_period: int) -> bool:

@@ -28,6 +28,7 @@ from .core import (
     layout_of,
 )
 from .forecast import FORECAST
+from .instructions import FILTERS, INSTRUCTIONS, JOINS, with_marks
 from .work_orders import WORK_ORDERS
 
 SHOP_TABLES = (PARTS, STATIONS, ROUTINGS, SETTINGS, OVERTIME_TIERS, DEMAND, FORECAST, BOM, WORK_ORDERS)
@@ -42,8 +43,11 @@ __all__ = [
     "DEFAULT_OVERTIME_SHARE",
     "DEFAULT_RAW_SERVICE",
     "DEMAND",
+    "FILTERS",
     "FLOORS",
     "FORECAST",
+    "INSTRUCTIONS",
+    "JOINS",
     "MOST_DRIFT",
     "OVERTIME_TIERS",
     "PART",
@@ -61,4 +65,5 @@ __all__ = [
     "WORKING_WEEKS_PER_YEAR",
     "WORK_ORDERS",
     "layout_of",
+    "with_marks",
 ]

@@ -19,7 +19,7 @@ def _usually(value: float, column: Column, unless: str = "") -> Column:
     return replace(column, usual=value, default=text + unless)
 
 
-def _numbered(words: str) -> str:
+def numbered(words: str) -> str:
     return " ".join(word + tail for word in words.split() for tail in ("", "no", "nr", "number", "id", "code"))
 
 
@@ -34,16 +34,17 @@ FLOORS = ("machines", "paced")
 
 # fmt: off
 PART = Column("part", Kind.NAME, "text", "The part's name or number.",
-              synonyms=_numbered("part item material sku article"),
-              fallbacks=_numbered("product") + " partname itemname name",
-              guesses=_numbered("artikel teil teile sach materialnummer référence articulo artículo producto produit")
+              synonyms=numbered("part item material sku article") + " partnum",
+              fallbacks=numbered("product") + " partname itemname name",
+              guesses=numbered("artikel teil teile sach materialnummer référence articulo artículo producto produit")
               + " artikelnummer teilenummer sachnummer stockcode codice productname rowlabels zeilenbeschriftungen")
 STATION = Column("station", Kind.NAME, "text", "The work station's name.",
-                 synonyms=_numbered("station workstation workcenter workcentre resource") + " wc workctr",
-                 fallbacks=_numbered("machine") + " stationname workcentername name",
+                 synonyms=numbered("station workstation workcenter workcentre resource") + " wc workctr",
+                 fallbacks=numbered("machine") + " stationname workcentername name",
                  guesses="manufacturingworkcenter arbeitsplatz arbplatz maschine postedecharge postedetravail poste "
                          "centrodetrabajo centrodilavoro")
-_SETUP = Column("setup_hours", Kind.HOURS, "hours", "Setup time for one lot (s).", per="lot",
+_SETUP = Column("setup_hours", Kind.HOURS, "hours", "Setup time for one lot (s).",
+                "required where an operation has none of its own", per="lot",
                 synonyms="setup setuptime changeover changeovertime",
                 guesses="machinesetup machinesetuptime setupmachine setuptimemachine machinechangeover standardsetup "
                         "standardsetuptime stdsetup stdsetuptime setupduration rüstzeit ruestzeit rüsten réglage "
@@ -53,7 +54,10 @@ _OVERTIME_COST = Column("overtime_cost", Kind.MONEY, "money/hour", "Cost of an h
 _ADJUSTMENTS = Column("adjustments_per_day", Kind.NUMBER, "times/day",
                       "How often a day a station resets its production rate (m).", least=1, whole=True)
 _RAW_LEAD = Column("raw_lead_days", Kind.DAYS, "days", "Delivery time of raw material (Ld).",
-                   synonyms="rawlead rawleadtime rawmaterialleadtime", most=1e5)
+                   synonyms="rawlead rawleadtime rawmaterialleadtime", hints="leadtime", most=1e5,
+                   guesses="supplierleadtime supplierlead vendorleadtime purchaseleadtime purchasingleadtime "
+                           "procurementleadtime materialleadtime planneddeliverytime planlieferzeit "
+                           "délaifournisseur délaidapprovisionnement")
 _MAX_LEAD = Column("max_lead_time_days", Kind.DAYS, "days", "Longest planned lead time allowed.",
                    synonyms="maxleadtime maximumleadtime", strict=True, most=1e4)
 _FINISHED_SERVICE = Column("finished_service_level", Kind.SHARE, "share",
@@ -74,6 +78,11 @@ _HISTORY_START = _advanced("history_start", Kind.DATE, "date", "The first day of
                            "that of the first order")
 _HISTORY_END = _advanced("history_end", Kind.DATE, "date", "The last day of the `demand` table that counts.",
                          "that of the last order")
+QUANTITY_UNIT = _advanced("unit", Kind.TEXT, "text", "The unit of the quantity, which is turned into the part's.",
+                          "the part's",
+                          synonyms="uom um unitofmeasure salesunit salesuom orderunit qtyunit quantityunit productuom "
+                                   "einheit mengeneinheit me vme unité unidad",
+                          endings="uom unitofmeasure unitofmeasurecode")
 
 PARTS = TableSchema("parts", "One row a part.", synonyms="items materials", columns=(
     PART,
@@ -109,6 +118,11 @@ PARTS = TableSchema("parts", "One row a part.", synonyms="items materials", colu
               "estimated from the `demand` table, else 0", most=1),
     _advanced("made_to_order", Kind.NUMBER, "1 or 0", "1 if the part is made to order and holds no stock.",
               "0, unless its history has too few orders", most=1, whole=True),
+    _advanced("unit", Kind.TEXT, "text", "The unit that the part's times, costs and lots are for.",
+              "that of its orders",
+              synonyms="baseunit baseuom baseunitofmeasure stockunit stockuom inventoryuom ium meins "
+                       "basismengeneinheit bme",
+              fallbacks="uom um unitofmeasure einheit mengeneinheit me unité unidad"),
     _advanced("procurement", Kind.TEXT, "text", "`buy` or `make`. A bought item that nothing uses is left out.", "none",
               synonyms="procurementtype proctype makebuy makeperbuy makeorbuy buypermake makebuycode "
                        "sourcetype supplytype supplymethod replenishmentsystem replenishment defaultordertype "
@@ -127,6 +141,8 @@ PARTS = TableSchema("parts", "One row a part.", synonyms="items materials", colu
     _advanced("current_reorder_point", Kind.NUMBER, "units", "The reorder point used today, for the baseline.", "none",
               synonyms="currentrop currentreorderlevel", hints="reorderpoint reorderlevel rop meldebestand",
               least=-LARGEST),
+    _advanced("current_raw_order_up_to", Kind.NUMBER, "units", "The raw order-up-to level used today.", "none",
+              hints="maxstock höchstbestand"),
     _advanced("max_total_lead_time_days", Kind.DAYS, "days", "Cap on the part's lead time through the shop.", "none",
               synonyms="maxtotalleadtime maximumtotalleadtime", strict=True),
     replace(_HISTORY_START, meaning="The first day of this part's history.", default="the shop's, or its launch"),
@@ -137,7 +153,8 @@ STATIONS = TableSchema("stations", "One row a work station.", columns=(
     STATION,
     Column("capacity_hours", Kind.HOURS, "hours/day", "Regular hours a day, all its machines together (C).",
            "required without `machines` and `hours_per_machine`",
-           synonyms="capacity dailycapacity available", per="day"),
+           synonyms="capacity dailycapacity available", per="day",
+           guesses="availablecapacity kapazität kapazitaet capacité capacidad capacità"),
     _SETUP,
     _OVERTIME_COST,
     Column("min_lead_time_days", Kind.DAYS, "days", "Shortest planned lead time allowed.", "1/m, and never less",
@@ -155,6 +172,8 @@ STATIONS = TableSchema("stations", "One row a work station.", columns=(
               "100%", synonyms="uptime verfügbarkeit", guesses="efficiency timeefficiency nutzungsgrad", hints="oee",
               strict=True, most=1),
     _SETUP_COST,
+    _advanced("extra_wait_days", Kind.DAYS, "days", "Days that each visit takes beyond what the routes say.",
+              "fitted to `work_orders`, else 0", most=1e4),
     _advanced("max_overtime_hours", Kind.HOURS, "hours/day", "Cap on the station's mean overtime. 0 allows none.",
               "none", synonyms="maxovertime maximumovertime overtimelimit overtimecap", per="day"),
     _advanced("max_daily_overtime_hours", Kind.HOURS, "hours/day",
@@ -168,14 +187,15 @@ ROUTINGS = TableSchema("routings", "One row for each operation of a part.", colu
     Column("run_hours", Kind.HOURS, "hours/unit", "Processing time for one unit (p).",
            "empty only for an outside operation", always_listed=True, per="unit",
            synonyms="run runtime cycletime processtime processingtime unittime",
-           guesses="machinetime machinerun machineruntime operationtime standardrun stdrun stdruntime stückzeit "
-                   "stueckzeit bearbeitungszeit maschinenzeit tempsunitaire tempsdecycle tiempodeciclo"),
+           guesses="machinetime machinerun machineruntime prodstandard operationtime standardrun stdrun stdruntime "
+                   "stückzeit stueckzeit bearbeitungszeit maschinenzeit tempsunitaire tempsdecycle "
+                   "tiempodeciclo"),
     replace(_SETUP, default="the station's"),
     Column("step", Kind.NUMBER, "number", "Orders the visits of one part.", "row order",
-           synonyms=_numbered("step sequence seq") + " operationno operationnumber opno opseq",
+           synonyms=numbered("step sequence seq") + " operationno operationnumber opno opseq oprseq",
            fallbacks="operation op"),
     Column("base_quantity", Kind.NUMBER, "units", "The number of units that the run time is for.", "1",
-           synonyms="baseqty baseunits perqty perquantity perunits runbasis", fallbacks="per base basis",
+           synonyms="baseqty baseunits perqty perquantity perunits runbasis stdbasis", fallbacks="per base basis",
            guesses="basismenge", hints="batchsize batch lotsize cavities piecespercycle partspercycle",
            strict=True),
     replace(_SETUP_COST, default="the station's"),
@@ -187,13 +207,13 @@ ROUTINGS = TableSchema("routings", "One row for each operation of a part.", colu
               synonyms="move movetime transport transporttime transit transittime outside outsideprocessing",
               most=1e4),
     _advanced("alternative", Kind.TEXT, "text", "Which of a part's routes the row is on. A part may have only one.",
-              "none", synonyms=_numbered("routing route alternative alternate") + " groupcounter grc routingversion "
+              "none", synonyms=numbered("routing route alternative alternate") + " groupcounter grc routingversion "
               "routeversion productionversion alternaterouting alternativerouting altrouting altroute "
               "plangruppenzähler fertigungsversion",
               guesses="alt version variant variante routinggroup revision"),
 ), synonyms="routes")
 
-SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a setting.", columns=(
+SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a setting.", required=False, columns=(
     _usually(8, Column("hours_per_day", Kind.HOURS, "hours", "Working hours in a day (1/b).", per="day",
                        synonyms="working work", most=24, least=0.1)),
     _usually(DEFAULT_ADJUSTMENTS_PER_DAY, _ADJUSTMENTS),
@@ -246,6 +266,7 @@ SETTINGS = TableSchema("settings", "Columns `setting` and `value`; one row a set
               "`cancel`"),
     _advanced("cancelled_status", Kind.TEXT, "list", "The statuses of order lines to leave out.",
               "words such as cancelled, void and rejected", synonyms="canceledstatus"),
+    _advanced("units", Kind.TEXT, "list", "What your own units mean, as `Box = 24; P-7 Box = 10; MP = min`.", "none"),
     _advanced("ignore", Kind.TEXT, "list", "Headers, sheets and files to leave unread without a warning.", "none",
               synonyms="ignored ignorecolumns ignoredcolumns ignoresheets"),
 ))
@@ -287,9 +308,7 @@ DEMAND = TableSchema("demand", "Order history, in place of `demand_mean` and `de
               synonyms="canceled iscancelled iscanceled cancelledflag canceledflag cancelflag void voided deleted "
                        "isdeleted deletionflag deletionindicator rejected rejectionreason reasonforrejection "
                        "storniert storno absagegrund annulé anulado"),
-    _advanced("unit", Kind.TEXT, "text", "The unit of the quantity. All lines of a part must have the same.", "none",
-              synonyms="uom um unitofmeasure salesunit salesuom orderunit qtyunit quantityunit productuom einheit "
-                       "mengeneinheit me vme unité unidad", endings="uom unitofmeasure unitofmeasurecode"),
+    QUANTITY_UNIT,
 ), synonyms="demandhistory")
 
 COLUMNS = TableSchema("columns", "Says what your own headers mean.", required=False, columns=(

@@ -6,15 +6,18 @@ import datetime as dt
 import math
 import re
 import unicodedata
+from collections.abc import Mapping
+from dataclasses import replace
 
 from ..column import Column, Kind
 from .grid import Cell, Duration, Padded, Percent, Unreadable, error_cell
-from .headers import Header
+from .headers import Header, in_unit, is_time_unit
 from .numbers import BadCell, Convention, read_clock, read_numeral
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _OTHER_SPACE = re.compile("[\xa0\u2007\u202f]")
 _ERROR_CODE = re.compile(r"#(?:N/A|NV|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|CALC!)")
+_NUMBER_AND_UNIT = re.compile(r"(\d[\d.,]*) ?(\D+)")
 _LONGEST_NAME, _LONGEST_TEXT = 1_000, 32_767  # the second is all that a spreadsheet's cell holds
 
 
@@ -48,17 +51,36 @@ def read_text(cell: Cell) -> str:
     return _CONTROL.sub(" ", str(cell))[:_LONGEST_TEXT] if isinstance(cell, str | dt.date) else ""
 
 
+def plain_texts(cells: list[Cell]) -> list[str] | None:
+    """The cells themselves if `read_text` would change none, which is quick to see even where all differ."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    return texts if len(texts) == len(cells) and "".join(texts).isprintable() else None
+
+
+def with_time_unit(text: str) -> tuple[str, str] | None:
+    """The number and the unit of a text such as 30 min or 2W."""
+    found = None if text[-1].isdigit() else _NUMBER_AND_UNIT.fullmatch(text)
+    return (found[1], found[2]) if found and is_time_unit(found[2]) else None
+
+
 class NumberReader:
     """Reads the number cells of one file."""
 
-    def __init__(self, convention: Convention) -> None:
-        self._convention = convention
-        self._currency: str | None = None
+    def __init__(self, convention: Convention, days_in: Mapping[str, float] | None = None) -> None:
+        """`days_in` has the working days in each span, such as a week."""
+        self.convention, self.days_in = convention, days_in or {}
+
+    def scale(self, header: Header) -> float:
+        """What the header's span multiplies a value by. A total of n days has √n times a day's deviation."""
+        power = 1 if header.column.kind is Kind.DAYS else -0.5 if header.column.name == "demand_std" else -1
+        return self.days_in.get(header.span, 1.0) ** power
 
     def read(self, cell: Cell, header: Header) -> float:
         """The value in the column's own unit, within the column's range."""
         column = header.column
         if isinstance(cell, str):
+            if (timed := with_time_unit(cell)) and (own := in_unit(column, timed[1])):
+                cell, header = timed[0], replace(own, base_quantity=max(own.base_quantity, header.base_quantity))
             cell = self._from_text(cell, header)
         if isinstance(cell, Padded):
             cell = cell.number
@@ -80,7 +102,7 @@ class NumberReader:
             raise BadCell("the spreadsheet has turned this number into a date; format it as a number and retype it")
         else:
             raise BadCell(cell.reason if isinstance(cell, Unreadable) else "is empty")
-        value /= header.base_quantity
+        value = value / header.base_quantity * self.scale(header)
         check_range(value, column)
         return value + 0.0  # no negative zero
 
@@ -88,19 +110,19 @@ class NumberReader:
         numeral = read_numeral(text)
         if numeral is None:
             if clock := read_clock(text):
+                if header.counts_seconds and text.count(":") == 1:
+                    return clock.hours  # which are minutes
                 if header.factor != 1 and text.count(":") == 1:
-                    raise BadCell(f"'{text}' could be hours:minutes or minutes:seconds; write a plain number")
+                    raise BadCell(
+                        f"'{text}' could be hours:minutes or minutes:seconds; give the unit as mm:ss or hh:mm"
+                    )
                 return clock
             if _ERROR_CODE.fullmatch(text):
                 return error_cell(text)
             raise BadCell(f"{text[:60]!r} is not a number")
-        if numeral.currency:
-            if header.column.kind not in (Kind.MONEY, Kind.ANY_NUMBER):
-                raise BadCell(f"'{text}' is money, but the column is in {header.column.unit}")
-            self._currency = self._currency or numeral.currency
-            if numeral.currency != self._currency:
-                raise BadCell(f"'{text}' is not in {self._currency} like the costs before it; use one currency")
-        value = self._convention.value(text, numeral)
+        if numeral.currency and header.column.kind not in (Kind.MONEY, Kind.ANY_NUMBER):
+            raise BadCell(f"'{text}' is money, but the column is in {header.column.unit}")
+        value = self.convention.value(text, numeral)
         return Percent(value / 100) if numeral.percent else value
 
 

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import re
+import math
 from collections.abc import Iterable
 from itertools import islice
 
+from .cells import with_time_unit
+from .dates import is_no_date, looks_like_date
 from .grid import Cell, Duration, Padded, Percent
-from .headers import is_time_unit
 from .numbers import read_clock, read_numeral
 from .words import is_flag, is_null
 
 _SAMPLE = 500
-_NUMBER_AND_UNIT = re.compile(r"\d[\d.,]* ?(?P<unit>\D+)")
 
 
 def sample(cells: Iterable[Cell]) -> list[Cell]:
     """The first different values."""
-    values = (
-        cell for cell in dict.fromkeys(cells) if cell is not None and not (isinstance(cell, str) and is_null(cell))
-    )
+    different = cells if isinstance(cells, dict) else dict.fromkeys(cells)
+    values = (cell for cell in different if cell is not None and not (isinstance(cell, str) and is_null(cell)))
     return list(islice(values, _SAMPLE))
 
 
@@ -36,8 +35,20 @@ def holds_numbers(cells: Iterable[Cell]) -> bool:
 
 def holds_times(cells: Iterable[Cell]) -> bool:
     """Such as 30 min."""
-    found = [_NUMBER_AND_UNIT.fullmatch(cell) for cell in sample(cells) if isinstance(cell, str)]
-    return 2 * sum(is_time_unit(each["unit"]) for each in found if each) > len(found)
+    texts = [cell for cell in sample(cells) if isinstance(cell, str)]
+    return 2 * sum(with_time_unit(text) is not None for text in texts) > len(texts)
+
+
+def holds_dates(cells: Iterable[Cell]) -> bool:
+    values = sample(cells)
+    return bool(values) and 2 * sum(looks_like_date(cell) or is_no_date(cell) for cell in values) > len(values)
+
+
+def rough_number(cell: Cell) -> float:
+    """Whichever the decimal mark; NaN for anything but a number without a percent sign."""
+    if isinstance(cell, str) and (numeral := read_numeral(cell)) and not numeral.percent:
+        return min(value for value in (numeral.with_point, numeral.with_comma) if value is not None)
+    return cell if isinstance(cell, int | float) else math.nan
 
 
 def holds_flags(cells: Iterable[Cell]) -> bool:

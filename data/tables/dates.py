@@ -7,13 +7,14 @@ import re
 from collections.abc import Iterable
 
 from ..periods import DAY, MONTH, WEEK, Period
-from .grid import Cell, Padded
+from .grid import Cell, Duration, Padded
 from .numbers import BadCell
 from .period_names import WEEK_WORDS, month_named, period_fields, period_span
 
 EARLIEST, LATEST = dt.date(1950, 1, 1), dt.date(2150, 12, 31)
 _NO_DATE_YET = (2999, 9999)  # years that ERPs give to a line without a date
 _FEWEST_MONTHS = 4
+_EITHER_ORDER = ("31/01/2025", "01/31/2025")
 _SERIAL_DAY_ZERO = dt.date(1899, 12, 30)
 
 _TIME_OF_DAY = re.compile(
@@ -22,6 +23,12 @@ _TIME_OF_DAY = re.compile(
     re.IGNORECASE,
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |^(?:mo|di|mi|do|fr|sa|so)\.?,? ", re.IGNORECASE)
+_NO_DATE = re.compile(
+    r"[-0./ ]+|(?:0001|1753|1899|1900)[-/.]?\d\d?[-/.]?\d\d?|\d\d?[-/.]\d\d?[-/.](?:0001|1753|1899|1900)"
+)
+_OPEN_END = re.compile(
+    r"(?:2099|2[1-9]\d\d|[3-9]\d{3})[-/.]?\d\d[-/.]?\d\d|\d\d?[-/.]\w+[-/.](?:2099|2[1-9]\d\d|[3-9]\d{3})|2958465"
+)
 _SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?")
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d\d|(?<=\D)\d)\2(\d\d|(?<=\D)\d)")
 _YEAR_FIRST_OTHERWISE = re.compile(
@@ -60,6 +67,17 @@ def looks_like_date(cell: Cell) -> bool:
     return bool(period_fields(text)) or any(form.fullmatch(text) for form in forms) or any(map(month_named, named))
 
 
+def is_no_date(cell: Cell) -> bool:
+    """What systems write for a date that is not set: zeros, or the first day that they know."""
+    if isinstance(cell, dt.date):
+        return cell.year < 1902
+    return cell.hours in (0, 24) if isinstance(cell, Duration) else bool(_NO_DATE.fullmatch(_bare(cell)))
+
+
+def is_open_end(cell: Cell) -> bool:
+    return cell.year >= 2099 if isinstance(cell, dt.date) else bool(_OPEN_END.fullmatch(_bare(cell)))
+
+
 class DateReader:
     """Reads one column. The name of a period gives its first day, or with `period_ends` its last."""
 
@@ -85,10 +103,27 @@ class DateReader:
                     self._month_first = self._month_first or text
             elif (fields := period_fields(text)) and fields[0] is None:
                 numbers.add(fields[2])
+        self._needs_order = bool(first_and_second)
         if len(numbers - set(range(13))) > 1:  # a lone 13 is more likely a slip, or a closing period
             self._numbered = WEEK
         if not self._day_first and not self._month_first:
             self._order_from_monthly_dates(first_and_second)
+
+    @property
+    def knows_order(self) -> bool:
+        """Of day and month, or has no date for which that matters."""
+        return bool(self._day_first or self._month_first) or not self._needs_order
+
+    def learn_order_from(self, other: DateReader) -> None:
+        """The columns of one table write their dates alike."""
+        self._day_first, self._month_first = other._day_first, other._month_first
+
+    def read_any_order(self, cell: Cell, today: dt.date) -> dt.date:
+        """For a date of which it only matters whether it is past, so that day and month may stay in doubt."""
+        if self.knows_order:
+            return self.read(cell)
+        one, other = (DateReader([cell, sample], period_ends=self._period_ends).read(cell) for sample in _EITHER_ORDER)
+        return one if (one < today, one > today) == (other < today, other > today) else self.read(cell)
 
     def _order_from_monthly_dates(self, dates: set[tuple[int, int]]) -> None:
         """01/02, 01/03, 01/04 and so on are the firsts of months: nobody plans on the first days of one January."""

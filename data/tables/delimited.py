@@ -79,14 +79,22 @@ def _lines(label: str, text: str, delimiter: str) -> Iterator[str]:
 
 
 def _rows(label: str, text: str, delimiter: str) -> Iterator[Row]:
-    number = 0
+    number, cell_of = 0, _Cells().__getitem__
     try:
         # Strict, because a stray quote would otherwise swallow the rows after it.
         for number, fields in enumerate(_reader(_lines(label, text, delimiter), delimiter, True), 1):
-            yield number, [_cell(field) for field in fields]
+            yield number, list(map(cell_of, fields))
     except csv.Error as error:
         advice = 'a quotation mark is not closed, or a cell is too long; write a " inside quoted text as ""'
         raise InputError(Problem(advice, label, number + 1)) from error
+
+
+class _Cells(dict[str, Cell]):
+    """An export repeats most of its fields, and each different one is read once."""
+
+    def __missing__(self, field: str) -> Cell:
+        cell = self[field] = _cell(field)
+        return cell
 
 
 def _cell(field: str) -> Cell:
@@ -109,9 +117,14 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
     return buffer.getvalue().encode("utf-8-sig")
 
 
+def as_text(text: str) -> str:
+    """So that a spreadsheet does not run it."""
+    return "'" + text if _FORMULA_START.match(text) else text
+
+
 def _field(value: object) -> object:
     if isinstance(value, str):
-        return "'" + value if _FORMULA_START.match(value) else value
+        return as_text(value)
     if isinstance(value, float):
         return None if math.isnan(value) else int(value) if value.is_integer() else float(value)
     return value

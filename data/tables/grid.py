@@ -18,7 +18,10 @@ MOST_COLUMNS = 1_000
 MOST_CELLS = 10_000_000
 MOST_TEXTS = 1_000_000
 ROWS_BETWEEN_REPORTS = 5_000
+LONGEST_CLOCK_DAYS = 60  # from here on, a number in a clock format is a date
 
+# Not the plain dollar sign, which the built-in formats have in place of the local currency.
+_CURRENCY_FORMAT = re.compile(r"\[\$([^]-]+)|([€£¥￥₹₩])")
 BLANKS = " \t\r\n\f\v\xa0\u2002\u2003\u2007\u2009\u200a\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 
 
@@ -38,6 +41,12 @@ class Padded:
 
     number: float
     text: str
+
+
+class Priced(float):
+    """A number whose cell format names a currency."""
+
+    currency: str
 
 
 @dataclass(frozen=True)
@@ -88,6 +97,9 @@ def number_cell(number: float, cell_format: str) -> Cell:
         return Percent(number)
     if len(cell_format) > 1 and not cell_format.strip("0") and float(number).is_integer():
         return Padded(number, f"{int(number):0{len(cell_format)}d}")
+    if len(cell_format) > 1 and (sign := _CURRENCY_FORMAT.search(cell_format)):
+        number = Priced(number)
+        number.currency = sign[1] or sign[2]
     return number
 
 

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from functools import partial
 
 from ...runtime.errors import Problem
 from ..column import TableSchema
 from ..findings import Findings, count, listing
+from ..questions import ask, read_as
+from ..schema import SHOP_TABLES
 from .choices import Choices
 from .grid import Cell, Grid, Row
-from .headers import HEADER_SEARCH_ROWS, header_score
+from .headers import HEADER_SEARCH_ROWS, Header, header_score
 
 _RULE = re.compile(r"[+|: ]*[-=_─]{3}[-=_─+|: ]*")
 
@@ -39,7 +40,12 @@ class Layout:
 
 
 def header_scores(grid: Grid, schema: TableSchema, choices: Choices) -> list[int]:
-    return [header_score(row, partial(choices.match, schema=schema)) for _, row in grid.rows[:HEADER_SEARCH_ROWS]]
+    def match(title: str) -> Header | None:
+        """A mark such as "Valid from" may also stand in a report's title."""
+        header = choices.match(title, schema)
+        return header if header and header.column in schema.columns else None
+
+    return [header_score(row, match) for _, row in grid.rows[:HEADER_SEARCH_ROWS]]
 
 
 def find_layout(grid: Grid, schema: TableSchema, choices: Choices, findings: Findings) -> Layout | None:
@@ -48,7 +54,13 @@ def find_layout(grid: Grid, schema: TableSchema, choices: Choices, findings: Fin
         required = ", ".join(column.name for column in schema.columns if column.needs_header)
         if grid.rows or schema.required:
             fault = "has no header row" if grid.rows else "is empty"
-            findings.error(Problem(f"{fault}; it needs the columns {required}", grid.label))
+            problem = Problem(f"{fault}; it needs the columns {required}", grid.label)
+            titles = layout_under(grid, likeliest_header(grid)).titles.values()
+            if titles and schema in SHOP_TABLES and grid.dialect.kind != "frame":
+                name = schema.owner.name
+                answer = read_as(f"say which header has the {name}", schema.name, "", name, pick="header", among=titles)
+                problem = ask(problem, answer)
+            findings.error(problem)
             findings.unreadable.add(schema.name)
         else:
             findings.warn(Problem(f"is empty, so the shop has no {schema.name} table", grid.label))
@@ -57,15 +69,29 @@ def find_layout(grid: Grid, schema: TableSchema, choices: Choices, findings: Fin
     if max(scores) == 1:  # as over periods across the columns, where a title such as "Date:" would tie
         candidates = [at for at, score in enumerate(scores) if score]
         start = max(candidates, key=lambda at: sum(cell is not None for cell in grid.rows[at][1]))
-    header_row, header = grid.rows[start]
-    framed = grid.dialect.delimiter == "|" and header[0] is None
-    # Paged reports repeat their header.
-    body = [each for each in grid.rows[start + 1 :] if each[1] != header and not _is_decoration(each[1], framed)]
-    if hidden := [number for number, _ in body if number in grid.hidden_rows]:
+    layout = layout_under(grid, grid.rows[start][0])
+    if hidden := [number for number, _ in layout.body if number in grid.hidden_rows] if grid.hidden_rows else []:
         findings.warn(
             f"{grid.label}: {count(len(hidden), 'hidden or filtered row')} read like any other (row "
             f"{listing(hidden, 8)}). Delete what should not count, or show all rows."
         )
+    return layout
+
+
+def likeliest_header(grid: Grid) -> int:
+    """The number of the first row with the most words, for a file none of whose headers is known."""
+
+    def words(row: Row) -> int:
+        return sum(isinstance(cell, str) and any(map(str.isalpha, cell)) for cell in row[1])
+
+    return max(grid.rows[:HEADER_SEARCH_ROWS], key=words, default=(1, []))[0]
+
+
+def layout_under(grid: Grid, header_row: int) -> Layout:
+    start, header = next(((at, row) for at, (number, row) in enumerate(grid.rows) if number == header_row), (0, []))
+    framed = grid.dialect.delimiter == "|" and header[:1] == [None]
+    # Paged reports repeat their header.
+    body = [each for each in grid.rows[start + 1 :] if each[1] != header and not _is_decoration(each[1], framed)]
     return Layout(grid.label, header_row, header, body)
 
 
@@ -85,7 +111,7 @@ def _is_decoration(row: list[Cell], framed: bool) -> bool:
 def check_stray_cells(layout: Layout, delimiter: str | None, used: set[int], findings: Findings) -> None:
     """In text, a cell past the header means a separator inside a value has shifted the row."""
     header, body = layout.header, layout.body
-    width = max(at for at, cell in enumerate(header) if cell is not None) + 1
+    width = max((at for at, cell in enumerate(header) if cell is not None), default=0) + 1
     lengths = {len(row) for _, row in body}
     first = min(used, default=0)
     untitled = [at for at in range(first, width) if header[at] is None]

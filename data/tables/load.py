@@ -6,6 +6,7 @@ import gc
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -14,19 +15,21 @@ from ...runtime.errors import Problem
 from ...runtime.workers import Progress, no_progress
 from ..column import TableSchema
 from ..findings import Findings
-from ..schema import COLUMNS, DEMAND, SETTINGS
-from .choices import Choices, read_choices
+from ..names import Names
+from ..schema import BOM, COLUMNS, DEMAND, FILTERS, INSTRUCTIONS, JOINS, PARTS, SETTINGS, STATIONS
+from ..working_days import days_in_spans
+from .choices import Choices
 from .clean import clean_table
+from .context import Context
+from .currencies import check_one_currency
 from .frames import frame_grid
 from .grid import Grid
 from .layout import header_scores
-from .reading import Reading, account_of, unread_sheets, unread_warning
-from .sources import Sources
+from .reading import Reading, account_of, unread_sheets, warn_of_unread
+from .settings import merged_settings
+from .sources import NamedGrids, Sources
 from .table import Table
 from .table_names import is_sequel
-
-NamedGrids = list[tuple[str, Grid]]
-_WHAT_TO_DO = " If it matters, rename it, or map its header in a columns table. If not, name it in the setting ignore."
 
 
 class Tables(dict[str, Table]):
@@ -47,10 +50,13 @@ def load_files(
     encoding: str | None = None,
     progress: Progress = no_progress,
 ) -> Tables:
+    """`COLUMNS` among the schemas brings `filters` and `joins` with it."""
+    schemas = list(dict.fromkeys([*schemas, *(INSTRUCTIONS if COLUMNS in schemas else ())]))
     with _without_garbage_collection():
         sources = Sources(expanded(path), schemas, findings, encoding, progress)
-        tables = _clean(sources.grids, sources.unread, schemas, findings, progress)
-        sources.grids.clear()  # before the collector wakes up and searches them
+        context = Context(findings, SETTINGS in schemas, sources if COLUMNS in schemas else None)
+        tables = _Loader([sources.base, sources.grids], sources.unread, context, progress).load(schemas)
+        sources.forget()  # before the collector wakes up and searches the rows
     return tables
 
 
@@ -75,54 +81,89 @@ def load_frames(
         for name, frame in frames.items()
         if name in required or (frame is not None and len(frame))
     }
-    return _clean(grids, {}, schemas, findings, no_progress)
+    return _Loader([grids], {}, Context(findings, SETTINGS in schemas), no_progress).load(schemas)
 
 
-def _clean(
-    grids: Mapping[str, NamedGrids],
-    spare: Mapping[str, str],
-    schemas: Sequence[TableSchema],
-    findings: Findings,
-    progress: Progress,
-) -> Tables:
-    tables, spare, choices = Tables(), dict(spare), Choices()
-    every: list[Table] = []
-    # These two say how to read the others.
-    for schema in sorted(schemas, key=lambda schema: (schema is not COLUMNS, schema is not SETTINGS)):
-        found = grids.get(schema.name, [])
-        wanted = _wanted(found, schema, tables, choices, findings)
-        spare |= {grid.label: name for name, grid in found if grid.rows and not any(grid is each for each in wanted)}
-        cleaned = [clean_table(grid, schema, choices, findings, progress) for grid in wanted]
-        if not (cleaned := [table for table in cleaned if table is not None]):
-            continue
-        every += cleaned
-        table = tables[schema.name] = cleaned[0]
-        table.continuations = cleaned[1:]
-        if schema is COLUMNS:
-            choices = read_choices(table, findings)
-        elif schema is SETTINGS:
-            choices = choices.ignoring(table.text("ignore"))
-    choices.warn_of_absent_headers(tables, findings)
-    every.sort(key=lambda table: schemas.index(table.schema))
-    sheets = unread_sheets(spare)
-    if warning := unread_warning(every, sheets, choices):
-        findings.warn(warning + (_WHAT_TO_DO if SETTINGS in schemas else ""))
-    tables.reading = Reading(tuple(map(account_of, every)), tuple(sheets))
-    return tables
+class _Loader:
+    """Cleans the tables in an order in which each can build on those before it."""
 
+    def __init__(
+        self, layers: Sequence[Mapping[str, NamedGrids]], spare: Mapping[str, str], context: Context, progress: Progress
+    ) -> None:
+        """A later layer adds to the settings and instructions of an earlier one. Other tables are in one layer."""
+        self._layers, self._spare, self._context, self._progress = layers, dict(spare), context, progress
+        self._tables = Tables()
+        self._every: list[Table] = []
 
-def _wanted(
-    found: NamedGrids, schema: TableSchema, earlier: Tables, choices: Choices, findings: Findings
-) -> list[Grid]:
-    """Leaves out what only has the name of an optional table, or what the planner has set aside."""
-    if schema is COLUMNS:
-        return [grid for _, grid in found if max(header_scores(grid, schema, choices), default=0) >= 2]
-    if not schema.has_periods:
-        return _best_sheet([grid for _, grid in found], schema, choices, findings)
-    if schema is DEMAND and "parts" in earlier and earlier["parts"].given("demand_mean").all():
-        found = [(name, grid) for name, grid in found if not is_sequel(name)]  # an archive
-    kept = [grid for name, grid in found if not choices.ignores(name)]
-    return [grid for grid in kept if any(header_scores(grid, schema, choices))] or kept[:1]
+    def load(self, schemas: Sequence[TableSchema]) -> Tables:
+        context = self._context
+        choices, findings = context.choices, context.findings
+        for schema, add in (JOINS, choices.add_joins), (COLUMNS, choices.add_columns), (FILTERS, choices.add_filters):
+            for table in self._clean(schema):
+                add(table, findings)
+        if context.is_shop:
+            self._load_settings()
+            context.has_bill = any(len(grid.rows) > 1 for grid in self._wanted(BOM))
+        for schema in schemas:
+            if schema is not SETTINGS and schema not in INSTRUCTIONS and (pieces := self._clean(schema)):
+                self._tables[schema.name], pieces[0].continuations = pieces[0], pieces[1:]
+                self._learn_names(pieces[0])
+        every = sorted(self._every, key=lambda table: schemas.index(table.schema))
+        titles: dict[str, list[str]] = {}
+        for table in every:
+            titles.setdefault(table.schema.name, []).extend(table.all_titles)
+        choices.warn_of_idle_rows(titles, findings)
+        check_one_currency(every, findings)
+        sheets = unread_sheets({key: name for key, name in self._spare.items() if key not in context.joined_labels})
+        warn_of_unread(every, sheets, context)
+        self._tables.reading = Reading(tuple(map(account_of, every)), tuple(sheets))
+        return self._tables
+
+    def _load_settings(self) -> None:
+        """A setting in weeks depends on the working week, which is a setting too, so they are read twice."""
+        context = self._context
+        trial = replace(context, findings=Findings(), days_in=days_in_spans(merged_settings([])))
+        first = [clean_table(grid, SETTINGS, trial) for grid in self._wanted(SETTINGS, trial)]
+        context.days_in = days_in_spans(merged_settings([table for table in first if table is not None]))
+        pieces = self._clean(SETTINGS)
+        if pieces or SETTINGS.name not in context.findings.unreadable:
+            self._tables[SETTINGS.name] = merged_settings(pieces)
+            context.choices.add_settings(self._tables[SETTINGS.name], context.findings)
+
+    def _learn_names(self, table: Table) -> None:
+        if table.schema in (PARTS, STATIONS):
+            kind = table.schema.owner.name
+            self._context.names[kind] = Names(kind, table.names[kind])
+        if table.schema is PARTS:
+            self._context.part_units = table.names.get("unit", [""] * len(table))
+            self._context.dropped_parts = Names("part", table.all_names) if table.left_out else None
+
+    def _clean(self, schema: TableSchema) -> list[Table]:
+        wanted = self._wanted(schema)
+        for name, grid in (each for layer in self._layers for each in layer.get(schema.name, [])):
+            if grid.rows and not any(grid is each for each in wanted):
+                self._spare[grid.label] = name
+        cleaned = (clean_table(grid, schema, self._context, self._progress) for grid in wanted)
+        tables = [table for table in cleaned if table is not None]
+        self._every += tables
+        return tables
+
+    def _wanted(self, schema: TableSchema, context: Context | None = None) -> list[Grid]:
+        """Leaves out what only has the name of an optional table, or what the planner has set aside."""
+        context, wanted = context or self._context, []
+        choices = context.choices
+        for layer in self._layers:
+            found = [each for each in layer.get(schema.name, []) if schema.required or not choices.ignores(each[0])]
+            if schema is DEMAND and "parts" in self._tables and self._tables["parts"].given("demand_mean").all():
+                found = [(name, grid) for name, grid in found if not is_sequel(name)]  # an archive
+            grids = [grid for _, grid in found]
+            if schema in INSTRUCTIONS:
+                wanted += [grid for grid in grids if max(header_scores(grid, schema, choices), default=0) >= 2]
+            elif schema.has_periods:
+                wanted += [grid for grid in grids if any(header_scores(grid, schema, choices))] or grids[:1]
+            else:
+                wanted += _best_sheet(grids, schema, choices, context.findings)
+        return wanted
 
 
 def _best_sheet(grids: list[Grid], schema: TableSchema, choices: Choices, findings: Findings) -> list[Grid]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from .grid import Duration
-from .headers import CURRENCY_CODES
+from .units import CURRENCY_CODES
 
 _CURRENCY = rf"(?:US|R|C|A|CA|AU)?\$|[€£¥₹₩₺₽₪฿￥]|(?i:{CURRENCY_CODES}|kr\.?|zł|kč|fr\.)"
 _DRESSED = re.compile(
@@ -16,7 +16,7 @@ _DRESSED = re.compile(
     r"(?P<digits>[0-9.,'’\s]*[0-9][.,]?)?(?P<exponent>[eE][-+]?[0-9]{1,3})?"
     rf"\s*(?P<trailing>-)?\s*(?P<after>{_CURRENCY}|%)?(?P<close>\))?"
 )
-_CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?")
+_CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9](?:[.,][0-9]+$)?)(?::([0-5][0-9](?:[.,][0-9]+)?))?")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type
 _PLAIN = re.compile(r"[0-9]{1,18}")
 
@@ -74,7 +74,9 @@ def read_clock(text: str) -> Duration | None:
     """1:30 is an hour and a half."""
     if not (clock := _CLOCK.fullmatch(text)):
         return None
-    return Duration(int(clock[1]) + int(clock[2]) / 60 + float((clock[3] or "0").replace(",", ".")) / 3600)
+    return Duration(
+        int(clock[1]) + float(clock[2].replace(",", ".")) / 60 + float((clock[3] or "0").replace(",", ".")) / 3600
+    )
 
 
 class Convention:
@@ -94,6 +96,10 @@ class Convention:
     @property
     def decimal_mark(self) -> str | None:
         return "," if len(self._commas) > len(self._points) else "." if self._points else None
+
+    @property
+    def is_unknown(self) -> bool:
+        return not self._points and not self._commas
 
     def value(self, text: str, numeral: Numeral) -> float:
         point, comma = numeral.with_point, numeral.with_comma

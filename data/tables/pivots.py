@@ -39,7 +39,7 @@ def as_lines(layout: Layout, schema: TableSchema, choices: Choices, findings: Fi
     ):
         return _unpivoted(layout, periods, "date", meanings)
     layout = _with_years(layout, [at for at, name in meanings.items() if name == "date"])
-    if "date" in named and not {"part", "quantity"} & named:
+    if "date" in named and not {"part", "quantity"} & named and not choices.joins_of(schema):
         parts = {
             at: cell
             for at, cell in enumerate(layout.header)

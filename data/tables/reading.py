@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from ...runtime.errors import Problem
 from ..column import Kind
 from ..findings import listing
-from ..schema import PARTS, STATIONS
-from .choices import Choices
+from ..questions import Answer, ask, read_as, set_to
+from ..schema import PARTS, SHOP_TABLES, STATIONS, with_marks
+from .context import Context
 from .grid import Dialect
 from .headers import Header, squash
 from .table import Table, Unread
@@ -38,6 +40,7 @@ class TableReading:
     read: tuple[HeaderReading, ...]
     unread: tuple[str, ...]
     dialect: Dialect
+    left_out: tuple[tuple[str, int], ...]  # a reason, and its number of rows
 
     def header_of(self, column: str) -> HeaderReading | None:
         return next((each for each in self.read if each.column == column), None)
@@ -72,12 +75,19 @@ def account_of(table: Table) -> TableReading:
         by_row = {}
         if name in table.row_factors and table.schema in (PARTS, STATIONS):
             by_row = dict(zip(table.names[table.schema.columns[0].name], table.row_factors[name].tolist(), strict=True))
-        read.append(HeaderReading(title, name, unit, header.factor / header.base_quantity, by_row))
+        read.append(HeaderReading(title, name, unit, table.factors.get(name, 1.0), by_row))
+    read += [HeaderReading(title, use, "") for title, use in table.uses.items()]
     unread = tuple(each.title for each in table.unread)
-    return TableReading(table.schema.name, table.label, tuple(read), unread, table.dialect)
+    return TableReading(table.schema.name, table.label, tuple(read), unread, table.dialect, tuple(table.left_out))
 
 
 def _unit(header: Header) -> str:
+    if header.span and header.column.kind is Kind.DAYS:
+        return _TIME_UNITS[header.factor] if header.span == "hour" else f"{header.span}s"
+    if header.span:
+        return f"{_TIME_UNITS[header.factor] if header.column.kind is Kind.HOURS else ''} per {header.span}".strip()
+    if header.counts_seconds:
+        return "minutes:seconds"
     if header.column.kind is Kind.SHARE:
         return "percent" if header.factor != 1 else ""
     if header.is_rate:
@@ -92,22 +102,40 @@ def unread_sheets(names_by_label: Mapping[str, str]) -> dict[str, str]:
     return {label: name for label, name in names_by_label.items() if squash(name) not in _NO_INPUT}
 
 
-def unread_warning(tables: Iterable[Table], sheets: Mapping[str, str], choices: Choices) -> str:
-    """Empty if nothing that could matter was left unread. `sheets` gives each name by its label."""
-    places = []
+def warn_of_unread(tables: Iterable[Table], sheets: Mapping[str, str], context: Context) -> None:
+    """One warning for all that was left unread and could matter. `sheets` gives each name by its label."""
+    places: list[str] = []
+    answers: list[Answer] = []
     for table in tables:
         notable = [
-            _described(each)
+            each
             for each in table.unread
-            if (each.advice or (each.has_figures and not table.schema.holds_results))
-            and not choices.ignores(each.title, table.schema.name)
+            if (each.advice or (each.has_figures and not table.schema.holds_results)) and not each.raw.is_settled
         ]
         if notable:
-            places.append(f"{listing(notable, _MOST_NAMED)} in {table.label}")
-    places += [f"all of {label}" for label, name in sheets.items() if not choices.ignores(name)]
-    return f"This input is not read: {'; '.join(places)}." if places else ""
+            places.append(f"{listing(list(map(_described, notable)), _MOST_NAMED)} in {table.label}")
+        answers += [answer for each in notable for answer in _answers(table, each) if table.schema in SHOP_TABLES]
+    for label, name in sheets.items():
+        if not context.choices.ignores(name):
+            places.append(f"all of {label}")
+            answers.append(set_to(f"say that {name} does not matter", "ignore", name))
+    if places:
+        problem = Problem(f"This input is not read: {'; '.join(places)}.")
+        context.findings.warn(ask(problem, *answers, shown=2) if answers else problem)
+
+
+def _answers(table: Table, unread: Unread) -> list[Answer]:
+    absent = [name for name in with_marks(table.schema).by_name if name not in table.headers]
+    purpose = f"say what '{_short(unread.title)}' means, or that it does not matter"
+    pick = read_as(purpose, table.schema.name, unread.title, "ignore", pick="column", among=["ignore", *absent])
+    if not unread.answer:
+        return [pick]
+    return [replace(unread.answer, purpose=unread.answer.purpose.replace(" it ", f" '{_short(unread.title)}' ")), pick]
+
+
+def _short(title: str) -> str:
+    return " ".join(title.split())[:80]
 
 
 def _described(unread: Unread) -> str:
-    title = " ".join(unread.title.split())[:80]
-    return f"'{title}' ({unread.advice})" if unread.advice else f"'{title}'"
+    return f"'{_short(unread.title)}'" + (f" ({unread.advice})" if unread.advice else "")

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ...runtime.errors import Problem
 from ..column import TableSchema
 from ..findings import Findings
-from ..schema import COLUMNS
+from ..schema import INSTRUCTIONS
 from .headers import squash
 
 _SEQUEL = r"(?:part|page|sheet)?\d\d?|cont(?:d|inued)?\d?"
@@ -17,9 +17,17 @@ _YEAR = r"(?:19|20)\d\d(?:[hq]?\d\d?)?"
 
 
 def choose(
-    stems: Mapping[str, str], schemas: Iterable[TableSchema], place: str, noun: str, findings: Findings
+    stems: Mapping[str, str],
+    schemas: Iterable[TableSchema],
+    place: str,
+    noun: str,
+    findings: Findings,
+    elsewhere: Collection[TableSchema] = (),
 ) -> dict[TableSchema, list[str]]:
-    """For each table its file or sheet, followed by any that continue it. `stems` gives each name without suffix."""
+    """For each table its file or sheet, followed by any that continue it.
+
+    `stems` gives each name without suffix. A table that is `elsewhere` is not missed.
+    """
     keys = {name: squash(stem) for name, stem in stems.items()}
     chosen: dict[TableSchema, list[str]] = {}
     missing: list[TableSchema] = []
@@ -34,7 +42,7 @@ def choose(
             findings.unreadable.add(schema.name)
         elif names := names + (_sequels(keys, [own, *others], bool(names)) if schema.has_periods else []):
             chosen[schema] = names
-        elif schema is not COLUMNS:
+        elif schema not in INSTRUCTIONS and schema not in elsewhere:
             missing.append(schema)
     spare = {key: name for name, key in keys.items() if not any(name in names for names in chosen.values())}
     for schema in missing:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 _TOTAL = re.compile(
     r"((grand|sub|row|overall) ?)?(totals?|totale|totaal|sum|summe|somme|suma|gesamt(ergebnis|summe)?|result)"
@@ -23,6 +24,57 @@ _NOTHING = frozenset(["null", "(null)", "<null>", "\\n", "none", "n/a", "na", "<
 _NO = re.compile("0|no|n|false|f|nein|falsch|non|faux|falso|nee|onwaar|nej|nei|ei|nie|ne|nem|nu|n[ãa]o|hayır|нет|否")
 _ZEROS = re.compile("[-0.,/: ]*")  # also 0.00, and the empty date 00.00.0000
 _YES = frozenset(["1", "yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "verdadero"])
+# Headers, squashed. The cells are the evidence; these only tell apart what the cells cannot, as plants from customers.
+_DESCRIPTION = re.compile(
+    r"descr|desc$|text|remark|comment|note|memo|bezeichn|benenn|bemerk|libell|désign|observa|^(op|operation|task)?name$"
+    r"|^operation$|customer|^cust|client|kunde|debitor|auftraggeber|empfänger|account|buyer|(sold|ship|bill|sell|deliver)to"
+    r"|partner|party|dealer|distributor|contact|klant|supplier|vendor|lieferant|salesp|salesrep|^rep$|agent|user|owner"
+    r"|(created|entered|changed|modified)|operator|planner|employee|department|team|region|country|city|territory|^state$"
+    r"|^land$|^pays$|market|segment|channel|carrier|shipvia|shipm(ent)?me|shipping|payment|terms|priority|currency|price"
+    r"|preis|prix|amount|discount|tax|colou?r|tool|drawing|^lot(no|number)?$|batch"
+)
+_PLANT = re.compile(
+    r"plant|^site|site$|werks?$|facility|factory|standort|usine|planta|stabilimento|^company(code|id)?$"
+)
+_KIND = re.compile(
+    r"typ|kind|movement|mvt|bwart|^bwa$|bewegung|(beleg|auftrags|buchungs|posten|vorgangs)art|^art$|mouvement|movimi?ento"
+    r"|tipo|direction|^inperout$|transaction|version|scenario|szenario|keyfigure|shkzg|debit|purpose|warehouse|lager"
+)
+_POSITION = re.compile(r"^(pos|line|item|seq|find|row|id|no$|nr$)|id$")
+_COMPANY = re.compile(
+    r"\b(inc|ltd|llc|plc|corp|gmbh|sarl|srl|& co|& sons|customer|kunde|client)\b|\w (ag|kg|bv|oy|ab|sa)$", re.I
+)
+
+
+def words_of(text: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", text).casefold()
+    return re.findall(r"[^\W_]+", text.replace("/", " per ").replace("%", " percent "))
+
+
+def squash(text: str) -> str:
+    return "".join(words_of(text))
+
+
+def is_description(title: str) -> bool:
+    """Or a customer, a person or a price: what varies among rows that do belong together."""
+    key = squash(title)
+    return bool(_DESCRIPTION.search(key)) and not re.search("movement|bewegung|trans.*type|ordertype", key)
+
+
+def names_plant(title: str) -> bool:
+    return bool(_PLANT.search(squash(title)))
+
+
+def names_kind(title: str) -> bool:
+    return bool(_KIND.search(squash(title)))
+
+
+def names_position(title: str) -> bool:
+    return bool(_POSITION.search(squash(title)))
+
+
+def is_company(text: str) -> bool:
+    return bool(_COMPANY.search(text)) and not re.search("return|order|issue|ship|deliver", text, re.I)
 
 
 def is_total(text: str) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 
 import xlrd
 
-from .grid import Cell, Duration, Grid, error_cell, fill_merged, gather, number_cell, text_cell
+from .grid import LONGEST_CLOCK_DAYS, Cell, Duration, Grid, error_cell, fill_merged, gather, number_cell, text_cell
 
 
 class XlsBook:
@@ -49,6 +49,9 @@ class XlsBook:
         cell_format = self._book.format_map[self._book.xf_list[cell.xf_index].format_key].format_str or ""
         if cell.ctype == xlrd.XL_CELL_NUMBER:
             return number_cell(cell.value, cell_format)
-        if re.search("[dy]", re.sub(r'"[^"]*"|\[[^]]*]', "", cell_format.lower())):
+        is_local = not cell_format  # built into an East Asian or Thai version, as a date or as a time
+        if (is_local and cell.value >= LONGEST_CLOCK_DAYS) or re.search(
+            "[dy]", re.sub(r'"[^"]*"|\[[^]]*]', "", cell_format.lower())
+        ):
             return xlrd.xldate_as_datetime(cell.value, self._book.datemode)
         return Duration(round(cell.value * 86_400, 3) / 3600)

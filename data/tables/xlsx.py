@@ -24,6 +24,12 @@ from .xml_records import local_name, records
 
 _SCAN_BYTES = 2**22  # far longer than any real row
 _MERGE = re.compile(r"([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")
+# Built into the East Asian and Thai versions. Some are a date in one and a time in another, which the value tells.
+_LOCAL_FORMATS = {
+    **dict.fromkeys((*range(27, 37), *range(50, 59), *range(71, 82)), "yyyy-mm-dd h:mm:ss"),
+    **dict.fromkeys((67, 68), "0%"),
+    79: "[h]:mm:ss",
+}
 _TRUE = ("1", "true")
 _USUAL_PARTS = ("styles", "xl/styles.xml"), ("sharedStrings", "xl/sharedstrings.xml")  # some exports link to neither
 
@@ -126,7 +132,7 @@ class XlsxBook:
 
     def _formats(self, part: str) -> list[str]:
         """The number format of each cell style."""
-        codes, used = dict(BUILTIN_FORMATS), []
+        codes, used = BUILTIN_FORMATS | _LOCAL_FORMATS, []
         for section in self._records(part, 1):
             if local_name(section.tag) == "numFmts":
                 codes |= {int(each.attrib["numFmtId"]): each.get("formatCode", "") for each in section}

@@ -12,11 +12,10 @@ from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 from openpyxl.utils import column_index_from_string
 from openpyxl.utils.datetime import WINDOWS_EPOCH, from_excel, from_ISO8601
 
-from .grid import NO_SAVED_VALUE, Cell, Duration, error_cell, number_cell, text_cell
+from .grid import LONGEST_CLOCK_DAYS, NO_SAVED_VALUE, Cell, Duration, error_cell, number_cell, text_cell
 
 _ESCAPED = re.compile("_x([0-9A-Fa-f]{4})_")
 _EXCEL_DAY_ZERO = dt.datetime(1899, 12, 31)
-_LONGEST_CLOCK_DAYS = 60  # from here on, a number in a clock format is a date
 _is_date, _is_duration = lru_cache(1024)(is_date_format), lru_cache(1024)(is_timedelta_format)
 
 
@@ -94,7 +93,7 @@ class CellReader:
         cell_format = self._formats[style] if style < len(self._formats) else "General"
         if not _is_date(cell_format):
             return number_cell(number, cell_format)
-        epoch = WINDOWS_EPOCH if number < _LONGEST_CLOCK_DAYS else self._epoch  # a time has no date system
+        epoch = WINDOWS_EPOCH if number < LONGEST_CLOCK_DAYS else self._epoch  # a time has no date system
         try:
             return _moment(from_excel(number, epoch, timedelta=_is_duration(cell_format)))
         except (OverflowError, ValueError):

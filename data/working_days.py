@@ -8,11 +8,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..findings import Findings
-from ..periods import Calendar, week_and_weekday
-from ..tables.dates import LATEST, DateReader
-from ..tables.numbers import BadCell
-from ..tables.table import Table
+from ..runtime.errors import Problem
+from .findings import Findings
+from .periods import Calendar, week_and_weekday
+from .questions import ask, set_to
+from .schema import WORKING_WEEKS_PER_YEAR
+from .tables.dates import LATEST, DateReader
+from .tables.numbers import BadCell
+from .tables.table import Table
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
 _DAY_NAMES = (
@@ -27,12 +30,21 @@ _DAY_NAMES = (
 _UNTIL = r" (?:to|until|through|thru|bis|au?|à|al|tot|-) |\.{2,}|[–—…]"
 _DASH_BETWEEN_DATES = r"(?<=[./]\d{4})-|(?<=\d{4}-\d\d-\d\d)[-/:](?=\d{4})"
 _LONGEST_SHUTDOWN_DAYS = 366
+NO_OTHERS = "no others"  # among the shutdowns, says that any other silence was one of demand
 _FEWEST_WEEKS = 4  # to tell which days of the week a shop works
 _IDLE_SHARE = 0.1  # a weekday with orders in fewer of the weeks than this is not worked
 
 
 def read_calendar(settings: Table, demand: Sequence[Table], findings: Findings) -> Calendar:
     return Calendar(_weekdays(settings, demand, findings), _shutdowns(settings, findings))
+
+
+def days_in_spans(settings: Table) -> dict[str, float]:
+    """The working days in each span that a header may name."""
+    week = len(_weekdays(settings, [], Findings()))
+    year = float(np.nan_to_num(settings["working_days_per_year"][0], nan=WORKING_WEEKS_PER_YEAR * week))
+    hours = float(np.nan_to_num(settings["hours_per_day"][0], nan=1.0))  # NaN only after an error
+    return {"hour": 1 / hours, "calendar day": week / 7, "week": week, "month": year / 12, "year": year}
 
 
 def _weekdays(settings: Table, demand: Sequence[Table], findings: Findings) -> tuple[int, ...]:
@@ -78,13 +90,18 @@ def _week_of_orders(usual: tuple[int, ...], demand: Sequence[Table], findings: F
     if len(busy) != len(usual) or busy == usual or weeks_with_orders[list(busy)].min() < _FEWEST_WEEKS:
         return usual
     text = Calendar(busy).week_text
-    findings.warn(f"{demand[0].label}: the orders come on {text}, which is taken as the working week.")
+    problem = Problem(f"the orders come on {text}, which is taken as the working week", demand[0].label)
+    findings.warn(ask(problem, set_to("confirm or change that", "working_days", text)))
     return busy
 
 
 def _shutdowns(settings: Table, findings: Findings) -> tuple[tuple[int, int], ...]:
     entries = [entry.strip() for entry in re.split(r";|, *(?!\d{4}(?![-/.\d]))(?=\S)", settings.text("shutdowns"))]
-    spans = {entry: re.split(f"{_UNTIL}|{_DASH_BETWEEN_DATES}", entry, flags=re.I) for entry in entries if entry}
+    spans = {
+        entry: re.split(f"{_UNTIL}|{_DASH_BETWEEN_DATES}", entry, flags=re.I)
+        for entry in entries
+        if entry not in ("", NO_OTHERS)
+    }
     ends = [end.strip() for span in spans.values() for end in span]
     shutdowns = set()
     for entry, span in spans.items():
