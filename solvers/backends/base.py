@@ -23,6 +23,7 @@ class SolverRequest:
     seconds: float | None
     tee: bool
     warm: bool  # the start is close to the optimum
+    multipliers: tuple[Floats, Floats] | None = None  # of the rows and the bounds there, in CasADi's sign
 
 
 @dataclass(frozen=True)

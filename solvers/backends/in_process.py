@@ -109,6 +109,8 @@ class InProcess(Backend):
         options = {**options, **self.interface_options(program), self.name: self.settings(request)}
         limits = {"lbx": program.lower, "ubx": program.upper, "lbg": program.row_lower, "ubg": program.row_upper}
         limits["x0"] = request.start
+        if request.multipliers:
+            limits["lam_g0"], limits["lam_x0"] = request.multipliers
         solver = log = None
         try:
             with solver_log(request.tee) as log, _one_blas_thread():

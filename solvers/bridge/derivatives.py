@@ -13,7 +13,7 @@ from functools import cached_property
 import casadi as ca
 import numpy as np
 
-from ...data.vectors import Floats, Ints
+from ...data.vectors import Flags, Floats, Ints
 from .split import Split
 from .terms import Batch, batches, column
 
@@ -59,19 +59,25 @@ class RowFunctions:
         linear_rows, linear_variables, coefficients = split.linear.arrays()
         use_rows, use_terms, use_weights = split.nonlinear.arrays()
 
-        term_values, term_places = _stack(each.values for each in parts), _join(each.terms for each in parts).argsort()
+        term_places = _join(each.terms for each in parts).argsort()
+        term_values = ca.MX.sym("term_values", len(term_places))
         linear = _weighted_sums(height, linear_rows, coefficients, x, linear_variables)
         nonlinear = _weighted_sums(height, use_rows, use_weights, term_values, term_places[use_terms])
-        self.values = ca.Function("values", [x], [column(np.array(split.constants)) + linear + nonlinear])
+        self._add_values = ca.Function(
+            "sums", [x, term_values], [column(np.array(split.constants)) + linear + nonlinear]
+        )
 
         uses, slopes = _slopes_of_uses(use_terms, _join(each.slope_terms for each in parts), len(term_places))
         variables = _join([linear_variables, _join(each.slope_variables for each in parts)[slopes]])
         self.jacobian_pattern, places = Pattern.of(_join([linear_rows, use_rows[uses]]), variables, height, width)
         linear_places, nonlinear_places = np.split(places, [len(linear_rows)])
-        entry_count, all_slopes = len(self.jacobian_pattern.rows), _stack(each.slopes for each in parts)
+        entry_count = len(self.jacobian_pattern.rows)
+        all_slopes = ca.MX.sym("slopes", sum(len(each.slope_terms) for each in parts))
         steady = np.bincount(linear_places, coefficients, entry_count)
         varying = _weighted_sums(entry_count, nonlinear_places, use_weights[uses], all_slopes, slopes)
-        self.jacobian = ca.Function("jacobian", [x], [column(steady) + varying])
+        self._add_slopes = ca.Function("sums", [all_slopes], [column(steady) + varying])
+        self._x, self._parts, self._uses = x, parts, (use_rows, use_terms)
+        self.values, self.jacobian = self.right_for(np.full(height, True))
         exists = _join(each.slope_exists for each in parts)[slopes]
         self.nonlinear_entries = np.bincount(nonlinear_places, exists, entry_count) > 0
         self.linear_entries = (steady != 0) & ~self.nonlinear_entries
@@ -84,6 +90,21 @@ class RowFunctions:
         self.largest_weights = np.zeros(height)  # of each row's variables and terms
         np.maximum.at(self.largest_weights, _join([linear_rows, use_rows]), np.abs(np.r_[coefficients, use_weights]))
         self._last: tuple[bytes, Floats, Floats] | None = None
+
+    def right_for(self, rows: Flags) -> tuple[ca.Function, ca.Function]:
+        """`values` and `jacobian` without the batches that only other rows use.
+
+        A solver asks for the objective and the constraints in turn, and would else pay for both each time.
+        """
+        x, (use_rows, use_terms) = self._x, self._uses
+        used = [np.isin(each.terms, use_terms[rows[use_rows]], kind="table").any() for each in self._parts]
+
+        def stacked(vectors: Iterable[ca.MX]) -> ca.MX:
+            return _stack(each if keep else ca.MX.zeros(each.numel()) for each, keep in zip(vectors, used, strict=True))
+
+        values = self._add_values.call([x, stacked(each.values for each in self._parts)])
+        entries = self._add_slopes.call([stacked(each.slopes for each in self._parts)])
+        return ca.Function("values", [x], values), ca.Function("jacobian", [x], entries)
 
     def first_order(self, x: Floats) -> tuple[Floats, Floats]:
         """The values and the Jacobian's entries, not to be changed: several checks in turn ask for the same point."""

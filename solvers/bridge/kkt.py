@@ -16,7 +16,7 @@ from .nlp import Nlp
 SOUND_RESIDUAL = 1e-6  # nothing is gained by solving on
 ROUGH_RESIDUAL = 1e-4  # above it the duals deserve a warning
 FAILING_RESIDUAL = 1e-3  # above it the point is no optimum, whatever the solver says
-_NEAR = 1e-4  # interior-point solvers stop this close to a bound that barely binds
+NEAR = 1e-4  # interior-point solvers stop this close to a bound that barely binds
 _LEAST_CHARGE = 1e-6  # so that of many sets of multipliers that fit, a small one is taken
 
 
@@ -54,7 +54,7 @@ class _Conditions:
         self._continuous = nlp.free & ~nlp.integer
 
     def _binding(self, multipliers: Floats) -> Flags:
-        return np.where(multipliers > 0, self._g - self._nlp.row_lower, self._nlp.row_upper - self._g) <= _NEAR
+        return np.where(multipliers > 0, self._g - self._nlp.row_lower, self._nlp.row_upper - self._g) <= NEAR
 
     def residual(self, multipliers: Floats) -> float:
         nlp = self._nlp
@@ -74,8 +74,8 @@ class _Conditions:
             nlp.free, nlp.slopes(self._jacobian, multipliers), nlp.slopes(self._jacobian, multipliers * binding)
         )
         # Of a bound's slack and its multiplier one vanishes at the optimum: the smaller one.
-        on_lower = (slopes > 0) & (self._above <= np.minimum(slopes, _NEAR))
-        on_upper = (slopes < 0) & (self._below <= np.minimum(-slopes, _NEAR))
+        on_lower = (slopes > 0) & (self._above <= np.minimum(slopes, NEAR))
+        on_upper = (slopes < 0) & (self._below <= np.minimum(-slopes, NEAR))
         values = self._snapped(np.where(on_lower, nlp.bounds.lower, np.where(on_upper, nlp.bounds.upper, self._values)))
         rows, own_slopes = nlp.rows.first_order(values)[0], slopes / (nlp.scale * nlp.objective_scale)
         return Point(
@@ -95,7 +95,7 @@ class _Conditions:
 
         def spoilt_rows(values: Floats) -> Flags:
             rise = (nlp.rows.first_order(values)[0][-1] - before) * nlp.objective_scale
-            return np.r_[nlp.scaling.broken_rows(values), not -np.inf < rise <= _NEAR]
+            return np.r_[nlp.scaling.broken_rows(values), not -np.inf < rise <= NEAR]
 
         involved = np.bincount(pattern.columns, spoilt_rows(on_bounds)[pattern.rows], pattern.width) > 0
         cautious = np.where(involved, self._values, on_bounds)
@@ -112,7 +112,7 @@ class _Conditions:
         nlp, pattern = self._nlp, self._nlp.jacobian_pattern
         multipliers = np.zeros(len(nlp.constraints))
         slacks = np.array([self._g - nlp.row_lower, nlp.row_upper - self._g])
-        sides, rows = np.nonzero((slacks <= _NEAR) & nlp.varying_rows)
+        sides, rows = np.nonzero((slacks <= NEAR) & nlp.varying_rows)
         if not len(rows) or not self._continuous.any():
             return multipliers
         entries = np.where(np.isfinite(self._jacobian), self._jacobian, 0.0), (pattern.columns, pattern.rows)

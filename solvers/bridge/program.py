@@ -37,20 +37,21 @@ def program_of(nlp: Nlp) -> Program:
     factors = np.r_[nlp.row_scale, nlp.objective_scale]
     constraints, objective = np.r_[varying, False], np.arange(len(factors)) == len(varying)
 
-    values = rows.values.call([x])[0] * column(factors)
-    slopes = rows.jacobian.call([x])[0]
+    (f, f_slopes), (g, g_slopes) = (
+        [function.call([x])[0] for function in rows.right_for(wanted)] for wanted in (objective, constraints)
+    )
     row_weights = _spread(ca.vertcat(multipliers, weight), constraints | objective, 0 * factors) * column(factors)
     curvatures = rows.hessian.call([x, row_weights])[0]
-    gradient = _submatrix(slopes, rows.jacobian_pattern, objective, factors, free, nlp.scale)
+    gradient = _submatrix(f_slopes, rows.jacobian_pattern, objective, factors, free, nlp.scale)
     symbols = {
         "x": y,
         "p": ca.MX.sym("p", 0),
-        "f": values[len(varying)],
-        "g": picked(values, np.flatnonzero(varying)),
+        "f": f[len(varying)] * nlp.objective_scale,
+        "g": picked(g * column(factors), np.flatnonzero(varying)),
         "lam:f": weight,
         "lam:g": multipliers,
         "grad:f:x": ca.densify(gradient.T),
-        "jac:g:x": _submatrix(slopes, rows.jacobian_pattern, constraints, factors, free, nlp.scale),
+        "jac:g:x": _submatrix(g_slopes, rows.jacobian_pattern, constraints, factors, free, nlp.scale),
         "triu:hess:gamma:x:x": _submatrix(curvatures, rows.hessian_pattern, free, nlp.scale, free, nlp.scale),
     }
     return Program(
