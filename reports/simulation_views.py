@@ -39,7 +39,7 @@ def _dearest_overtime(simulation: Simulation) -> Any:
 
 def _worst_service(simulation: Simulation) -> Any:
     table: Any = simulation.parts
-    return table[table["lot_size", "model"].notna()].sort_values(("cycle_service", "simulated"), kind="stable")
+    return table.dropna(how="all").sort_values(("cycle_service", "simulated"), kind="stable")
 
 
 def simulated_stations(simulation: Simulation) -> View:

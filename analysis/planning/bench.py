@@ -9,6 +9,7 @@ import numpy as np
 from ...data.vectors import Floats
 from ...model.assembly import Assembly
 from ...model.state import State
+from ...model.stocks import stock_targets
 from ..simulation.floors import Floor, PacedFloor
 from ..simulation.goals import Goals
 from ..simulation.network import Network
@@ -40,7 +41,7 @@ class Tried:
 def trial_of(network: Network, state: State, floor: type[Floor]) -> Trial:
     """With the model's reorder points as a first guess. A load that the floor cannot work runs on the paced one."""
     floor = PacedFloor if lacking_hours(network.shop, state.lots, floor) else floor
-    return Trial(state.lots, state.planned_lead_time_days, state.parts.finished.target, floor=floor)
+    return Trial(state.lots, state.planned_lead_time_days, stock_targets(state).reorder_point, floor=floor)
 
 
 class Bench:

@@ -30,7 +30,7 @@ def _choice(plan: TriedPlan) -> list[str]:
             "No plan clearly beat the baseline in simulation, so its lots and lead times are kept. "
             "The reorder points and raw levels are set to meet the service targets."
         ]
-    if saved > half_width:
+    if saved > half_width or plan.baseline.floor != plan.floor:
         return []
     if isinstance(reason := plan.candidates.set_index("candidate").loc[BASELINE, "ruled_out"], str):
         return [f"The plan is not clearly cheaper than the baseline, but that {reason.removeprefix('it ')}."]

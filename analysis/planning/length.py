@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 from ...data.shop import ShopArrays
 from ..simulation.limits import visits_per_day
 from ..simulation.network import Network
+from ..simulation.overload import days_to_settle
 from ..simulation.runner import Runner
 from ..simulation.trial import Experiment, Trial, warmup_for
 from .options import PlanOptions
@@ -45,11 +47,12 @@ def sized(network: Network, trials: Sequence[Trial], options: PlanOptions, strea
     warmup, steps = warmup_for(network, trials), _steps_a_day(network, trials)
     size = steps / _USUAL_STEPS_A_DAY
     all_days = share * min(_USUAL_DAYS * max(size, 1) ** _GROWTH / size, _MOST_DAYS)
-    length = wanted = _divided(network.shop, all_days, warmup)
+    least = max(_LEAST_DAYS_A_REPLICATION, *(days_to_settle(network.shop, each.lots, each.floor) for each in trials))
+    length = wanted = _divided(network.shop, all_days, warmup, least)
     if options.days:
         length = wanted = _REPLICATIONS_OF_GIVEN_DAYS, options.days
-    elif seconds := options.deadline.seconds_left:
-        length = _divided(network.shop, min(all_days, share * seconds * _STEPS_A_SECOND / steps), warmup)
+    elif (affordable := share * (options.deadline.seconds_left or math.inf) * _STEPS_A_SECOND / steps) < all_days:
+        length = _divided(network.shop, affordable, warmup, _LEAST_DAYS_A_REPLICATION)
     replications, days = length
     experiment = Experiment(
         network=network,
@@ -71,8 +74,8 @@ def _steps_a_day(network: Network, trials: Sequence[Trial]) -> float:
     return float(visits + len(network.inputs.stock) + len(network.shop.stations) + alone)
 
 
-def _divided(shop: ShopArrays, all_days: float, warmup: int) -> tuple[int, int]:
+def _divided(shop: ShopArrays, all_days: float, warmup: int, least_days: float) -> tuple[int, int]:
     """Replications, and the days of each. Raw stock rises and falls with its reviews, so those are whole cycles."""
     replications = int(min(max(all_days / (_DAYS_PER_WARMUP_DAY * warmup), _LEAST_REPLICATIONS), _MOST_REPLICATIONS))
-    days, cycle = max(all_days / replications - warmup, _LEAST_DAYS_A_REPLICATION), shop.raw_timing()[0]
+    days, cycle = max(all_days / replications - warmup, least_days), shop.raw_timing()[0]
     return replications, round(max(round(days / cycle), 1) * cycle)

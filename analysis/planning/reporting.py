@@ -9,6 +9,7 @@ import numpy as np
 from ...data.outlook.coming import Outlook
 from ...data.outlook.figures import OutlookFigures
 from ...data.shop import Shop
+from ...model.assembly import Assembly
 from ...model.assumptions import assumption_warnings, limit_warnings
 from ...model.evaluation import Evaluation, plain
 from ...model.sequence import changed
@@ -20,6 +21,7 @@ from ..simulation.network import Network
 from ..simulation.outcome import Estimate, saving
 from ..simulation.overload import lacking_hours, lacking_words
 from . import figures
+from .as_keyed import state_of
 from .backtest import Backtest
 from .cautions import cautions
 from .checks import HIGHER_DEMAND, Checks
@@ -28,6 +30,7 @@ from .last_plan import InUse, LastPlan
 from .options import BASELINE, FLOW
 from .policy_figures import tried_policy
 from .result import Figures, Run, Since, TriedPlan, Tuned, no_starts
+from .start import Start
 from .worthwhile import least_worth
 
 
@@ -122,11 +125,10 @@ def _status(choice: Choice) -> str:
 def _warnings(shop: Shop, choice: Choice) -> list[str]:
     assembly, contest, solved = choice.bench.assembly, choice.contest, choice.start.solved
     baseline = contest.tried[BASELINE].state
+    warnings = [*shop.warnings, *assumption_warnings(assembly, choice.state)]
+    warnings += limit_warnings(assembly, baseline, "The baseline")
     if contest.winner == FLOW:
-        warnings = list(solved.warnings)
-    else:
-        warnings = [*shop.warnings, *assumption_warnings(assembly, choice.state)]
-        warnings += limit_warnings(assembly, baseline, "The baseline")
+        warnings += [*limit_warnings(assembly, choice.state, "The plan"), *_of_the_solver(choice.start)]
     if lacking := lacking_hours(shop.arrays, baseline.lots, choice.start.floor):
         warnings.append(
             f"Machines cannot work the baseline's lots: {lacking_words(lacking)}. So the baseline's figures are from "
@@ -137,6 +139,15 @@ def _warnings(shop: Shop, choice: Choice) -> list[str]:
     elif _was_cut_short(choice) and not (contest.winner == FLOW and solved.status == "time_limit"):  # which says so
         warnings.append("The time limit cut a solve short, so a candidate may not be the best of its kind.")
     return warnings
+
+
+def _of_the_solver(start: Start) -> list[str]:
+    """Without its warnings about the policies, which may be of tightened caps, or of lead times since tuned."""
+    assembly = Assembly(start.limited.arrays, FLOW)
+    state, baseline = state_of(assembly, start.solved), assembly.at(assembly.baseline)
+    others = {*start.limited.warnings, *assumption_warnings(assembly, state)}
+    others |= {*limit_warnings(assembly, baseline, "The baseline"), *limit_warnings(assembly, state, "The plan")}
+    return [each for each in start.solved.warnings if each not in others]
 
 
 def _tuning(choice: Choice, checks: Checks) -> Tuned | None:

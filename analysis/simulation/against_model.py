@@ -11,6 +11,7 @@ import pandas as pd
 from ...data.shop import Shop, ShopArrays
 from ...model.evaluation import Evaluation, utilization
 from .goals import allowed_risk, risk_at
+from .network import Network
 from .outcome import Estimate, Outcome
 
 _STATION_FIGURES = [
@@ -31,7 +32,7 @@ def cost_table(model: Evaluation, outcome: Outcome) -> pd.DataFrame:
     return pd.DataFrame(rows, pd.Index(list(outcome.cost), name="cost"), ["model", "simulated", "half_width"])
 
 
-def part_table(shop: Shop, model: Evaluation, outcome: Outcome, by_the_paper: bool) -> pd.DataFrame:
+def part_table(shop: Shop, network: Network, model: Evaluation, outcome: Outcome, by_the_paper: bool) -> pd.DataFrame:
     """`by_the_paper` says that the stock targets are the paper's, so that its own predictions of service apply."""
     arrays, trial = shop.arrays, outcome.trial
     made = model.parts.dropna(subset="lot_size").set_index("part")
@@ -39,17 +40,29 @@ def part_table(shop: Shop, model: Evaluation, outcome: Outcome, by_the_paper: bo
         lots_per_day_variance=made["lots_per_day"] if model.formulation == "paper" else np.nan,
         lead_time_p95_days=made["lead_time_days"],  # the model takes lead times as certain
         **_finished_service(arrays, made, by_the_paper),
-        raw_fill_rate=1.0,
-        raw_cycle_service=1 - risk_at(arrays.raw_safety_factor),
+        raw_fill_rate=np.where(network.has_own_raw, 1.0, np.nan),
+        raw_cycle_service=np.where(network.has_own_raw, 1 - risk_at(arrays.raw_safety_factor), np.nan),
         work_in_process_units=arrays.demand_mean * made["lead_time_days"],
     )
     table = _beside(predicted, outcome.parts)
-    own_raw = np.asarray(trial.raw_order_up_to)[: len(made)]
+    own_raw = np.where(network.has_own_raw, np.asarray(trial.raw_order_up_to)[: len(made)], np.nan)
     used = {"lot_size": trial.lots, "reorder_point": trial.reorder_points, "raw_order_up_to": own_raw}
     for name, values in used.items():
         table[name, "simulated"] = values
         table[name, "half_width"] = 0.0 if len(outcome.cost["total"].amounts) > 1 else np.nan
-    return table.reindex(list(shop.part_names))
+    table = table.reindex(list(shop.part_names))
+    return table.fillna(_other_items(network, model, outcome)) if arrays.bill else table
+
+
+def _other_items(network: Network, model: Evaluation, outcome: Outcome) -> pd.DataFrame:
+    """Bought materials, and items sold that have no finished stock."""
+    names, sold, levels = list(network.materials.names), network.sold, np.asarray(outcome.trial.raw_order_up_to)
+    predicted = model.parts.set_index("part").loc[names, ["raw_order_up_to"]]
+    predicted = predicted.assign(raw_fill_rate=1.0, raw_cycle_service=1 - risk_at(network.shop.raw_safety_factor))
+    used = Estimate(np.tile(levels[network.parts :], (len(outcome.cost["total"].amounts), 1)))
+    bought = _beside(predicted, outcome.materials | {"raw_order_up_to": used})
+    targets = pd.DataFrame({"fill_rate": 1 - allowed_risk(sold)}, list(sold.names))
+    return bought.join(_beside(targets, {"fill_rate": outcome.sold_fill_rate})[network.sold_part < 0], how="outer")
 
 
 def _finished_service(shop: ShopArrays, made: pd.DataFrame, by_the_paper: bool) -> dict[str, np.ndarray]:

@@ -201,7 +201,8 @@ def _named_where(names: Sequence[str], chosen: Flags) -> str:
 def _simulation(
     shop: Shop, experiment: Experiment, stock_targets: str, model: Evaluation, outcome: Outcome
 ) -> Simulation:
-    parts = against_model.part_table(shop, model, outcome, stock_targets == "model" and model.formulation == "paper")
+    by_the_paper = stock_targets == "model" and model.formulation == "paper"
+    parts = against_model.part_table(shop, experiment.network, model, outcome, by_the_paper)
     return Simulation(
         cost=against_model.cost_table(model, outcome),
         parts=parts,
