@@ -9,6 +9,11 @@ from types import SimpleNamespace
 import numpy as np
 import reference
 
+from lotlead.analysis.simulation.network import Network
+from lotlead.analysis.simulation.records import LOT, records_of
+from lotlead.analysis.simulation.streams import Purpose, Streams
+from lotlead.analysis.simulation.trial import Experiment
+
 MOMENT = 1e-7
 
 
@@ -25,8 +30,38 @@ def one_station(demand_std=3.0, setup_hours=1.0):
 def with_arrays(shop, **changes):
     """The shop with some of its arrays set, each to one value or to a value for each entry."""
     before = vars(shop.arrays)
-    after = {name: np.full(np.shape(before[name]), value, dtype=float)[()] for name, value in changes.items()}
+    after = {
+        name: np.full(np.shape(before[name]), value, dtype=np.asarray(before[name]).dtype)[()]
+        for name, value in changes.items()
+    }
     return replace(shop, arrays=replace(shop.arrays, **after))
+
+
+def experiment_on(shop, days=1, replications=1, warmup_days=0, **more):
+    network = Network(getattr(shop, "arrays", shop))
+    return Experiment(
+        network=network, days=days, replications=replications, warmup_days=warmup_days, **{"seed": 0} | more
+    )
+
+
+def demand_in(experiment, first, days):
+    """Of the first replication."""
+    streams = Streams(experiment.seed, experiment.stream, 0)
+    return experiment.demand.draw(experiment.network, streams, np.arange(first, first + days))[0]
+
+
+def starting_stock(experiment, lots):
+    return lots * Streams(experiment.seed, experiment.stream, 0).uniform(Purpose.START, experiment.network.part_keys)[0]
+
+
+def run_floor(kind, shop, lots, lead_times, releases):
+    """A floor alone. `releases` are lots by day and part."""
+    floor, lots, releases = kind(shop, None), np.asarray(lots, dtype=float), np.asarray(releases)
+    floor.follow(lots, np.asarray(lead_times, dtype=float))
+    day, part = np.divmod(np.repeat(np.arange(releases.size), releases.ravel()), releases.shape[1])
+    first = np.searchsorted(shop.visit_part, part)
+    starting = records_of(LOT, len(day), part=part, quantity=lots[part], released=day, started=day, visit=first)
+    return floor.run(0, len(releases), starting)
 
 
 class PlainShop:
@@ -44,7 +79,7 @@ class PlainShop:
         periods = shop.adjustments_per_day.astype(int)
         moments = sorted({Fraction(period, each) for each in periods.tolist() for period in range(each)})
         for day, units in enumerate(demand):
-            for part in range(len(shop.parts)):
+            for part in sorted(range(len(shop.parts)), key=shop.parts.__getitem__):
                 self.review_raw(day, part)
                 self.serve(day, part, units[part])
             for moment, following in zip(moments, [*moments[1:], 1], strict=True):

@@ -4,6 +4,7 @@ import json
 import signal
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -15,9 +16,12 @@ from test_caps import capped_spec
 from test_optimize import EDGES
 
 from lotlead.analysis import TriedPlan, plan_shop, simulate
-from lotlead.analysis.planning import candidates
+from lotlead.analysis.planning import length, options
 from lotlead.analysis.planning.cautions import cautions
-from lotlead.analysis.planning.length import sized_experiment
+from lotlead.analysis.planning.contest import winner_of
+from lotlead.analysis.simulation.network import Network
+from lotlead.analysis.simulation.outcome import Estimate
+from lotlead.analysis.simulation.runner import Runner
 from lotlead.analysis.simulation.trial import Trial
 from lotlead.data import InputError, generate_shop, read_policy
 from lotlead.model import evaluate
@@ -103,20 +107,35 @@ def test_targets_are_whole_and_hold_on_other_demand(lumpy, lumpy_plan):
     assert lumpy_plan.service["finished_target"] == pytest.approx((4 * 0.97 + 8 * stats.norm.cdf(1.645)) / 12)
 
 
-def test_the_choice_is_made_on_other_demand_than_the_report(lumpy_plan):
+def test_no_stage_is_judged_on_the_demand_that_it_was_fitted_to(lumpy, monkeypatch):
+    streams, tallies = {}, Runner.tallies
+
+    def noting(runner, experiment, trials, stage, keep_needs):
+        streams[stage] = experiment.stream
+        return tallies(runner, experiment, trials, stage, keep_needs)
+
+    monkeypatch.setattr(Runner, "tallies", noting)
+    plan_shop(lumpy, **QUICK)
+    stages = "trying the candidates", "setting stock targets", "checking on fresh demand"
+    assert len({streams[stage] for stage in stages}) == 3
+
+
+def test_the_cheapest_candidate_is_chosen(lumpy_plan):
     chosen = lumpy_plan.candidates.set_index("candidate").loc[lumpy_plan.chosen]
     assert chosen["cost"] == lumpy_plan.candidates["cost"].min()
-    assert chosen["cost"] != lumpy_plan.cost.total
     assert chosen["cost"] == pytest.approx(lumpy_plan.cost.total, abs=3 * lumpy_plan.totals["cost_half_width"])
 
 
-def test_a_candidates_cost_is_that_of_a_run_with_its_targets(lumpy, monkeypatch):
-    monkeypatch.setattr("lotlead.analysis.planning.contest._CHOOSING_STREAM", 0)
-    plan = plan_shop(lumpy, days=1_000, starts=1)
-    costs = plan.candidates.set_index("candidate")["cost"]
-    assert [costs[plan.chosen], costs["baseline"]] == pytest.approx(
-        [plan.cost.total, plan.baseline.cost.total], rel=2e-3
-    )
+@pytest.mark.parametrize(
+    ("savings", "winner"), [([9, 10, 11], "flow"), ([-20, 10, 40], "baseline"), ([1, 1, 1], "baseline")]
+)
+def test_a_plan_must_save_more_than_chance_and_a_trifle(savings, winner):
+    def tried(costs):
+        outcome = SimpleNamespace(cost={"total": Estimate(costs)})
+        return SimpleNamespace(found=SimpleNamespace(outcome=outcome), cost=costs.mean())
+
+    baseline = np.array([100.0, 300, 200])
+    assert winner_of({"flow": tried(baseline - savings), "baseline": tried(baseline)}, least_saving=2) == winner
 
 
 def test_higher_demand_is_that_of_a_shop_with_more(lumpy, lumpy_plan):
@@ -156,7 +175,7 @@ def test_the_papers_plan_wins_when_it_is_better(small, monkeypatch):
         plan = optimize(shop, *arguments, formulation=formulation, **settings)
         return replace(plan, parts=plan.parts.assign(lot_size=100.0)) if formulation == "flow" else plan
 
-    monkeypatch.setattr(candidates, "optimize", poor_flow)
+    monkeypatch.setattr(options, "optimize", poor_flow)
     shop = edited(small, parts={"current_lot": 90})
     plan = plan_shop(shop, **QUICK)
     assert (plan.chosen, plan.status, plan.policy) == ("paper", "best_tried", optimize(shop).policy)
@@ -169,7 +188,7 @@ def test_a_failure_of_the_papers_solve_only_rules_it_out(small, monkeypatch):
             raise SolverError("it broke")
         return optimize(*arguments, formulation=formulation, **settings)
 
-    monkeypatch.setattr(candidates, "optimize", only_flow)
+    monkeypatch.setattr(options, "optimize", only_flow)
     assert plan_shop(small, **QUICK).to_dict()["candidates"][1]["ruled_out"] == "it broke"
 
 
@@ -213,19 +232,19 @@ def test_few_changes_in_steps(small):
 @pytest.mark.parametrize(("simulated_value", "half_width", "is_named"), [(12, 1, True), (12, 3, False), (9, 0, False)])
 def test_a_cap_is_named_when_clearly_exceeded(lumpy_plan, simulated_value, half_width, is_named):
     cap = {"kind": "max_overtime_hours", "name": "W1", "limit": 10, "simulated": simulated_value}
-    lines = cautions(replace(lumpy_plan, caps=pd.DataFrame([cap | {"half_width": half_width}])))
+    lines = cautions(replace(lumpy_plan, caps=pd.DataFrame([cap | {"half_width": half_width}])), lumpy_plan.service)
     assert any("max_overtime_hours of W1 is 10.00, simulated 12.00" in line for line in lines) == is_named
 
 
 def test_short_service_and_poor_precision_are_said(lumpy, lumpy_plan):
     precise = replace(lumpy_plan, totals=lumpy_plan.totals | {"cost_half_width": 0.02 * lumpy_plan.cost.total})
-    assert cautions(precise) == []
+    assert cautions(precise, precise.service) == []
     short = replace(
         precise,
         service=lumpy_plan.service | {"raw_cycle_service": 0.9},
         parts=lumpy_plan.parts.assign(cycle_service=0.5),
     )
-    mean, by_part = cautions(short)
+    mean, by_part = cautions(short, short.service)
     assert "raw stock's service averages 90.0% against a target of 95.0%" in mean
     assert "short for 8 parts" in by_part
     assert warned(plan_shop(lumpy, days=20, starts=1), "More --days narrow that")
@@ -297,7 +316,8 @@ def test_ctrl_c(small, stage):
 
 def test_a_larger_shop_runs_fewer_days_in_whole_review_periods(small, factory):
     def days(shop, deadline=NO_DEADLINE):
-        run, shortened = sized_experiment(shop.arrays, [Trial(*shop.arrays.baseline())], 0, None, deadline)
+        how = SimpleNamespace(days=None, deadline=deadline, seed=0, jobs=1, scheduler=None, progress=None)
+        run, _, _, shortened = length.sized(Network(shop.arrays), [Trial(*shop.arrays.baseline())], how, 0)
         assert run.days % shop.arrays.raw_review_days == 0
         assert shortened == (deadline is not NO_DEADLINE)
         return run.days * run.replications
@@ -326,6 +346,6 @@ def test_the_files_hold_the_plan_that_was_checked(run, cell, tried):
 
 def test_raw_material_that_is_often_missing_is_named(small):
     """Its review cycles may meet their target all the same."""
-    plan = plan_shop(edited(small, {"raw_safety_factor": 1}, parts={"demand_std": [150, 5, 1]}), **QUICK)
+    plan = plan_shop(edited(small, {"raw_safety_factor": 1}, parts={"demand_std": [150, 5, 1]}), floor="paced", **QUICK)
     assert (plan.parts["raw_fill_rate"] < 0.9).tolist() == [True, False, False]
     assert warned(plan, "raw material is missing when needed for 1 part (axle)")

@@ -5,38 +5,61 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import write_tables
-from plain_simulator import one_station, with_arrays
+from helpers import edited, write_tables
+from plain_simulator import demand_in, experiment_on, one_station, with_arrays
+from scipy import stats
 
 from lotlead.analysis import simulate
-from lotlead.analysis.simulation.demand import Demand
-from lotlead.analysis.simulation.exposure import demand_over
+from lotlead.analysis.simulation.demand import GammaDemand, Replay
+from lotlead.analysis.simulation.exposure import demand_law
 from lotlead.analysis.simulation.runner import Runner
-from lotlead.analysis.simulation.trial import Experiment, Trial
-from lotlead.data import InputError, Policy, read_shop
+from lotlead.analysis.simulation.trial import Trial
+from lotlead.data import InputError, Policy, read_shop, shop_from_frames
 
 
-def experiment_on(shop, days=1, **more):
-    return Experiment(**{"shop": shop.arrays, "days": days, "warmup_days": 0, "replications": 1, "seed": 0} | more)
+@pytest.mark.parametrize("demand_std", [1, 10, 40])
+def test_days_are_gamma_and_independent(demand_std):
+    days = demand_in(experiment_on(one_station(demand_std)), -20_000, 40_000)[:, 0]
+    assert stats.kstest(days, stats.gamma((10 / demand_std) ** 2, scale=demand_std**2 / 10).cdf).pvalue > 0.001
+    assert abs(stats.spearmanr(days[1:], days[:-1]).statistic) < 0.02
+
+
+def test_a_parts_demand_follows_from_its_name_alone(factory):
+    """Not from its row, the other parts, or its figures' last digits."""
+    shop = edited(factory, {"demand_drift": 0.2})
+    tables = shop.tables()
+    kept = tables["parts"].iloc[:0:-2].assign(demand_std=lambda parts: parts["demand_std"] * (1 + 1e-13))
+    fewer = shop_from_frames(**tables | {"parts": kept, "routings": tables["routings"].merge(kept["part"])})
+    before, after = (demand_in(experiment_on(each), 0, 200) for each in (shop, fewer))
+    np.testing.assert_allclose(after, before[:, kept.index], rtol=1e-9)
+    assert np.abs(np.corrcoef(np.diff(before, axis=0).T) - np.eye(133)).max() < 0.45
+
+
+def test_parts_that_move_together_keep_their_own_mean_and_deviation(small):
+    shop = with_arrays(small, demand_common_share=[0.5, 0.5, 0.08], demand_std=small.arrays.demand_mean * [1, 0.5, 2])
+    days = demand_in(experiment_on(shop), 0, 200_000)
+    assert days.mean(axis=0) == pytest.approx(shop.arrays.demand_mean, rel=0.015)
+    assert days.std(axis=0) == pytest.approx(shop.arrays.demand_std, rel=0.03)
+    assert np.corrcoef(days.T)[0, 1:] == pytest.approx([0.5, 0.2], abs=0.03)
 
 
 @pytest.mark.parametrize("demand_std", [0, 12])
 def test_drift_keeps_the_mean_and_adds_its_own_variance(demand_std):
-    experiment = experiment_on(with_arrays(one_station(demand_std), demand_drift=0.3), drifts=True)
-    days = Demand(experiment, 0).draw(0, 400_000)[0][:, 0]
+    experiment = experiment_on(with_arrays(one_station(demand_std), demand_drift=0.3))
+    days = demand_in(experiment, 0, 400_000)[:, 0]
     assert days.mean() == pytest.approx(10, rel=0.015)
     assert days.var() == pytest.approx(demand_std**2 + 3**2, rel=0.06)
     for length in 20, 130:
         sums = np.convolve(days, np.ones(length), "valid")
-        assert sums.var() == pytest.approx(demand_over(experiment, np.array([length])).variance.item(), rel=0.08)
+        assert sums.var() == pytest.approx(demand_law(experiment.shop, np.array([length])).variance.item(), rel=0.08)
 
 
 def test_demand_is_the_same_however_it_is_asked_for(small):
-    experiment = experiment_on(with_arrays(small, demand_drift=0.3), drifts=True)
-    whole, in_pieces = Demand(experiment, 0).draw(0, 210)[0], Demand(experiment, 0)
-    np.testing.assert_array_equal(np.vstack([in_pieces.draw(day, 7)[0] for day in range(0, 210, 7)]), whole)
-    np.testing.assert_allclose(Demand(replace(experiment, demand_factor=1.1), 0).draw(0, 210)[0], 1.1 * whole)
-    assert not np.isin(Demand(replace(experiment, stream=1), 0).draw(0, 210)[0], whole).any()
+    experiment = experiment_on(with_arrays(small, demand_drift=0.3))
+    whole = demand_in(experiment, -70, 210)
+    np.testing.assert_array_equal(np.vstack([demand_in(experiment, day, 7) for day in range(-70, 140, 7)]), whole)
+    np.testing.assert_allclose(demand_in(replace(experiment, demand=GammaDemand(1.1)), -70, 210), 1.1 * whole)
+    assert not np.isin(demand_in(replace(experiment, stream=1), -70, 210), whole).any()
 
 
 @pytest.mark.parametrize(("formulation", "variance"), [(None, 3**2), ("flow", 3**2 + 5**2)])
@@ -52,7 +75,7 @@ def test_a_replay_by_hand():
     """Lots of 1 take 1.1 days, with 3 in stock. An order for 5 finds 3, and its first 2 lots come to backorders."""
     history = np.array([[0.0], [5], [0], [0], [0], [0], [1], [0], [0], [0]])
     shop = with_arrays(one_station(), run_hours=0, setup_hours=0, move_days=1.1)
-    experiment = experiment_on(shop, 10, history=history, warmup_days=10, watched_part=0)
+    experiment = experiment_on(shop, 10, demand=Replay(history, history), warmup_days=10, watched_part=0)
     (outcome,) = Runner().run(experiment, [Trial(np.ones(1), np.ones(1), reorder_points=2.0)])
     assert outcome.parts["fill_rate"].mean == pytest.approx(4 / 6)
     assert outcome.parts["cycle_service"].mean == pytest.approx(4 / 6)
@@ -61,7 +84,7 @@ def test_a_replay_by_hand():
 
 def test_days_without_a_record_load_the_floor_but_do_not_count_as_service():
     history = np.vstack([np.full((4000, 1), np.nan), np.zeros((30, 1)), np.ones((970, 1))])
-    experiment = experiment_on(one_station(), 5000, history=history)
+    experiment = experiment_on(one_station(), 5000, demand=Replay(history, history))
     (outcome,) = Runner().run(experiment, [Trial(np.array([10.0]), np.ones(1), reorder_points=3.0)])
     assert outcome.parts["lots_per_day"].mean == pytest.approx((4000 * 10 + 970) / 10 / 5000, rel=0.02)
     assert outcome.parts["fill_rate"].mean == 1

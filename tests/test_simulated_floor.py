@@ -8,15 +8,14 @@ import numpy as np
 import pytest
 import reference
 from helpers import CASES
-from plain_simulator import PlainShop, one_station, with_arrays
+from plain_simulator import PlainShop, demand_in, experiment_on, one_station, run_floor, starting_stock, with_arrays
 from test_layout import modules_after
 
 from lotlead.analysis import simulate
 from lotlead.analysis.simulation import replication
-from lotlead.analysis.simulation.demand import Demand
-from lotlead.analysis.simulation.floor import RoutedFloor
+from lotlead.analysis.simulation.floors import PacedFloor
 from lotlead.analysis.simulation.runner import Runner
-from lotlead.analysis.simulation.trial import Experiment, Trial
+from lotlead.analysis.simulation.trial import Trial
 from lotlead.data import Policy
 
 
@@ -48,11 +47,10 @@ def random_trial(seed):
 def test_against_the_plain_simulator(seed, monkeypatch):
     monkeypatch.setattr(replication, "_STRETCH_CELLS", 10 + 20 * seed)
     (shop, trial), days = random_trial(seed), 90
-    experiment = Experiment(shop=shop, days=days, warmup_days=0, replications=1, seed=seed)
+    experiment = experiment_on(shop, days, seed=seed)
     (outcome,) = Runner().run(experiment, [trial])
 
-    source = Demand(experiment, 0)
-    plain, demand = PlainShop(shop, trial, source.starting_stock(trial.lots)), source.draw(0, days)[0]
+    plain, demand = PlainShop(shop, trial, starting_stock(experiment, trial.lots)), demand_in(experiment, 0, days)
     produced = plain.run(demand)
     for part in range(len(shop.parts)):
         plain.review_raw(days, part)  # ends the last cycle
@@ -95,8 +93,7 @@ def test_two_lots_traced_by_hand():
     At 12 hours a day the first is worked off at 0.5, but one machine needs until 0.75. The second starts at 0.5 all
     the same, gets 3 hours by day 1, and the least pace after.
     """
-    floor = RoutedFloor(one_station().arrays, Trial(np.array([10.0]), np.array([1.0])))
-    flow = floor.run(0, np.array([[2], [0]]))
+    flow = run_floor(PacedFloor, one_station().arrays, [10], [1], [[2], [0]])
     assert flow.produced_hours[:, 0] == pytest.approx([9, 3])
     assert flow.finished["time"] == pytest.approx([0.75, 1 + 3 / (6 / 1.75)])
 
@@ -106,7 +103,7 @@ def test_a_burst_gets_every_hour_of_its_route_and_is_never_faster_than_one_machi
     shop, trial = random_trial(seed)
     releases = np.zeros((200, len(shop.parts)), dtype=np.intp)
     releases[:3] = 40
-    flow = RoutedFloor(shop, trial).run(0, releases)
+    flow = run_floor(PacedFloor, shop, trial.lots, trial.planned_lead_time_days, releases)
     hours = shop.setup_hours + shop.run_hours * trial.lots[shop.visit_part]
     assert np.bincount(flow.finished["part"]).tolist() == [120] * len(shop.parts)
     assert flow.produced_hours.sum(axis=0) == pytest.approx(120 * shop.sum_by_station(hours))
@@ -143,10 +140,36 @@ def test_solve_does_not_load_the_compiler():
     assert "numba" not in modules_after("solve", str(CASES / "two_parts"))
 
 
-def test_it_runs_where_compiled_code_cannot_be_kept(tmp_path):
+def simulated_cost(**environment):
+    code = (
+        "from lotlead import analysis, data; shop = data.example_shop('small');"
+        "print(*(analysis.simulate(shop, days=9, floor=each).cost['simulated']['total'] for each in FLOORS))"
+    ).replace("FLOORS", repr(environment.pop("floors", ["paced"])))
+    command = [sys.executable, "-W", "error::RuntimeWarning", "-c", code]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    assert done.stderr == ""
+    return [float(each) for each in done.stdout.split()]
+
+
+def test_it_runs_where_compiled_code_cannot_be_kept(small, tmp_path):
     """Numba is allowed only the folder it is told of, and that cannot be made."""
     (tmp_path / "file").touch()
     nowhere = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator", "NUMBA_CACHE_DIR": str(tmp_path / "file/in")}
-    code = "from lotlead import analysis, data; print(analysis.simulate(data.example_shop('small'), days=9).days)"
-    done = subprocess.run([sys.executable, "-c", code], env=os.environ | nowhere, capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == ("9\n", "")
+    assert simulated_cost(**nowhere) == [simulate(small, days=9).cost["simulated"]["total"]]
+
+
+def test_it_runs_uncompiled(small):
+    floors = ["paced", "machines"]
+    compiled = [simulate(small, days=9, floor=each).cost["simulated"]["total"] for each in floors]
+    assert simulated_cost(NUMBA_DISABLE_JIT="1", floors=floors) == pytest.approx(compiled)
+
+
+def test_a_damaged_cache_is_compiled_again(tmp_path):
+    code = "import numpy as n; from lotlead.analysis.simulation.compiled.picking import shelve;"
+    code += "shelve(n.zeros(1, int), n.ones(1), total := n.ones(1), n.ones(1)); print(total[0])"
+    command, environment = [sys.executable, "-c", code], os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    for pattern in "*.nbc", "*.nbi", None:
+        assert subprocess.run(command, env=environment, capture_output=True, text=True).stdout == "2.0\n"
+        if pattern:
+            (file,) = tmp_path.rglob(pattern)
+            file.write_bytes(file.read_bytes()[:40])

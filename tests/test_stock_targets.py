@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import plain_simulator
 import pytest
 from helpers import CASES, ROOT
 from plain_simulator import one_station, with_arrays
@@ -12,9 +13,10 @@ from test_results import key_paths
 
 from lotlead.analysis import simulate
 from lotlead.analysis.simulation.exposure import Gamma, finished_risk, raw_risk
+from lotlead.analysis.simulation.floors import MachinesFloor, PacedFloor, PoissonFloor
 from lotlead.analysis.simulation.runner import Runner
-from lotlead.analysis.simulation.targets import with_service_targets
-from lotlead.analysis.simulation.trial import Experiment, Trial
+from lotlead.analysis.simulation.targets import at_service
+from lotlead.analysis.simulation.trial import Trial
 from lotlead.data import Policy
 
 POLICY = Policy({"x": 10}, {"A": 1})
@@ -22,11 +24,15 @@ Z_90 = stats.norm.ppf(0.9)
 
 
 def experiment_on(shop, days, replications=5, **more):
-    return Experiment(shop=shop.arrays, days=days, warmup_days=60, replications=replications, seed=0, **more)
+    return plain_simulator.experiment_on(shop, days, replications, warmup_days=60, **more)
 
 
 def trial(lot=10.0, **targets):
     return Trial(np.array([lot]), np.array([1.0]), **targets)
+
+
+def with_service_targets(runner, experiment, trials):
+    return [each.trial for each in at_service(runner, experiment, trials)]
 
 
 def agrees(estimate, expected, precision):
@@ -46,31 +52,33 @@ def test_the_finished_formula_against_a_run_with_a_fixed_lead_time(measure):
     """Poisson release delivers after 4.69 days here, so a lot waits through four more demands."""
     fill_rate = 0.9 if measure == "fill_rate" else np.nan
     shop = with_arrays(one_station(12), move_days=2, finished_fill_rate=fill_rate)
-    experiment = experiment_on(shop, 20_000, 8, release="poisson")
-    (outcome,) = Runner().run(experiment, [trial(25.0, reorder_points=60.0)])
-    risk = finished_risk(experiment, np.array([25.0]), np.array([4.0]), np.zeros(1))(np.array([60.0]))
+    experiment = experiment_on(shop, 20_000, 8)
+    (outcome,) = Runner().run(experiment, [trial(25.0, reorder_points=60.0, floor=PoissonFloor)])
+    risk = finished_risk(shop.arrays, np.array([25.0]), np.array([4.0]), np.zeros(1), measure == "fill_rate")(
+        np.array([60.0])
+    )
     assert agrees(outcome.parts[measure], 1 - risk, 0.025)
 
 
 @pytest.mark.parametrize(
-    ("changes", "release"),
-    [({}, "reorder"), ({"raw_review_days": 2.5}, "reorder"), ({}, "poisson")],
+    ("changes", "floor"),
+    [({}, PacedFloor), ({"raw_review_days": 2.5}, MachinesFloor), ({}, PoissonFloor)],
 )
-def test_the_raw_formula_against_a_run(changes, release):
-    experiment = experiment_on(with_arrays(one_station(15), **changes), 30_000, 8, release=release)
-    (outcome,) = Runner().run(experiment, [trial(40.0, raw_order_up_to=160.0)])
-    risk = raw_risk(experiment, np.array([40.0]))(np.array([4.0]))
+def test_the_raw_formula_against_a_run(changes, floor):
+    experiment = experiment_on(with_arrays(one_station(15), **changes), 30_000, 8)
+    (outcome,) = Runner().run(experiment, [trial(40.0, raw_order_up_to=160.0, floor=floor)])
+    risk = raw_risk(experiment.shop, np.array([40.0]), floor is PoissonFloor)(np.array([4.0]))
     assert agrees(outcome.parts["raw_cycle_service"], 1 - risk, 0.025)
 
 
 def test_under_drift_the_formulas_are_within_a_point():
     """They then use a gamma law of the right mean and variance, and are no longer exact."""
-    experiment = experiment_on(with_arrays(one_station(15), demand_drift=0.4), 30_000, 8, drifts=True)
-    (fixed,) = Runner().run(replace(experiment, release="poisson"), [trial(40.0, reorder_points=100.0)])
-    risk = finished_risk(experiment, np.array([40.0]), np.array([3.0]), np.zeros(1))(np.array([100.0]))
+    experiment = experiment_on(with_arrays(one_station(15), demand_drift=0.4), 30_000, 8)
+    (fixed,) = Runner().run(experiment, [trial(40.0, reorder_points=100.0, floor=PoissonFloor)])
+    risk = finished_risk(experiment.shop, np.array([40.0]), np.array([3.0]), np.zeros(1), False)(np.array([100.0]))
     assert fixed.parts["cycle_service"].mean == pytest.approx(1 - risk, abs=0.01)
     (outcome,) = Runner().run(experiment, [trial(40.0, raw_order_up_to=280.0)])
-    risk = raw_risk(experiment, np.array([40.0]))(np.array([7.0]))
+    risk = raw_risk(experiment.shop, np.array([40.0]))(np.array([7.0]))
     assert outcome.parts["raw_cycle_service"].mean == pytest.approx(1 - risk, abs=0.01)
 
 

@@ -61,7 +61,7 @@ def _part_table(shop: Shop, network: Network, outcome: Outcome) -> pd.DataFrame:
     arrays, parts, materials, sold = network.shop, outcome.parts, outcome.materials, network.sold
     has_level = np.append(network.has_own_raw, np.full(len(network.materials.names), True))
     levels = np.where(has_level, outcome.trial.raw_order_up_to, np.nan)
-    target = np.where(arrays.made_to_order, np.nan, 1 - allowed_risk(arrays))
+    target = np.where(network.has_own_target & ~arrays.made_to_order, 1 - allowed_risk(arrays), np.nan)
     by_cycle, values = np.isnan(arrays.finished_fill_rate), figures.stock_value(network, outcome).mean
     amounts = {name: parts[name].mean for name in figures.STOCKS}
     amounts |= cost_columns({name: each.mean for name, each in outcome.part_costs.items()})

@@ -34,14 +34,14 @@ def cost_table(model: Evaluation, outcome: Outcome) -> pd.DataFrame:
 
 def part_table(shop: Shop, network: Network, model: Evaluation, outcome: Outcome, by_the_paper: bool) -> pd.DataFrame:
     """`by_the_paper` says that the stock targets are the paper's, so that its own predictions of service apply."""
-    arrays, trial = shop.arrays, outcome.trial
+    arrays, trial, keeps_raw = shop.arrays, outcome.trial, network.keeps_raw[: network.parts]
     made = model.parts.dropna(subset="lot_size").set_index("part")
     predicted = made[["lot_size", "lead_time_days", "reorder_point", "raw_order_up_to", "lots_per_day"]].assign(
         lots_per_day_variance=made["lots_per_day"] if model.formulation == "paper" else np.nan,
         lead_time_p95_days=made["lead_time_days"],  # the model takes lead times as certain
-        **_finished_service(arrays, made, by_the_paper),
-        raw_fill_rate=np.where(network.has_own_raw, 1.0, np.nan),
-        raw_cycle_service=np.where(network.has_own_raw, 1 - risk_at(arrays.raw_safety_factor), np.nan),
+        **_finished_service(network, made, by_the_paper),
+        raw_fill_rate=np.where(keeps_raw, 1.0, np.nan),
+        raw_cycle_service=np.where(keeps_raw, 1 - risk_at(arrays.raw_safety_factor), np.nan),
         work_in_process_units=arrays.demand_mean * made["lead_time_days"],
     )
     table = _beside(predicted, outcome.parts)
@@ -65,8 +65,9 @@ def _other_items(network: Network, model: Evaluation, outcome: Outcome) -> pd.Da
     return bought.join(_beside(targets, {"fill_rate": outcome.sold_fill_rate})[network.sold_part < 0], how="outer")
 
 
-def _finished_service(shop: ShopArrays, made: pd.DataFrame, by_the_paper: bool) -> dict[str, np.ndarray]:
+def _finished_service(network: Network, made: pd.DataFrame, by_the_paper: bool) -> dict[str, np.ndarray]:
     """Each part's target, as a fill rate or as a cycle service."""
+    shop, has_target = network.shop, network.has_own_target & ~network.shop.made_to_order
     target, by_cycle = 1 - allowed_risk(shop), np.isnan(shop.finished_fill_rate)
     fill_rate = np.nan
     if by_the_paper:
@@ -76,8 +77,8 @@ def _finished_service(shop: ShopArrays, made: pd.DataFrame, by_the_paper: bool) 
         fill_rate = np.maximum(1 - shortfall / made["lot_size"], 0)
         target = np.where(shop.demand_std > 0, target, 1.0)
     return {
-        "fill_rate": np.where(by_cycle, fill_rate, shop.finished_fill_rate),
-        "cycle_service": np.where(by_cycle, target, np.nan),
+        "fill_rate": np.where(has_target, np.where(by_cycle, fill_rate, shop.finished_fill_rate), np.nan),
+        "cycle_service": np.where(has_target & by_cycle, target, np.nan),
     }
 
 

@@ -70,9 +70,8 @@ class Evidence:
             observed = least_level(self._backordered(), allowed, -lots, lots + network.shop.demand_mean)
         else:
             observed = self._needs.by_lot.quantile(1 - allowed)
-        is_component = np.isin(np.arange(network.parts), network.inputs.stock)
         shortages = allowed * self._observations * self._needs.by_lot.counts.any(axis=1)
-        match = np.where(is_component, _SHORTAGES_FOR_A_COMPONENT, _SHORTAGES_TO_MATCH_THE_FORMULA)
+        match = np.where(network.is_component, _SHORTAGES_FOR_A_COMPONENT, _SHORTAGES_TO_MATCH_THE_FORMULA)
         shift = shortages / (shortages + match) * np.nan_to_num(observed - by_formula)
         return Needed(by_formula + shift, lambda level: risk(level - shift), allowed)
 

@@ -84,10 +84,7 @@ class Goals:
 
     @property
     def _own(self) -> Floats:
-        """A part that only goes into items built to order needs no more than they do."""
-        network = self.network
-        is_input = np.isin(np.arange(network.parts), network.inputs.stock)
-        return np.where((network.sold_share > 0) | is_input, allowed_risk(network.shop), np.nan)
+        return np.where(self.network.has_own_target, allowed_risk(self.network.shop), np.nan)
 
     @property
     def _shares(self) -> Floats:

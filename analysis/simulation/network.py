@@ -88,11 +88,14 @@ class Network:
         return np.array([place.get(name, -1) for name in self.sold.names], dtype=np.intp)
 
     @cached_property
-    def sold_share(self) -> Floats:
-        """By part: the share of its demand that is its own sales."""
-        is_part = self.sold_part >= 0
-        own = np.bincount(self.sold_part[is_part], self.sold.demand_mean[is_part], self.parts)
-        return own / self.shop.demand_mean
+    def is_component(self) -> Flags:
+        """By part: a made part takes it."""
+        return np.isin(np.arange(self.parts), self.inputs.stock)
+
+    @cached_property
+    def has_own_target(self) -> Flags:
+        """By part. One that only goes into items built to order needs no more service than they do."""
+        return self.is_component | np.isin(np.arange(self.parts), self.sold_part)
 
     @cached_property
     def release_order(self) -> Ints:

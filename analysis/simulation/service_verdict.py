@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import compress
 from typing import Any
 
 import pandas as pd
@@ -20,15 +19,14 @@ def named(names: Any, noun: str = "part") -> str:
     return f"{count(len(names), noun)} ({listing(list(names), 3)})"
 
 
-def _judged_by(simulation: Simulation, shop: ShopArrays, *measures: str) -> Any:
+def _judged_by(simulation: Simulation, *measures: str) -> Any:
     """The rows that have a target of one of these kinds."""
     parts: Any = simulation.parts
-    unstocked = list(compress(shop.parts, shop.made_to_order))
-    return parts.dropna(subset=[(each, "model") for each in measures], how="all").drop(unstocked, errors="ignore")
+    return parts.dropna(subset=[(each, "model") for each in measures], how="all")
 
 
 def raw_service(simulation: Simulation, shop: ShopArrays) -> list[str]:
-    parts = _judged_by(simulation, shop, "raw_cycle_service")
+    parts = _judged_by(simulation, "raw_cycle_service")
     service, fill_rate = parts["raw_cycle_service"], parts["raw_fill_rate", "simulated"]
     if service["simulated"].isna().all() or fill_rate.isna().all():
         return ["Raw stock's service could not be measured; run more days."]
@@ -51,9 +49,9 @@ def missing_raw_material(fill_rate: Any, floor: str) -> list[str]:
     ]
 
 
-def finished_service(simulation: Simulation, shop: ShopArrays) -> list[str]:
+def finished_service(simulation: Simulation) -> list[str]:
     """A sentence for the parts whose target is a cycle service level, and one for those with a fill rate."""
-    parts = _judged_by(simulation, shop, "cycle_service", "fill_rate")
+    parts = _judged_by(simulation, "cycle_service", "fill_rate")
     by_cycle = parts["cycle_service", "model"].notna()
     groups = (parts[by_cycle], "cycle_service", "fill_rate"), (parts[~by_cycle], "fill_rate", "cycle_service")
     return [_against_target(simulation, *group, len(group[0]) == len(parts)) for group in groups if len(group[0])]
@@ -66,10 +64,12 @@ def _against_target(simulation: Simulation, parts: Any, target: str, other: str,
     # Lots released on one day run short together, so a few large bursts are few tries however many lots they hold.
     rate, variance = parts["lots_per_day", "simulated"], parts["lots_per_day_variance", "simulated"]
     tries = _independent_days(simulation) * (rate**2 / (rate**2 + variance)).where(rate.notna(), 1.0)
+    beside = parts[other, "simulated"].dropna()
+    also = f", and {other.replace('_', ' ')} {beside.mean():.1%}" if len(beside) else ""
     return (
         f"{label}{'' if is_all else ', where it is the target,'} averages {measured['simulated'].mean():.1%} against a "
-        f"target of {measured['model'].mean():.1%}, and {other.replace('_', ' ')} "
-        f"{parts[other, 'simulated'].mean():.1%}." + _shortfalls(parts[target], tries, "lots", _cause(simulation))
+        f"target of {measured['model'].mean():.1%}{also}."
+        + _shortfalls(parts[target], tries, "lots", _cause(simulation))
     )
 
 

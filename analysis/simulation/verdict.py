@@ -52,7 +52,7 @@ def verdict(simulation: Simulation, shop: ShopArrays) -> tuple[str, ...]:
     lines += _overtime(simulation.stations, cost.loc["total", "model"], simulation.release)
     if simulation.release == "reorder":
         lines += [*(_releases(parts) if simulation.formulation == "paper" else []), _lead_times(parts)]
-    lines += [*raw_service(simulation, shop), *finished_service(simulation, shop)]
+    lines += [*raw_service(simulation, shop), *finished_service(simulation)]
     if simulation.demand == "history":
         lines.append("Every replication replays the same history, so the intervals do not cover other demand.")
     if simulation.replications == 1:
