@@ -36,9 +36,12 @@ def stock_targets_of(shop: Shop, policy: Policy | None) -> tuple[Floats, Floats]
     Without a policy they are today's.
     """
     arrays, findings, targets = shop.arrays, Findings(), []
+    if policy is None:
+        bought = arrays.bill.materials.current_order_up_to if arrays.bill else []
+        return arrays.current_reorder_point, np.append(arrays.current_raw_order_up_to, bought)
     raw_stocks = (*arrays.parts, *(arrays.bill.materials.names if arrays.bill else ()))
     for column, names in zip(STOCK_TARGETS, (arrays.parts, raw_stocks), strict=True):
-        given = (getattr(policy, column) or {}) if policy else current_targets(shop, column)
+        given = getattr(policy, column) or {}
         frame = pd.DataFrame({"part": list(given), column: list(given.values())}, dtype=object)
         values = np.full(len(shop.part_names), np.nan)
         if given and (table := load_frames({"part_plan": frame}, (PART_PLAN,), findings).get("part_plan")):

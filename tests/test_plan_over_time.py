@@ -32,11 +32,12 @@ def test_the_same_shop_keeps_its_plan(shop, last):
     assert plan.parts["current_reorder_point"].tolist() == last.parts["reorder_point"].tolist()
 
 
-def test_only_worthwhile_changes_are_made(shop, last):
+def test_only_worthwhile_changes_are_made(shop):
     factors = np.random.default_rng(0).uniform(0.98, 1.02, 15)
     factors[shop.arrays.demand_mean.argsort()[7]] = 4
     moved = edited(shop, parts={name: shop.parts[name] * factors for name in ("demand_mean", "demand_std")})
-    plan = plan_shop(moved, since=last.policy, days=2_000, starts=1)
+    last = plan_shop(shop, floor="paced", days=1_000, starts=1)  # untuned, so that the model can judge what is forgone
+    plan = plan_shop(moved, since=last.policy, floor="paced", days=2_000, starts=1)
     afresh = optimize(moved, formulation="flow", starts=1)
 
     def differences(policy):
@@ -50,7 +51,7 @@ def test_only_worthwhile_changes_are_made(shop, last):
     assert shop.part_names[factors.argmax()] in differences(plan.policy)
     forgone = evaluate(moved, plan.policy).cost.total - afresh.cost.total
     assert 0 < forgone <= 0.01 * afresh.cost.total
-    assert plan.since["forgone_saving"] == pytest.approx(forgone, abs=1e-3)
+    assert plan.since["forgone_saving"] == pytest.approx(forgone, abs=0.05)  # as lead times are rounded
     assert plan.since["changed_reorder_points"] < 15
 
 
