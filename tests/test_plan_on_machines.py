@@ -14,6 +14,7 @@ from lotlead.analysis.simulation.trial import Trial
 from lotlead.data import Policy, generate_shop, shop_from_frames, write_shop
 from lotlead.model import costs
 from lotlead.reports.decision import lead
+from lotlead.solvers import optimize
 
 LONGER = {"days": 600, "starts": 1}
 
@@ -81,10 +82,13 @@ def test_next_month_keeps_the_tuning_and_most_values(shop, plan):
 
 
 def test_what_starting_early_saves_is_what_a_shop_that_does_gets(shop, plan):
-    early = edited(shop, {"start_early": "yes", "raw_service_level": plan.tuning["raw_service"]})
-    cost = simulate(early, plan.policy, stock_targets="service", days=2000).cost["simulated"]["total"]
-    assert plan.tuning["start_early_saving"]["per_day"] == pytest.approx(plan.cost.total - cost, abs=0.02 * cost)
-    assert cost < plan.cost.total
+    def cost(start_early):
+        plant = edited(shop, {"start_early": start_early, "raw_service_level": plan.tuning["raw_service"]})
+        return simulate(plant, plan.policy, stock_targets="service", days=2000).cost["simulated"]["total"]
+
+    stated = plan.tuning["start_early_saving"]
+    assert stated["per_day"] == pytest.approx(cost("no") - cost("yes"), abs=2 * stated["half_width"])
+    assert stated["half_width"] < stated["per_day"] / 5
 
 
 def cheap_overtime(**parts):
@@ -108,14 +112,18 @@ def test_where_nothing_can_the_report_opens_with_the_hours_that_are_lacking():
 
 
 @pytest.mark.parametrize("floor", ["machines", "paced"])
-def test_caps_hold_in_simulation(shop, floor):
-    """Each cap is just what the model's plan uses, which is less than lots that wait for material take."""
-    shop = edited(shop, {"raw_service_level": 0.7}, parts={"demand_std": 3 * shop.parts["demand_mean"]})
-    free = plan_shop(shop, floor=floor, **QUICK)
-    caps = 0.9 * free.parts["simulated_lead_time_days"].where(free.parts.index < 4)
-    plan = plan_shop(capped := edited(shop, parts={"max_total_lead_time_days": caps}), floor=floor, **LONGER)
-    days = simulated(simulate(capped, plan.policy, days=4000, seed=9).parts)["lead_time_days"]
-    assert (days[:4].to_numpy() <= caps[:4].to_numpy()).all()
+def test_caps_hold_in_simulation_where_the_models_plan_breaks_them(shop, floor):
+    """The model knows of no wait for material, and with lumpy demand expects shorter stays than the paced floor has."""
+    shop = edited(shop, {"raw_service_level": 0.85, "raw_lead_days": 10})
+    caps = 0.8 * optimize(shop, formulation="flow", starts=1).parts["lead_time_days"]
+    capped = edited(shop, parts={"max_total_lead_time_days": caps})
+
+    def longest(policy):
+        run = simulate(capped, policy, floor=floor, stock_targets="service", days=2000, seed=9)
+        return (simulated(run.parts)["lead_time_days"].to_numpy() / caps).max()
+
+    assert longest(optimize(capped, formulation="flow", starts=1).policy) > 1.02
+    assert longest(plan_shop(capped, floor=floor, **QUICK).policy) <= 1
 
 
 def test_a_dask_cluster_gives_the_same_plan(run, small):

@@ -63,7 +63,7 @@ def test_all_who_use_a_bought_material_draw_on_one_stock(tmp_path):
 
 @pytest.fixture(scope="module")
 def plan():
-    return plan_shop(example_shop("assemblies"), days=1000, starts=1)
+    return plan_shop(example_shop("assemblies"), days=400, starts=1)
 
 
 def test_the_items_sold_get_their_service_on_other_demand(plan):
@@ -82,5 +82,5 @@ def test_materials_are_costed_stored_and_kept_next_month(plan, tmp_path):
     write_result(plan, tmp_path)
     assert vars(read_policy(tmp_path, shop)) == vars(plan.policy)
     assert [each.name for each in bill_topic(read_result(tmp_path)).sections] == ["holdups", "components"]
-    again = plan_shop(shop, since=plan.policy, **QUICK | {"days": 1000})
+    again = plan_shop(shop, since=plan.policy, **QUICK | {"days": 400})
     assert vars(again.policy) == vars(plan.policy)

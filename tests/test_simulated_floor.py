@@ -166,7 +166,8 @@ def test_it_runs_uncompiled(small):
 
 def test_a_damaged_cache_is_compiled_again(tmp_path):
     code = "import numpy as n; from lotlead.analysis.simulation.compiled.picking import shelve;"
-    code += "shelve(n.zeros(1, int), n.ones(1), total := n.ones(1), n.ones(1)); print(total[0])"
+    code += "from lotlead.analysis.simulation.records import LOT, records_of;"
+    code += "shelve(records_of(LOT, 1, quantity=1), total := n.ones(1), n.ones(1)); print(total[0])"
     command, environment = [sys.executable, "-c", code], os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     for pattern in "*.nbc", "*.nbi", None:
         assert subprocess.run(command, env=environment, capture_output=True, text=True).stdout == "2.0\n"

@@ -11,7 +11,7 @@ import numpy as np
 from ...data.shop import ShopArrays
 from ...data.vectors import Floats
 from .demand import DRIFT_DAYS
-from .exposure import Risk, finished_risk, least_level
+from .exposure import finished_risk, least_level
 from .goals import Goals, Needed
 from .outcome import Outcome, outcome_of
 from .tally import Sums, Tally
@@ -34,6 +34,7 @@ class Evidence:
         self.days = np.where(sums["received"] > 0, sums["demands_waited"] / received, planned)
         self.days_variance = np.maximum(sums["demands_waited_squared"] / received - self.days**2, 0)
         spells = experiment.days * experiment.replications / _days_to_forget(experiment.shop, trial.lots, self.days)
+        self._early_units = trial.lots * sums["rest_of_day"] / (experiment.days * experiment.replications)
         self._observations = np.minimum(spells, sums["release_days"])
 
     def reorder_points(self, goals: Goals) -> Needed:
@@ -51,7 +52,7 @@ class Evidence:
     def outcome_with(self, points: Floats) -> Outcome:
         """The run's costs, had it had these reorder points. Its service stays that of the run."""
         used, days = np.broadcast_to(self.trial.reorder_points, len(points)), self.experiment.days
-        backorders = self._needs.by_day.mean_excess(points) - self._needs.by_day.mean_excess(used)
+        backorders = self._backorders(points) - self._backorders(used)
         # The shelf holds the net stock, which rises with the point, plus the backorders.
         more = {"backorder_unit_days": backorders * days, "finished_unit_days": (points - used + backorders) * days}
         return outcome_of(self.experiment, replace(self.trial, reorder_points=points), self._tallies, more)
@@ -67,7 +68,7 @@ class Evidence:
         risk = finished_risk(network.shop, lots, self.days, self.days_variance, by_fill_rate)
         by_formula = least_level(risk, allowed, -lots, lots + network.shop.demand_mean)
         if by_fill_rate:
-            observed = least_level(self._backordered(), allowed, -lots, lots + network.shop.demand_mean)
+            observed = least_level(self._backordered, allowed, -lots, lots + network.shop.demand_mean)
         else:
             observed = self._needs.by_lot.quantile(1 - allowed)
         shortages = allowed * self._observations * self._needs.by_lot.counts.any(axis=1)
@@ -75,10 +76,14 @@ class Evidence:
         shift = shortages / (shortages + match) * np.nan_to_num(observed - by_formula)
         return Needed(by_formula + shift, lambda level: risk(level - shift), allowed)
 
-    def _backordered(self) -> Risk:
-        """Of each lot, what it needs beyond the reorder point goes to backorders."""
+    def _backordered(self, level: Floats) -> Floats:
+        """The share of a lot that goes to backorders: what it needs beyond the reorder point."""
         excess, lots = self._needs.by_lot.mean_excess, self.trial.lots
-        return lambda level: (excess(level) - excess(level + lots)) / lots
+        return (excess(level) - excess(level + lots)) / lots
+
+    def _backorders(self, level: Floats) -> Floats:
+        """Mean units: those of the mornings, less what a lot clears for the rest of its day."""
+        return self._needs.by_day.mean_excess(level) - self._early_units * self._backordered(level)
 
 
 def _days_to_forget(shop: ShopArrays, lots: Floats, lead_days: Floats) -> Floats:

@@ -20,6 +20,7 @@ from .records import LOT, Records, joined, record_type, records_of
 from .releases import release
 from .trial import Trial
 
+_PART = record_type(lot_size=float, first_input=int, end_input=int, first_visit=int)
 _INPUT = record_type(stock=int, quantity=float)
 # A waiting lot has a claim for each stock that it lacks. The supply must reach `up_to`.
 _CLAIM = record_type(part=int, quantity=float, released=int, stock=int, up_to=float, is_first=bool)
@@ -42,11 +43,21 @@ class Stretch(NamedTuple):
     throughput: Throughput
 
 
+class _Worked(NamedTuple):
+    started: Records
+    taken: Floats  # by day and stock
+    held_up_days: Floats
+    supplied_before_lot: Floats
+    throughput: Throughput
+
+
 class Stockroom:
     def __init__(self, network: Network, trial: Trial, first_day: int, above_reorder_point: Floats) -> None:
-        self._network, self._first_visits, inputs = network, first_visits(network.shop), network.inputs
+        self._network, inputs, parts = network, network.inputs, np.arange(network.parts)
         self._inputs = records_of(_INPUT, len(inputs.stock), stock=inputs.stock, quantity=inputs.quantity)
-        self._first_input = np.searchsorted(inputs.taker, np.arange(network.parts + 1))
+        first, end = (np.searchsorted(inputs.taker, each) for each in (parts, parts + 1))
+        visits = first_visits(network.shop)
+        self._parts = records_of(_PART, network.parts, first_input=first, end_input=end, first_visit=visits)
         self._reorder_points, self._above = np.zeros((2, network.parts))
         self.follow(trial)
         # Kept as a difference, so that releases do not depend on the reorder point even in their last digits.
@@ -63,6 +74,7 @@ class Stockroom:
         points = np.where(network.shop.made_to_order, 0.0, trial.reorder_points)
         self._above = self._above + (self._reorder_points - points)
         self._lots, self._reorder_points = np.array(trial.lots, dtype=float), points
+        self._parts["lot_size"] = self._lots
         self._raw_levels = np.where(network.keeps_raw, trial.raw_order_up_to, 0.0)
 
     @property
@@ -87,89 +99,69 @@ class Stockroom:
         network, parts, days = self._network, self._network.parts, len(demand)
         sales = network.drawn(network.sales, demand)
         releases, by_lots, above = release(network, self._lots, self._above, sales)
-        self._above = above[-1]
         if (taking := floor.lots_taking_raw(releases)) is not releases:
             by_lots[:, parts:] = network.drawn(network.inputs, taking * self._lots)[:, parts:]
-        self._open_lots = self._open_lots + releases.sum(axis=0)
+        self._above, self._open_lots = above[-1], self._open_lots + releases.sum(axis=0)
         check_open_lots(network.shop, self._open_lots)
-        running = np.vstack([self._claimed, sales + by_lots]).cumsum(axis=0)
-        claimed_by_sales, self._claimed = running[:-1] + sales, running[-1]
-        raw, ends_raw_cycle = self._purchasing.supply(first_day, running[:-1, parts:], self._raw_levels)
+        claimed = np.vstack([self._claimed, sales + by_lots]).cumsum(axis=0)
+        claimed_by_sales, self._claimed = claimed[:-1] + sales, claimed[-1]
+        raw, ends_raw_cycle = self._purchasing.supply(first_day, claimed[:-1, parts:], self._raw_levels)
 
-        supplied = np.hstack([np.empty((days, parts)), raw])
+        supplied, opening = np.hstack([np.empty((days, parts)), raw]), self._supplied.copy()
         waits_for = np.append(~network.shop.made_to_order, np.full(raw.shape[1], waits_for_raw))
-        taken, held_up_days, opening = np.zeros(sales.shape), np.zeros(network.stocks), self._supplied.copy()
-        # What one day finishes decides the next day's starts only where parts are made of parts.
-        step, pieces = 1 if network.depth > 1 else days, []
-        for row in range(0, days, step):
-            rows = slice(row, row + step)
-            supplied[rows, :parts] = self._supplied
-            tables = claimed_by_sales[rows].copy(), supplied[rows], taken[rows], held_up_days
-            starting = self._pick(first_day + row, releases[rows], waits_for, *tables)
-            throughput = floor.run(first_day + row, step, starting)
-            pieces.append((starting, throughput, self._shelve(throughput.finished)))
-        starts, throughputs, supplied_before_lot = zip(*pieces, strict=True)
-        throughput = _together(throughputs)
-
-        received = _by_day(throughput.finished, "finished", first_day, (days, parts))
+        worked = self._work(first_day, releases, claimed_by_sales.copy(), supplied, waits_for, floor)
+        received = _by_day(worked.throughput.finished, "finished", first_day, (days, parts))
         by_morning = received.cumsum(axis=0) - received
         supplied[:, :parts] = opening + by_morning
-        started = _by_day(joined(LOT, *starts), "started", first_day, (days, parts))
+        started = _by_day(worked.started, "started", first_day, (days, parts))
         in_process = self._in_process + started.cumsum(axis=0) - by_morning
-        self._in_process = in_process[-1] - received[-1]
-        self._open_lots = self._open_lots - np.bincount(throughput.finished["part"], None, parts)
         if taking is not releases:
-            taken[:, parts:] = by_lots[:, parts:]
-        taken = self._taken + (taken + sales).cumsum(axis=0)
-        self._taken = taken[-1]
+            worked.taken[:, parts:] = by_lots[:, parts:]
+        taken = self._taken + (worked.taken + sales).cumsum(axis=0)
+        self._in_process, self._taken = in_process[-1] - received[-1], taken[-1]
+        self._open_lots = self._open_lots - np.bincount(worked.throughput.finished["part"], None, parts)
         return Stretch(
-            supplied,
-            running[:-1],
-            claimed_by_sales,
-            running[1:],
-            taken,
-            ends_raw_cycle,
-            taking,
-            in_process,
-            self._reorder_points + above,
-            np.concatenate(supplied_before_lot),
-            held_up_days,
-            throughput,
+            supplied=supplied,
+            claimed_before=claimed[:-1],
+            claimed_by_sales=claimed_by_sales,
+            claimed=claimed[1:],
+            taken=taken,
+            ends_raw_cycle=ends_raw_cycle,
+            lots_taking_raw=taking,
+            in_process=in_process,
+            position=self._reorder_points + above,
+            supplied_before_lot=worked.supplied_before_lot,
+            held_up_days=worked.held_up_days,
+            throughput=worked.throughput,
         )
 
-    def _pick(
-        self,
-        first_day: int,
-        releases: Ints,
-        waits_for: Flags,
-        claimed: Floats,
-        supplied: Floats,
-        taken: Floats,
-        held_up_days: Floats,
-    ) -> Records:
-        """The lots that start. The compiled loop checks no bounds, so there is room for every claim to stay open."""
-        from .compiled.picking import pick
+    def _work(
+        self, first_day: int, releases: Ints, claimed: Floats, supplied: Floats, waits_for: Flags, floor: Floor
+    ) -> _Worked:
+        """Starts lots as their material comes, runs the floor, and shelves what it finishes."""
+        from .compiled.picking import pick, shelve
 
-        lots = releases.sum(axis=0)
-        room = self._open_claims + int(lots @ np.diff(self._first_input)) + 1
+        network, lots, resumed = self._network, releases.sum(axis=0), len(self._resumed)
+        # The compiled loops check no bounds, so there is room for every claim to stay open, and every lot to start.
+        room = self._open_claims + int(lots @ (self._parts["end_input"] - self._parts["first_input"])) + 1
         if room > len(self._claims):
             self._claims = joined(_CLAIM, self._claims, np.zeros(room, _CLAIM))
-        starting = np.zeros(self._open_claims + int(lots.sum()), LOT)
-        wanted = releases, self._lots, self._network.release_order, self._inputs, self._first_input, waits_for
-        stocks = claimed, supplied, self._claims, self._open_claims, taken, held_up_days
-        started, self._open_claims = pick(first_day, *wanted, *stocks, starting)
-        starting = starting[:started]
-        starting["visit"] = self._first_visits[starting["part"]]
-        if len(self._resumed):
-            starting, self._resumed = joined(LOT, self._resumed, starting), self._resumed[:0]
-        return starting
-
-    def _shelve(self, finished: Records) -> Floats:
-        from .compiled.picking import shelve
-
-        before = np.empty(len(finished))
-        shelve(finished["part"].copy(), finished["quantity"].copy(), self._supplied, before)
-        return before
+        started = np.zeros(resumed + self._open_claims + int(lots.sum()), LOT)
+        started[:resumed], self._resumed = self._resumed, self._resumed[:0]
+        before, taken = np.empty(int(self._open_lots.sum())), np.zeros(claimed.shape)
+        held_up_days, pieces = np.zeros(network.stocks), []
+        layout = network.release_order, self._inputs, self._parts, waits_for
+        # What one day finishes decides the next day's starts only where parts are made of parts.
+        step, given, picked, shelved = 1 if network.depth > 1 else len(releases), 0, resumed, 0
+        for row in range(0, len(releases), step):
+            day, rows = first_day + row, slice(row, row + step)
+            supplied[rows, : network.parts] = self._supplied
+            stocks = claimed[rows], supplied[rows], self._claims, self._open_claims, taken[rows], held_up_days
+            more, self._open_claims = pick(day, releases[rows], *layout, *stocks, started[picked:])
+            pieces.append(floor.run(day, step, started[given : picked + more]))
+            shelve(pieces[-1].finished, self._supplied, before[shelved:])
+            given, picked, shelved = picked + more, picked + more, shelved + len(pieces[-1].finished)
+        return _Worked(started[:picked], taken, held_up_days, before[:shelved], _together(pieces))
 
 
 def _by_day(lots: Records, when: str, first_day: int, shape: tuple[int, int]) -> Floats:
@@ -178,7 +170,7 @@ def _by_day(lots: Records, when: str, first_day: int, shape: tuple[int, int]) ->
     return np.bincount(cell, lots["quantity"], shape[0] * shape[1]).reshape(shape).astype(float, copy=False)
 
 
-def _together(pieces: tuple[Throughput, ...]) -> Throughput:
+def _together(pieces: list[Throughput]) -> Throughput:
     finished, arrived, produced, waited, waits = zip(*pieces, strict=True)
     return Throughput(
         joined(LOT, *finished), np.vstack(arrived), np.vstack(produced), np.sum(waited, axis=0), np.sum(waits, axis=0)

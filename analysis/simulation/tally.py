@@ -111,6 +111,7 @@ class Tally:
             "finished_unit_days": np.clip(supplied + units - days.taken[row, part], 0, units) * rest_of_day,
             "backorder_unit_days": -np.clip(claimed - supplied, 0, units) * rest_of_day,
             "in_process_unit_days": -units * rest_of_day,
+            "rest_of_day": rest_of_day,
         }
         self.periods[-1].add(**{name: np.bincount(part, each, counts.shape[1]) for name, each in by_lot.items()})
         if self._log_lead_times:

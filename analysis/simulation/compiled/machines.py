@@ -12,7 +12,7 @@ from ....data.assembly.machines import HOURS_IN_A_DAY
 from ....data.vectors import Floats
 from ..records import NONE, Record, Records
 from .jit import cached, helper
-from .traffic import MOMENT_DAYS, admit, deliver, next_event, schedule
+from .traffic import MOMENT_DAYS, admit, close_run, deliver, next_event, schedule
 
 _NO_WORK_HOURS = 1e-6  # a lot that lacks only this at the end of a window is done
 
@@ -115,8 +115,10 @@ def run_machines(
     arrived_hours: Floats,
     produced_hours: Floats,
     finished: Records,
-) -> None:
-    """Runs a day for each row of the hours, and fills the last three arguments. A bell ends a shift, or the day.
+    waited_days: Floats,
+    waits: Floats,
+) -> int:
+    """Runs a day for each row of the hours, and fills a `Throughput`. A bell ends a shift, or the day.
 
     Most lots join a station in the morning. They wait in a ring of `mornings`, which is faster than the calendar.
     """
@@ -169,3 +171,4 @@ def run_machines(
                 produced_hours[row, bell.station], station.produced = station.produced, 0.0
             elif station.busy > 0:
                 _open_window(station, station.busy, _overtime_of_a_machine(station), lots, moment, calendar, counts)
+    return close_run(stations, counts, waited_days, waits)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ....data.vectors import Floats, Ints
 from ..records import NONE, Record, Records
 from .jit import cached, helper
-from .traffic import MOMENT_DAYS, admit, deliver, next_event, schedule
+from .traffic import MOMENT_DAYS, admit, close_run, deliver, next_event, schedule
 
 
 @helper
@@ -78,8 +78,10 @@ def run_paced(
     arrived_hours: Floats,
     produced_hours: Floats,
     finished: Records,
-) -> None:
-    """Runs a day for each row of the hours, and fills the last three arguments. A bell is an adjustment."""
+    waited_days: Floats,
+    waits: Floats,
+) -> int:
+    """Runs a day for each row of the hours, and fills a `Throughput`. A bell is an adjustment."""
     counts, following = counters[0], 0
     for row in range(len(arrived_hours)):
         day = first_day + row
@@ -125,6 +127,7 @@ def run_paced(
                 station.next_adjustment = day + bell.next_time
                 if station.first != NONE:
                     _set_speed(station, lots, moment, calendar, counts)
+    return close_run(stations, counts, waited_days, waits)
 
 
 @cached

@@ -8,9 +8,11 @@ from .jit import cached, helper
 
 
 @helper
-def _start(lot: Record, claim: Record, day: int, inputs: Records, first_input: Ints, taken: Floats) -> None:
-    lot.part, lot.quantity, lot.released, lot.started = claim.part, claim.quantity, claim.released, day
-    for at in range(first_input[claim.part], first_input[claim.part + 1]):
+def _start(lot: Record, claim: Record, day: int, inputs: Records, parts: Records, taken: Floats) -> None:
+    part = parts[claim.part]
+    lot.part, lot.quantity, lot.released = claim.part, claim.quantity, claim.released
+    lot.started, lot.visit = day, part.first_visit
+    for at in range(part.first_input, part.end_input):
         taken[inputs[at].stock] += inputs[at].quantity * claim.quantity
 
 
@@ -18,10 +20,9 @@ def _start(lot: Record, claim: Record, day: int, inputs: Records, first_input: I
 def pick(
     first_day: int,
     releases: Ints,
-    lot_sizes: Floats,
     order: Ints,
     inputs: Records,
-    first_input: Ints,
+    parts: Records,
     waits_for: Flags,
     claimed: Floats,
     supplied: Floats,
@@ -49,7 +50,7 @@ def pick(
                 kept, is_short = kept + 1, True
             elif is_last and not is_short:
                 held_up_days[claim.stock] += day - claim.released
-                _start(starting[started], claim, day, inputs, first_input, taken[row])
+                _start(starting[started], claim, day, inputs, parts, taken[row])
                 started += 1
             is_short = is_short and not is_last
 
@@ -57,25 +58,25 @@ def pick(
             for _ in range(releases[row, part]):
                 before = kept
                 claim = claims[kept]
-                claim.part, claim.quantity, claim.released = part, lot_sizes[part], day
-                for at in range(first_input[part], first_input[part + 1]):
+                claim.part, claim.quantity, claim.released = part, parts[part].lot_size, day
+                for at in range(parts[part].first_input, parts[part].end_input):
                     stock = inputs[at].stock
-                    claimed[row, stock] += inputs[at].quantity * lot_sizes[part]
+                    claimed[row, stock] += inputs[at].quantity * parts[part].lot_size
                     if waits_for[stock] and claimed[row, stock] * (1 - ROUNDING) > supplied[row, stock]:
                         claims[kept] = claims[before]
                         claims[kept].stock, claims[kept].up_to = stock, claimed[row, stock]
                         claims[kept].is_first = kept == before
                         kept += 1
                 if kept == before:
-                    _start(starting[started], claim, day, inputs, first_input, taken[row])
+                    _start(starting[started], claim, day, inputs, parts, taken[row])
                     started += 1
         open_claims = kept
     return started, open_claims
 
 
 @cached
-def shelve(part: Ints, quantity: Floats, supplied: Floats, before: Floats) -> None:
+def shelve(finished: Records, supplied: Floats, before: Floats) -> None:
     """Adds lots to their parts' supply in turn, and notes the supply before each."""
-    for at in range(len(part)):
-        before[at] = supplied[part[at]]
-        supplied[part[at]] += quantity[at]
+    for at in range(len(finished)):
+        before[at] = supplied[finished[at].part]
+        supplied[finished[at].part] += finished[at].quantity

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ....data.vectors import Floats
 from ..records import Record, Records
 from .jit import helper
 
@@ -59,3 +60,13 @@ def deliver(lots: Records, counts: Record, number: int, day: int, now: float, fi
     finished[counts.delivered] = lots[number]
     counts.delivered += 1
     lots[number].behind, counts.free = counts.free, number
+
+
+@helper
+def close_run(stations: Records, counts: Record, waited_days: Floats, waits: Floats) -> int:
+    """Hands over the stations' sums, and returns how many lots finished."""
+    for at in range(len(stations)):
+        waited_days[at], waits[at] = stations[at].waited, stations[at].waits
+        stations[at].waited = stations[at].waits = 0.0
+    delivered, counts.delivered = counts.delivered, 0
+    return delivered

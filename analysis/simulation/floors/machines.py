@@ -55,7 +55,7 @@ class MachinesFloor(RoutedFloor):
     def most_hours(cls, shop: ShopArrays) -> Floats:
         return shop.capacity_hours + shop.max_daily_overtime_hours * (shop.capacity_hours > 0)
 
-    def loop(self) -> Callable[..., None]:
+    def loop(self) -> Callable[..., int]:
         from ..compiled.machines import run_machines
 
         return partial(run_machines, self._mornings)

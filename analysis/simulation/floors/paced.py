@@ -38,7 +38,7 @@ class PacedFloor(RoutedFloor):
         bells = bells_of(station, period / periods, (period + 1) / periods, period == periods)
         super().__init__(shop, random, records_of(_STATION, len(times), next_adjustment=-np.inf), bells)
 
-    def loop(self) -> Callable[..., None]:
+    def loop(self) -> Callable[..., int]:
         from ..compiled.paced import run_paced
 
         return run_paced

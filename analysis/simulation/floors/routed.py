@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -45,7 +46,7 @@ class RoutedFloor(Floor):
         self._in_process = 0
 
     @abstractmethod
-    def loop(self) -> Callable[..., None]:
+    def loop(self) -> Callable[..., int]:
         """Imported only when it is run."""
 
     def follow(self, lots: Floats, planned_lead_time_days: Floats) -> None:
@@ -55,14 +56,20 @@ class RoutedFloor(Floor):
         self._in_process += len(starting)
         self._make_room()
         arrived, produced = np.zeros((2, days, len(self._stations)))
-        finished = np.empty(self._in_process, LOT)
-        self._stations["waited"] = self._stations["waits"] = self._counters["delivered"] = 0
-        state = self._stations, self._lots, self._calendar, self._counters
-        self.loop()(first_day, starting, self._visits, self._bells, *state, arrived, produced, finished)
-        done = int(self._counters["delivered"][0])
+        waited, waits = np.empty((2, len(self._stations)))
+        finished, state = np.empty(self._in_process, LOT), (self._stations, self._lots, self._calendar, self._counters)
+        done = self._loop(
+            first_day, starting, self._visits, self._bells, *state, arrived, produced, finished, waited, waits
+        )
         self._in_process -= done
-        waited, waits = self._stations["waited"].copy(), self._stations["waits"].copy()
         return Throughput(finished[:done], arrived, produced, waited, waits)
+
+    @cached_property
+    def _loop(self) -> Callable[..., int]:
+        return self.loop()
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_loop"}
 
     def _make_room(self) -> None:
         """The compiled loop checks no bounds. A lot needs one record, and at most one event at a time."""
