@@ -8,7 +8,7 @@ import sys
 import pytest
 from helpers import ROOT
 
-LAYERS = ["runtime", "data", "model", "solvers", "analysis", "reports", "cli"]
+LAYERS = ["runtime", "data", "model", "solvers", "analysis", "reports", "app", "cli"]
 PUBLIC = {
     "data": "InputError LotleadError OutputError Policy Problem Shop example_shop generate_shop read_policy read_shop "
     "shop_from_frames write_shop",

@@ -14,6 +14,7 @@ from ...model.evaluation import Cost, Evaluation, from_records, records
 from ...model.sequence import no_changes
 from ...solvers.duals import no_duals
 from ...solvers.plan import Plan, start_table
+from ..today.figures import SwitchOver, Today
 
 Figures = dict[str, float | None]  # None where nothing could be measured
 Section = dict[str, Any]  # plain values, as in the JSON
@@ -119,8 +120,8 @@ class TriedPlan(TriedPolicy, Plan):
     lacking_hours: dict[str, float] = field(default_factory=dict)
     tuning: Tuned | None = None
     outlook: OutlookFigures | None = None
-    today: Section | None = None
-    switch_over: Section | None = None
+    today: Today | None = None
+    switch_over: SwitchOver | None = None
 
     def to_dict(self) -> dict[str, Any]:
         document = super().to_dict() | {"command": "plan", "candidates": records(self.candidates)}
