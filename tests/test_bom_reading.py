@@ -47,6 +47,10 @@ LAYOUTS = {
     "the product on each row": "Parent,Level,Item,Qty\nkit,1,shaft,2\nkit,2,flange,3\nkit,2,bar,0.5\nkit,1,flange,1\n",
     "a level as a remark": "parent,component,quantity,level\nkit,shaft,2,1\nkit,flange,1,2\nshaft,flange,3,2\n"
     "shaft,bar,0.5,2\n",
+    "validity dates": "parent,component,quantity,Valid from,Valid to\nkit,shaft,5,2001-01-01,2010-12-31\n"
+    "kit,shaft,2,2011-01-01,\nkit,flange,1,,\nshaft,flange,3,,9999-12-31\nshaft,bar,0.5,,\nshaft,bar,9,2999-01-01,\n",
+    "an expired assembly": "Level,Item,Qty,Valid to\n0,kit,,\n1,flange,1,\n1,shaft,5,2010-12-31\n2,bar,9,\n1,shaft,2,\n"
+    "2,flange,3,\n2,bar,0.5,\n",
     "components' revisions": "parent,component,quantity,Rev\nkit,shaft,2,A\nkit,flange,1,C\nshaft,flange,3,C\n"
     "shaft,bar,0.5,B\n",
 }

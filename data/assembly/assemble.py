@@ -20,7 +20,6 @@ from ..tables.table import Table, report_rows
 from ..vectors import Floats
 from ..work_orders.reading import read_work_orders
 from . import bill, derived, limits, machines, operations, routes
-from .alternatives import check_one_route
 from .demand import Demand, daily_demand
 from .joined import Joined
 from .orders import Orders
@@ -69,7 +68,6 @@ def assemble(tables: Tables, findings: Findings, orders: Orders | None = None) -
     if "routings" in tables and "part" not in routings.refused:
         alone = np.where(structure.kind == UNUSED, demand.mean, 0.0)
         routes.check_routed(parts, joined.part_names, alone, joined.visit_part, routings.label, findings)
-    check_one_route(joined, findings)
     run_hours, yields = routes.run_hours(routings, findings), operations.yields(routings, findings)
     own = _part_values(parts, settings, demand, structure, findings)
     by_part, exploded = dict(own), None

@@ -7,7 +7,6 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ...runtime.errors import Problem
 from ..bill.structure import BOUGHT, MADE_ASSEMBLY, PART
 from ..findings import Findings
 from ..tables.table import Table, report_rows
@@ -20,9 +19,7 @@ def require(table: Table, column: str, lacking: Flags, alternative: str, finding
         message = f"is empty; give a value, or {alternative}"
         report_rows(table, np.flatnonzero(lacking).tolist(), column, message, findings)
     elif lacking.any():
-        findings.error(
-            Problem(f"this column is missing; add it, or {alternative}", table.label, table.header_row, column)
-        )
+        findings.error(table.missing(column, f"this column is missing; add it, or {alternative}"))
 
 
 def holding_cost(parts: Table, settings: Table, column: str, value: str, needed: Flags, findings: Findings) -> Floats:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 from ...runtime.errors import Problem
 from ..findings import Findings, listing
 from ..names import UNKNOWN, Names
-from ..questions import Answer, Option, ask
+from ..questions import ask, filter_rows, leave_unread
 from ..tables.headers import GUESS, squash
 from ..tables.table import Table, report_rows
 from ..vectors import Flags, Floats, Ints
@@ -56,7 +57,7 @@ def read_lines(table: Table, names: Names, findings: Findings) -> BillLines:
     if "component" not in table.names or not {"parent", "level"} & set(table.names):
         column = "parent" if "component" in table.names else "component"
         message = f"this column is missing; the header has {listing(_titles(table), 12)}"
-        findings.error(Problem(message, table.label, table.header_row, column))
+        findings.error(table.missing(column, message))
         return BillLines.none()
     component = _resolve(table, "component", names, findings)
     if not (found := _parents(table, component, names, findings)):
@@ -167,9 +168,12 @@ def _second_version(table: Table, labels: list[str], own: _Listing) -> Problem |
     if len(versions) > 1 and (overlap or table.headers["alternative"].rank < GUESS):
         second = next(at for at in rows if labels[at] == versions[1])
         message = f"this parent has {len(versions)} versions of its bill ({listing(list(map(repr, versions)))})"
-        cells = {"table": "bom", "header": table.titles["alternative"], "keep": versions[0]}
-        answer = Answer("keep one", "filters", cells, "keep", tuple(map(Option, versions)), several=True)
-        return ask(table.problem(second, "alternative", f"{message}, which would be added up"), answer)
+        title = table.titles["alternative"]
+        return ask(
+            table.problem(second, "alternative", f"{message}, which would be added up"),
+            filter_rows("leave one out", "bom", title, "drop", versions[1:], Counter(labels)),
+            leave_unread("say that they are one bill", "bom", title),
+        )
     if len(own) > 1 and all(len(each) > 1 for each in own.values()):
         message = "every component of this parent is listed again, as if in two versions of its bill; keep one row each"
         return table.problem(min(each[1] for each in own.values()), "component", message)
