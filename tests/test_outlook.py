@@ -29,11 +29,15 @@ def test_the_level_is_the_formula_worked_out_period_by_period(every):
     short, long = (0.5 ** (every * np.arange(len(rates))[::-1] / half_life) for half_life in (10, 250))
     mean, std = shop.arrays.demand_mean, shop.arrays.demand_std
     trust = 0.09 / (0.09 + (std / mean) ** 2 / (every * short.sum() ** 2 / (short**2).sum()))
+    recent = np.average(rates, 0, short)
+    squared_error = np.average((rates - recent) ** 2, 0, short) / (short.sum() ** 2 / (short**2).sum() - 1)
+    rise = recent - np.average(rates, 0, long)
+    trust = np.maximum(trust, (rise > 0) * (1 - 4 * squared_error / rise**2))
     level = trust * np.average(rates, 0, short) + (1 - trust) * np.average(rates, 0, long)
 
     outlook = coming_demand(shop)
     assert outlook.shop.arrays.demand_mean == pytest.approx(level)
-    assert outlook.shop.arrays.demand_std == pytest.approx(std * np.sqrt(np.maximum(level / mean, 1)))
+    assert outlook.shop.arrays.demand_std == pytest.approx(std * np.sqrt(level / mean))
     assert level == pytest.approx([40, 10], rel=0.1)
     assert mean == pytest.approx(doubled().mean(axis=0))
     assert outlook.shop.arrays.min_lot[0] == np.ceil(level[0] / 3)  # the limits follow
@@ -41,6 +45,12 @@ def test_the_level_is_the_formula_worked_out_period_by_period(every):
     figures = json.loads(json.dumps(outlook.figures, allow_nan=False))
     assert [each["part"] for each in figures["moved_most"]] == ["A"]
     assert figures["moved_most"][0]["demand"] == pytest.approx(doubled()[:, 0].reshape(-1, 5).mean(axis=1))
+
+
+def test_a_steep_rise_is_followed_and_one_large_order_is_not():
+    units = gamma_days(np.where(np.arange(DAYS)[:, None] < 180, [2, 10], [40, 10]), [1, 3], DAYS)
+    units[-1, 1] = 1000
+    assert coming_demand(shop_of(units)).shop.arrays.demand_mean == pytest.approx([40, 22], abs=3)
 
 
 def test_given_figures_win():
@@ -127,12 +137,13 @@ def test_the_split_follows_the_name_and_not_the_row_or_the_future():
     assert shop_of(units, every=5).history.daily_demand()[:100] == pytest.approx(days[:100])
 
 
-@pytest.mark.parametrize("std", [3, 10, 40])
-def test_the_formula_covers_its_share_of_gamma_demand(std):
-    units = gamma_days([10], [std], 400_000)[:, 0]
-    point = reorder_points(np.array([10.0]), np.array([std]), np.zeros(1), np.array([8]), np.array([0.95]))
+@pytest.mark.parametrize(("std", "drift"), [(3, 1e-3), (40, 1e-3), (10, 0.5)])
+def test_the_formula_covers_its_share_of_gamma_demand(std, drift):
+    levels = np.repeat(np.random.default_rng(1).gamma(drift**-2, drift**2, 10_000), 60)
+    units = np.random.default_rng(2).gamma(levels * (10 / std) ** 2, std**2 / 10)
+    point = reorder_points(*(np.array([each]) for each in (10.0, std, drift, 8, 0.95)))
     following = np.convolve(units, np.ones(8), "valid")[1:]
-    assert np.clip(point - following, 0, units[:-8]).sum() / units[:-8].sum() == pytest.approx(0.95, abs=0.006)
+    assert np.clip(point - following, 0, units[:-8]).sum() / units[:-8].sum() == pytest.approx(0.95, abs=0.008)
 
 
 def test_safety_rises_where_the_past_fell_short_and_not_where_it_held():

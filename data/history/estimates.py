@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..schema import MOST_DRIFT
@@ -11,6 +13,7 @@ from .totals import Totals
 BLOCK_DAYS = 40  # long enough to average out single orders, and short enough for a year to hold six
 _SHORT_HALF_LIFE_DAYS, _LONG_HALF_LIFE_DAYS = 10, 250
 _USUAL_MOVE = 0.3  # how far a part's recent level is expected to lie from its long-run one, as a share of it
+_STANDARD_ERRORS = 2  # one order alone, however large, lifts the recent mean by under 2 of them
 
 
 def daily_mean(totals: Totals) -> Floats:
@@ -70,22 +73,34 @@ def _block_variance_beyond_noise(totals: Totals, std: Floats) -> tuple[Floats, F
 
 def level(totals: Totals, mean: Floats, std: Floats) -> Floats:
     """The long-run mean, moved towards the last weeks' as far as those stand out from the part's own noise."""
-    short, days_in_short = _fading_mean(totals, _SHORT_HALF_LIFE_DAYS)
-    long, _ = _fading_mean(totals, _LONG_HALF_LIFE_DAYS)
-    noise = (std / np.where(mean > 0, mean, np.inf)) ** 2 / days_in_short
-    return long + _USUAL_MOVE**2 / (_USUAL_MOVE**2 + noise) * (short - long)
+    short, long = (_fading_mean(totals, days) for days in (_SHORT_HALF_LIFE_DAYS, _LONG_HALF_LIFE_DAYS))
+    rise = short.mean - long.mean
+    noise = (std / np.where(mean > 0, mean, np.inf)) ** 2 / short.days
+    trust = _USUAL_MOVE**2 / (_USUAL_MOVE**2 + noise)
+    # A steep rise swells σ, and so would pass for noise. Against the last weeks' own scatter it still stands out.
+    steep = 1 - _STANDARD_ERRORS**2 * short.squared_error / np.where(rise > 0, rise, np.nan) ** 2
+    return long.mean + np.fmax(trust, steep) * rise
 
 
-def _fading_mean(totals: Totals, half_life_days: float) -> tuple[Floats, Floats]:
-    """Each part's mean with weights that halve with age, and the number of equally weighted days that it is worth."""
+class _FadingMean(NamedTuple):
+    mean: Floats
+    days: Floats  # the equally weighted days that it is worth
+    squared_error: Floats  # by the scatter around it; infinite where there is one period
+
+
+def _fading_mean(totals: Totals, half_life_days: float) -> _FadingMean:
+    """With weights that halve with age."""
     ends, days = totals.edges[1:], np.diff(totals.edges)
     # Most parts share one window, so the weights are added up once for each window.
     windows, window = np.unique(np.column_stack([totals.first, totals.last]), axis=0, return_inverse=True)
-    weighted_days, squared = np.ones(len(windows)), np.ones(len(windows))
+    sums = np.ones((3, len(windows)))
     for at, (first, last) in enumerate(windows):
         weight, own_days = 0.5 ** ((ends[last] - ends[first : last + 1]) / half_life_days), days[first : last + 1]
-        if own_days.any():
-            weighted_days[at], squared[at] = weight @ own_days, weight**2 @ own_days
+        if len(own_days):
+            sums[:, at] = weight @ own_days, weight**2 @ own_days, weight**2 @ own_days**2
+    total, by_day, by_period = sums[:, window.ravel()]
     weight = 0.5 ** ((ends[totals.last[totals.part]] - ends[totals.period]) / half_life_days)
-    window = window.ravel()
-    return totals.sum_by_part(weight * totals.quantity) / weighted_days[window], (weighted_days**2 / squared)[window]
+    mean = totals.sum_by_part(weight * totals.quantity) / total
+    scatter = np.maximum(totals.sum_by_part(weight * totals.quantity**2 / days[totals.period]) / total - mean**2, 0)
+    freedom = total**2 / by_period - 1
+    return _FadingMean(mean, total**2 / by_day, np.where(freedom > 0, scatter / freedom.clip(1e-9), np.inf))

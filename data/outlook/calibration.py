@@ -96,12 +96,12 @@ def reorder_points(mean: Floats, std: Floats, drift: Floats, lead_days: Ints, ta
     """The target's quantile of a lead time's demand plus the undershoot, by the gamma law with their two moments."""
     from scipy.special import gammaincinv  # slow to import
 
-    mean = np.maximum(mean, np.finfo(float).eps)
-    scale = std**2 / mean
+    usual = np.maximum(mean, np.finfo(float).eps)
+    scale, mean = std**2 / usual, usual * (1 + drift**2)  # more units are sold while the level is high
     undershoot = (mean + scale) / 2
     undershoot_variance = (mean + scale) * (mean + 2 * scale) / 3 - undershoot**2
     need = mean * lead_days + undershoot
-    variance = std**2 * lead_days + undershoot_variance + (drift * mean * (lead_days + 0.5)) ** 2
+    variance = mean * scale * lead_days + undershoot_variance + usual * mean * (drift * (lead_days + 0.5)) ** 2
     return gammaincinv(need**2 / variance, np.minimum(target, 1 - _LEAST_RISK)) * variance / need
 
 

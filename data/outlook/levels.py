@@ -23,8 +23,7 @@ class Levels:
 
     @property
     def std(self) -> Floats:
-        """It grows with the level, but does not shrink with it, as a lull often ends."""
-        return np.maximum(deviation_at(self.level, self.long_run_mean, self.long_run_std), self.long_run_std)
+        return deviation_at(self.level, self.long_run_mean, self.long_run_std)
 
     @property
     def stocked(self) -> Flags:
