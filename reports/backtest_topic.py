@@ -64,12 +64,13 @@ def _months(test: planning.Section) -> Section:
         ("Raw service", column("raw_cycle_service"), PERCENT),
         ("Units on the shelf", column("finished_units"), _WHOLE),
         ("Cost a day", [each["cost"]["total"] for each in months], money),
+        ("Lots changed", column("changed_lots"), _WHOLE),
         ("Reorder points changed", column("changed_reorder_points"), _WHOLE),
         ("Raw levels changed", column("changed_raw_levels"), _WHOLE),
     )
     note = (
-        "Each month's stock targets come from the orders before it alone. Lots and lead times stay the first month's, "
-        "stock is carried on, and no forecast is used."
+        "Each month's stock targets come from the orders before it alone. Lots and lead times are set again only once, "
+        "if demand outgrows them. Stock is carried on, and no forecast is used."
     )
     draw = (lambda: _by_month(test)) if test["finished"] is not None else None
     return Section("backtest", "The backtest, month by month", sentences=sentences, table=table, draw=draw, note=note)

@@ -72,6 +72,12 @@ def test_planning_again_catches_up_with_demand_that_has_doubled(doubled):
     assert warned(doubled, "The backtest falls short")
 
 
+def test_lots_are_set_again_once_when_demand_outgrows_them(calm):
+    months = plan_shop(shop_of(times(2, CUT), capacity=5), **QUICK).backtest["months"]
+    assert [each["changed_lots"] for each in months] == [None, 2, 0, 0]
+    assert [each["changed_lots"] for each in calm.backtest["months"]] == [None, 0, 0, 0]
+
+
 def test_a_part_made_to_order_holds_no_stock(doubled):
     part = doubled.parts.set_index("part").loc["D"]
     assert (part["reorder_point"], part["raw_order_up_to"], part["finished_units"]) == (0, 0, 0)

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from ...data.history.split import SplitHistory, split_history
 from ...data.outlook import rows
@@ -14,6 +18,7 @@ from ...runtime.errors import InputError, SolverError
 from ..simulation.demand import Replay
 from ..simulation.goals import Goals
 from ..simulation.network import Network
+from ..simulation.overload import workload_hours
 from ..simulation.targets import AtService
 from ..simulation.trial import Trial
 from .backtest_figures import Replayed, backtest_figures
@@ -27,6 +32,7 @@ from .worthwhile import least_worth
 # Replays differ only in the starting stocks, so a few are enough.
 _MOST_REPLICATIONS = 5
 _POINTS = 0.02  # of service: a smaller shortfall may be chance
+_OUTGROWN = 1.1  # times the workload that a station's lots were chosen for
 
 
 class Backtest(NamedTuple):
@@ -49,8 +55,8 @@ def backtest(shop: Shop, options: PlanOptions) -> Backtest:
         return Backtest(None, ["The time limit left no time for the backtest."])
     try:
         outlooks = monthly_outlooks(split)
-        choice = choose(outlooks[0].shop, replace(options, progress=progress))
-        test = backtest_figures(split, outlooks, choice.contest.winner, replayed(split, outlooks, choice))
+        plans = _whole_plans(outlooks, replace(options, progress=progress))
+        test = backtest_figures(split, outlooks, plans[0].contest.winner, _replayed(split, outlooks, plans))
     except (InputError, SolverError) as error:
         reason = str(error).splitlines()[0].split(". ")[0]
         return Backtest(None, [f"There is no backtest, because planning on the earlier orders alone failed: {reason}."])
@@ -71,21 +77,38 @@ def _sold(shop: Shop) -> tuple[str, ...]:
     return Network(shop.arrays).sold.names
 
 
-def replayed(split: SplitHistory, outlooks: Sequence[Outlook], choice: Choice) -> Replayed:
-    """The held-out orders against the first month's plan and baseline, with their stock targets set again monthly."""
-    days, months = [origin.day for origin in split.origins[1:]], [each.shop.arrays for each in outlooks[1:]]
+def _whole_plans(outlooks: Sequence[Outlook], options: PlanOptions) -> dict[int, Choice]:
+    """By month: the first, and one more where demand first outgrows its lots. More would take too long."""
+    first = choose(outlooks[0].shop, options)
+    trial, shops = first.planned.trial, [each.shop for each in outlooks]
+    bearable = np.maximum(shops[0].arrays.capacity_hours, _OUTGROWN * workload_hours(shops[0].arrays, trial.lots))
+    month = next((at for at, shop in enumerate(shops) if (workload_hours(shop.arrays, trial.lots) > bearable).any()), 0)
+    if month and not options.deadline.passed:
+        with suppress(InputError, SolverError):  # with no plan for that demand, the shop runs on as it is
+            second = choose(shops[month], options)
+            if second.planned.trial.floor is trial.floor:
+                return {0: first, month: second}
+    return {0: first}
 
-    def rolling(first: AtService, worth: float | None) -> Trial:
-        return replace(first.trial, later=tuple(zip(days, month_by_month(first, months, worth), strict=True)))
 
-    (fresh, runner, *_), later = choice.fresh, split.later_demand
+def _replayed(split: SplitHistory, outlooks: Sequence[Outlook], plans: Mapping[int, Choice]) -> Replayed:
+    """The held-out orders against the plans and the baseline, with their stock targets set again each month."""
+    days, shops, first = [origin.day for origin in split.origins[1:]], [each.shop.arrays for each in outlooks], plans[0]
+
+    def rolling(starts: Mapping[int, AtService], worth: float | None) -> Trial:
+        trials: list[Trial] = []
+        for month, end in pairwise([*starts, len(shops)]):
+            trials += month_by_month(starts[month], shops[month + 1 : end], worth)
+        return replace(trials[0], later=tuple(zip(days, trials[1:], strict=True)))
+
+    (fresh, runner, *_), later = first.fresh, split.later_demand
     before = split.earlier.history.daily_demand() if split.earlier.history else later[:0]
     replications = min(fresh.replications, _MOST_REPLICATIONS)
     replay = replace(fresh, demand=Replay(later, before), days=len(later), replications=replications, periods=(*days,))
-    worth = least_worth(choice.bench.assembly, choice.state)
-    baseline = choice.planned if choice.contest.winner == BASELINE else choice.contest.tried[BASELINE].found
-    trials = [rolling(choice.planned, worth), rolling(choice.planned, None), rolling(baseline, worth)]
-    asked = Goals.of(Network(outlooks[0].as_asked), choice.planned.goals.raw_risk)
+    planned, worth = {at: each.planned for at, each in plans.items()}, least_worth(first.bench.assembly, first.state)
+    baseline = first.planned if first.contest.winner == BASELINE else first.contest.tried[BASELINE].found
+    trials = [rolling(planned, worth), rolling(planned, None), rolling({0: baseline}, worth)]
+    asked = Goals.of(Network(outlooks[0].as_asked), first.planned.goals.raw_risk)
     return Replayed(asked, *runner.run(replay, trials, "replaying"))
 
 

@@ -22,6 +22,12 @@ from .result import Section
 
 _MOST_NAMED = 10
 _STOCK = ("raw_units", "work_in_process_units", "finished_units", "stock_value")
+_CHANGES = {
+    "changed_lots": "lots",
+    "changed_lead_times": "planned_lead_time_days",
+    "changed_reorder_points": "reorder_points",
+    "changed_raw_levels": "raw_order_up_to",
+}
 
 
 class Replayed(NamedTuple):
@@ -66,34 +72,35 @@ def _demand_ratio(demand: Floats, expected: Network) -> float:
     return float(demand[:, is_real].sum(axis=1).mean() / expected.sold.demand_mean[is_real].sum())
 
 
-def _changes(trial: Trial) -> list[tuple[int, int]]:
-    """For each month after the first: the reorder points and the raw levels that differ from the month before."""
+def _changes(trial: Trial) -> list[dict[str, int]]:
+    """For each month after the first: how many values differ from the month before."""
     return [
-        (int(np.sum(old.reorder_points != new.reorder_points)), int(np.sum(old.raw_order_up_to != new.raw_order_up_to)))
+        {key: int(np.sum(getattr(old, name) != getattr(new, name))) for key, name in _CHANGES.items()}
         for old, new in pairwise([trial, *(each for _, each in trial.later)])
     ]
 
 
 def _changed_share(network: Network, trial: Trial) -> float | None:
-    targets = int((~network.shop.made_to_order).sum() + network.keeps_raw.sum())
-    return float(np.sum(_changes(trial)) / (targets * len(trial.later))) if targets and trial.later else None
+    targets = int((~network.shop.made_to_order).sum() + network.keeps_raw.sum()) * len(trial.later)
+    changed = sum(each["changed_reorder_points"] + each["changed_raw_levels"] for each in _changes(trial))
+    return changed / targets if targets else None
 
 
 def _months(split: SplitHistory, outlooks: Sequence[Outlook], asked: Goals, planned: Outcome) -> list[Section]:
     spans = np.split(split.later_demand, [origin.day for origin in split.origins[1:]])
-    months = zip(split.origins, spans, outlooks, planned.periods or [planned], strict=True)
+    networks, outcomes = [Network(each.shop.arrays) for each in outlooks], planned.periods or [planned]
+    changes = [dict.fromkeys(_CHANGES), *_changes(planned.trial)]
     return [
         {
             "first_date": origin.date.isoformat(),
             "days": len(demand),
-            "demand_ratio": _demand_ratio(demand, Network(outlook.shop.arrays)),
-            "planned_for": float(1 - allowed_risk(Network(outlook.shop.arrays).sold).mean()),
+            "demand_ratio": _demand_ratio(demand, network),
+            "planned_for": float(1 - allowed_risk(network.sold).mean()),
             **_measured(asked, outcome),
-            "changed_reorder_points": points,
-            "changed_raw_levels": levels,
+            **changed,
         }
-        for (origin, demand, outlook, outcome), (points, levels) in zip(
-            months, [(None, None), *_changes(planned.trial)], strict=True
+        for origin, demand, network, outcome, changed in zip(
+            split.origins, spans, networks, outcomes, changes, strict=True
         )
     ]
 

@@ -19,7 +19,7 @@ from .as_keyed import QuietTargets, WholeTargets
 
 
 def month_by_month(first: AtService, months: Sequence[ShopArrays], least_worth: float | None) -> list[Trial]:
-    """A trial for each later month's demand. Without a `least_worth`, every target is keyed again.
+    """The first trial, and one for each later month. Without a `least_worth`, every target is keyed again.
 
     Reorder points come from the formula, with the lead times and the correction that the first month's run showed.
     """
@@ -34,7 +34,7 @@ def month_by_month(first: AtService, months: Sequence[ShopArrays], least_worth: 
         points = rule.reorder_points(last, _moved(_by_formula(goals, evidence), correction))
         levels = rule.raw_levels(last, raw_levels(goals, last, evidence.experiment.seed))
         trials.append(replace(last, reorder_points=np.where(shop.made_to_order, 0.0, points), raw_order_up_to=levels))
-    return trials[1:]
+    return trials
 
 
 def _carried_over(first: Goals, network: Network) -> Goals:
