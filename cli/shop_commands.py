@@ -15,13 +15,15 @@ from .shops import load_shop
 @click.argument("dest", type=options.PATH)
 @click.option("--xlsx", is_flag=True, help="Write one workbook, with help for each column.")
 def example(name: str, dest: Path, xlsx: bool) -> None:
-    """Copy a synthetic shop to start from: small or factory."""
-    from ..data.shipped import example_note, example_shop
-    from ..data.writing import write_shop
+    """Copy a synthetic shop to start from: small, factory or assemblies.
+
+    sap, business_central and odoo are exports in those systems' layouts, with the rows that say how to read them.
+    """
+    from ..data.shipped import example_note, write_example
 
     if xlsx and dest.suffix.lower() != ".xlsx":
         dest = dest / f"{name}.xlsx" if dest.is_dir() else dest.with_name(f"{dest.name}.xlsx")
-    write_shop(example_shop(name), dest, note=example_note(name))
+    write_example(name, dest)
     click.echo(f"{example_note(name)}\nWritten to {dest}. Next: lotlead plan {dest}")
 
 
@@ -32,11 +34,12 @@ def example(name: str, dest: Path, xlsx: bool) -> None:
 def check(shop_path: Path, encoding: str | None, as_json: bool) -> None:
     """Read a shop, show how it was read, and list every problem and warning."""
     from ..data.findings import count
+    from ..data.outlook.coming import coming_demand
     from ..model.evaluation import evaluate
     from ..reports.check_screen import check_fields, check_screen
 
     shop = load_shop(shop_path, encoding)
-    warnings = evaluate(shop).warnings
+    warnings = [*evaluate(shop).warnings, *coming_demand(shop).warnings]
     if as_json:
         output.show_json("check", **check_fields(shop), warnings=warnings)
     else:

@@ -75,6 +75,7 @@ class Calendar:
     period: Period = DAY
     first_week: int = 0  # a period of several weeks starts with this one
     fiscal_weeks: tuple[int, ...] = ()  # the weeks that start fiscal months; without them, those of the ISO year
+    starts_on_sunday: bool = False  # a fiscal month, whichever days are worked
 
     @property
     def days_per_week(self) -> int:
@@ -98,10 +99,10 @@ class Calendar:
     def for_totals(self, period: Period, dates: Ints, quantities: Floats) -> Calendar:
         """The same days, in periods that fit totals with these dates."""
         weeks = self._week(dates)
-        calendar = replace(self, period=period, first_week=int(weeks.min()), fiscal_weeks=())
+        calendar = replace(self, period=period, first_week=int(weeks.min()), fiscal_weeks=(), starts_on_sunday=False)
         if not period.pattern or len(np.unique(weeks)) < 2 or np.ptp(week_and_weekday(dates)[1]):
             return calendar
-        return replace(calendar, fiscal_weeks=self._fiscal_weeks(period, dates, quantities))
+        return calendar._in_fiscal_months(dates, quantities)
 
     def period_of(self, dates: Ints) -> Ints:
         if self.period == DAY:
@@ -135,7 +136,7 @@ class Calendar:
     @cached_property
     def _week_start(self) -> int:
         """Monday, or before it the working days that run into it, as Sunday does in a week from Sunday to Thursday."""
-        start = 0
+        start = -1 if self.starts_on_sunday else 0
         while 0 in self.weekdays and self.days_per_week < 7 and (start - 1) % 7 in self.weekdays:
             start -= 1
         return start
@@ -184,7 +185,7 @@ class Calendar:
         known, quarters = np.array(self.fiscal_weeks), 13 * np.arange(1, _QUARTERS_BEYOND)[:, None]
         return np.concatenate([(known[:3] - quarters[::-1]).ravel(), known, (known[-3:] + quarters).ravel()])
 
-    def _fiscal_weeks(self, period: Period, dates: Ints, quantities: Floats) -> tuple[int, ...]:
+    def _in_fiscal_months(self, dates: Ints, quantities: Floats) -> Calendar:
         """The dates themselves mark the periods, so that a year of 53 weeks needs no rule."""
         marks, index = np.unique(self._week(dates), return_inverse=True)
         weeks = [int(marks[0])]
@@ -192,7 +193,7 @@ class Calendar:
             pieces = max(1, round((mark - weeks[-1]) * 3 / 13))
             weeks += np.linspace(weeks[-1], mark, pieces + 1)[1:].round().astype(int).tolist()
         if len(weeks) < 3:
-            weeks.append(weeks[-1] + period.pattern[1])
+            weeks.append(weeks[-1] + self.period.pattern[1])
         weekday = int(week_and_weekday(dates[:1])[1][0])
         are_ends = (weekday - self._week_start) % 7 > 2
         if weekday == _SUNDAY and self._week_start == 0:
@@ -200,8 +201,8 @@ class Calendar:
             lengths = np.diff([weeks[2] - 13, *weeks, weeks[-3] + 13])
             at, totals = np.searchsorted(weeks, marks), np.bincount(index, quantities)
             if np.std(totals / lengths[at + 1]) <= np.std(totals / lengths[at]):
-                return tuple(weeks)
-        return tuple(week + are_ends for week in weeks)
+                return replace(self, fiscal_weeks=tuple(week + 1 for week in weeks), starts_on_sunday=True)
+        return replace(self, fiscal_weeks=tuple(week + are_ends for week in weeks))
 
 
 def span_text(span: tuple[int, int]) -> str:

@@ -30,6 +30,7 @@ class Sheet:
     rows: pd.DataFrame
     filters: bool = True
     row_formats: Sequence[str] = field(default=())  # for a sheet whose rows differ in kind
+    is_greyed: bool = False  # its tab
 
 
 def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
@@ -52,7 +53,7 @@ def _add_sheet(book: Any, sheet: Sheet) -> None:
         cell_format = book.add_format(style | {"bg_color": "#FFF6D9"}) if column.highlight else None
         page.write_string(0, at, column.title, book.add_format(heading | side))
         if column.help:
-            page.write_comment(0, at, column.help, {"width": 280, "height": 90})
+            page.write_comment(0, at, column.help, {"width": 280, "height": max(90, 20 + len(column.help) // 2)})
         for row, value in enumerate(values.tolist(), 1):
             if isinstance(value, str):
                 _write_text(page, row, at, value)
@@ -64,6 +65,8 @@ def _add_sheet(book: Any, sheet: Sheet) -> None:
     lines[0] = max(math.ceil(len(column.title) / column.width) for column in sheet.columns) + sheet.filters
     for row, height in lines.items():
         page.set_row(row, 15 * height)
+    if sheet.is_greyed:
+        page.set_tab_color("#BFBFBF")
     page.freeze_panes(1, 1)
     if sheet.filters:
         page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)

@@ -28,10 +28,11 @@ _DAY_NAMES = (
     "sunday sonntag dimanche domingo domenica domingo zondag",
 )
 _UNTIL = r" (?:to|until|through|thru|bis|au?|à|al|tot|-) |\.{2,}|[–—…]"
-_DASH_BETWEEN_DATES = r"(?<=[./]\d{4})-|(?<=\d{4}-\d\d-\d\d)[-/:](?=\d{4})"
+_DASH_BETWEEN_DATES = r"(?<=[./]\d{4})-(?=\d\d?[./])|(?<=\d{4}-\d\d-\d\d)[-/:](?=\d{4})"
 _LONGEST_SHUTDOWN_DAYS = 366
 NO_OTHERS = "no others"  # among the shutdowns, says that any other silence was one of demand
 _FEWEST_WEEKS = 4  # to tell which days of the week a shop works
+_BUSY_SHARE = 0.8  # of the weeks; with orders on so many Thursdays, none on any Friday is no chance
 _IDLE_SHARE = 0.1  # a weekday with orders in fewer of the weeks than this is not worked
 
 
@@ -87,9 +88,15 @@ def _week_of_orders(usual: tuple[int, ...], demand: Sequence[Table], findings: F
     week, weekday = week_and_weekday(dates[dates <= LATEST.toordinal()].astype(np.intp))
     weeks_with_orders = np.bincount(weekday, minlength=7)
     busy = tuple(np.flatnonzero(weeks_with_orders > _IDLE_SHARE * len(np.unique(week))).tolist())
-    if len(busy) != len(usual) or busy == usual or weeks_with_orders[list(busy)].min() < _FEWEST_WEEKS:
+    fewest, text = weeks_with_orders[list(busy)].min(initial=len(dates)), Calendar(busy or usual).week_text
+    if busy == usual or fewest < _FEWEST_WEEKS or len(busy) > len(usual):
         return usual
-    text = Calendar(busy).week_text
+    if len(busy) < len(usual):
+        if len(busy) > 2 and fewest >= _BUSY_SHARE * len(np.unique(week)):
+            message = f"the orders come only on {text}, but {Calendar(usual).week_text} count as working days"
+            answer = set_to("say which days the shop works", "working_days", text)
+            findings.warn(ask(Problem(message, demand[0].label), answer))
+        return usual
     problem = Problem(f"the orders come on {text}, which is taken as the working week", demand[0].label)
     findings.warn(ask(problem, set_to("confirm or change that", "working_days", text)))
     return busy

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Container
+from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
 from ..runtime.errors import OutputError
 from ..runtime.staging import replace_file, replace_files, writing
 from .column import Column, Kind, TableSchema
-from .schema import COLUMNS, SETTINGS, SHOP_TABLES
+from .schema import INSTRUCTIONS, SETTINGS, SHOP_TABLES
 from .shop import Shop
 from .tables.delimited import csv_bytes
 from .tables.load import expanded
@@ -21,16 +23,21 @@ def write_shop(shop: Shop, path: str | os.PathLike[str], *, note: str = "") -> N
 
     `note` is saved alongside. Nothing is overwritten: `path` must be new, or an empty folder.
     """
-    path = expanded(path)
-    with writing(path):
-        if path.exists() and not (path.is_dir() and not any(path.iterdir())):
-            raise OutputError(f"{path} already exists; choose a new name, so that nothing is overwritten")
+    path = unused_path(path)
     tables = shop.tables()
     if path.suffix.lower() == ".xlsx":
         replace_file(path, _template(tables, note))
         return
     files = {f"{name}.csv": frame_csv(table) for name, table in tables.items()}
     replace_files(path, files | ({"README.md": f"{note}\n".encode()} if note else {}))
+
+
+def unused_path(path: str | os.PathLike[str]) -> Path:
+    path = expanded(path)
+    with writing(path):
+        if path.exists() and not (path.is_dir() and not any(path.iterdir())):
+            raise OutputError(f"{path} already exists; choose a new name, so that nothing is overwritten")
+    return path
 
 
 def frame_csv(frame: pd.DataFrame) -> bytes:
@@ -70,7 +77,11 @@ def _template(tables: dict[str, pd.DataFrame], note: str) -> bytes:
             )
             for column in shown
         ]
-        return Sheet(schema.name, columns, rows)
+        is_spare = not schema.required and rows.empty
+        if is_spare:
+            note = f"This sheet may stay empty. {schema.meaning}".replace("`", "")
+            columns[0] = replace(columns[0], help=f"{note}\n\n{columns[0].help}")
+        return Sheet(schema.name, columns, rows, is_greyed=is_spare)
 
     values = dict(tables["settings"].itertuples(index=False))
     settings = Sheet(
@@ -80,7 +91,7 @@ def _template(tables: dict[str, pd.DataFrame], note: str) -> bytes:
         filters=False,
     )
     lines = [("", "", "", "", note)] if note else []
-    for schema in (*SHOP_TABLES, COLUMNS):
+    for schema in (*SHOP_TABLES, *INSTRUCTIONS):
         lines.append((schema.name, "", "", "" if schema.required else "optional", schema.meaning))
         lines += [("", each.name, each.unit, requirement(each), each.meaning) for each in schema.columns]
     widths = {"sheet": 16, "column": 24, "unit": 16, "need": 46, "meaning": 75}
@@ -90,4 +101,5 @@ def _template(tables: dict[str, pd.DataFrame], note: str) -> bytes:
         pd.DataFrame([[text.replace("`", "") for text in line] for line in lines]),
         filters=False,
     )
-    return workbook_bytes([*(settings if each is SETTINGS else table_sheet(each) for each in SHOP_TABLES), guide])
+    sheets = [*(settings if each is SETTINGS else table_sheet(each) for each in SHOP_TABLES), guide]
+    return workbook_bytes(sorted(sheets, key=lambda sheet: sheet.is_greyed))  # what a newcomer can skip comes last

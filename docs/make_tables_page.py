@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from lotlead.data.schema import COLUMNS, PART_PLAN, SCENARIOS, SETTINGS, SHOP_TABLES, STATION_PLAN
+from lotlead.data.schema import INSTRUCTIONS, PART_PLAN, SCENARIOS, SETTINGS, SHOP_TABLES, STATION_PLAN
 from lotlead.data.writing import requirement
 
 INTRODUCTION = """\
@@ -11,13 +11,13 @@ INTRODUCTION = """\
 Every table that lotlead reads. Times are working days or hours, and money is in any one currency. Symbols in
 brackets are those of [the model](model.md). [Your own data](input.md) covers file formats, other headers and units.
 
-<!-- Written by docs/make_tables_page.py from data/schema.py. -->
+<!-- Written by docs/make_tables_page.py from data/schema/. -->
 """
 
 
 def page() -> str:
     lines = [INTRODUCTION]
-    for table in (*SHOP_TABLES, COLUMNS, PART_PLAN, STATION_PLAN, SCENARIOS):
+    for table in (*SHOP_TABLES, *INSTRUCTIONS, PART_PLAN, STATION_PLAN, SCENARIOS):
         lines += [f"## {table.name}\n", table.meaning + ("\n" if table.required else " The table is optional.\n")]
         lines += [f"| {'setting' if table is SETTINGS else 'column'} | unit | meaning | need |", "|---|---|---|---|"]
         lines += [f"| `{each.name}` | {each.unit} | {each.meaning} | {requirement(each)} |" for each in table.columns]

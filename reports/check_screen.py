@@ -1,14 +1,23 @@
-"""What `check` shows: how each table was read, and what was derived from the order history."""
+"""What `check` shows: how each table was read, which defaults hold, and what was derived from the tables."""
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
 from rich.console import Group
 from rich.padding import Padding
 from rich.text import Text
 
+from ..data.bill.origins import item_table
+from ..data.bill.structure import Bill
+from ..data.column import Kind
 from ..data.findings import count
 from ..data.history.record import History
+from ..data.outlook import rows
+from ..data.outlook.coming import recent_levels
 from ..data.periods import DAY
+from ..data.schema import INSTRUCTIONS, SETTINGS, WORKING_WEEKS_PER_YEAR
 from ..data.shop import Shop
 from ..data.tables.reading import TableReading
 from .terminal import screen, table
@@ -31,8 +40,24 @@ def check_fields(shop: Shop) -> dict[str, object]:
         ],
         "unread_columns": reading.unread_columns,
         "unread_sheets": list(reading.unread_sheets),
+        "rows_left_out": [
+            {"table": each.table, "file": each.label, "reason": reason, "rows": number}
+            for each in reading.tables
+            for reason, number in each.left_out
+        ],
+        "defaults": _defaults(shop),
         "history": shop.history and _history_fields(shop, shop.history),
+        "items": shop.arrays.bill and item_table(shop.arrays.bill).to_dict("records"),
     }
+
+
+def _defaults(shop: Shop) -> dict[str, float | str]:
+    """The settings that were left out, and that bear on this shop."""
+    values: dict[str, float | str] = {each.name: each.usual for each in SETTINGS.columns if not math.isnan(each.usual)}
+    values["working_days_per_year"] = WORKING_WEEKS_PER_YEAR * shop.calendar.days_per_week
+    values["working_days"] = shop.calendar.week_text
+    idle = set() if {"unit_cost", "raw_cost"} & set(shop.parts) else {"annual_holding_rate", "working_days_per_year"}
+    return {name: value for name, value in values.items() if name not in shop.reading.settings_given | idle}
 
 
 def _history_fields(shop: Shop, history: History) -> dict[str, object]:
@@ -46,29 +71,45 @@ def _history_fields(shop: Shop, history: History) -> dict[str, object]:
         "returns": history.counted.returns,
         "lines_left_out": history.left_out,
         "parts": _derived_demand(shop, history),
+        "recent_levels": _recent_levels(shop, history),
     }
 
 
+def _recent_levels(shop: Shop, history: History) -> dict[str, float]:
+    levels = recent_levels(shop)
+    derived = [part for part in history.active.tolist() if history.gives_demand[part]]
+    return {shop.part_names[part]: float(levels.level[part]) for part in derived} if levels else {}
+
+
 def _derived_demand(shop: Shop, history: History) -> list[dict[str, str | float]]:
-    arrays = shop.arrays
+    """Each part's own, without what a bill of material adds."""
+    figures = {name: rows.column(shop, name) for name in ("demand_mean", "demand_std", "demand_drift")}
+    settings = dict(shop.tables()["settings"].itertuples(index=False))
+    figures["demand_drift"] = np.nan_to_num(figures["demand_drift"], nan=settings.get("demand_drift", 0.0))
     return [
         {
-            "part": arrays.parts[at],
+            "part": shop.part_names[part],
             "start": history.own_window(part)[0].isoformat(),
             "end": history.own_window(part)[1].isoformat(),
-            **{name: float(getattr(arrays, name)[at]) for name in ("demand_mean", "demand_std", "demand_drift")},
+            **{name: float(values[part]) for name, values in figures.items()},
         }
-        for at, part in enumerate(history.active.tolist())
+        for part in history.active.tolist()
         if history.gives_demand[part]
     ]
 
 
 def check_screen(shop: Shop) -> Group:
-    sheets = [f"Not read: {label}" for label in shop.reading.unread_sheets]
-    blocks = [*map(_table_block, shop.reading.tables), sheets]
-    if shop.history is None:
-        return screen(*blocks)
-    return screen(*blocks, _history_block(shop.history), table(_demand_view(shop, shop.history)))
+    instructions = [each.name for each in INSTRUCTIONS]
+    history, bill = shop.history, shop.arrays.bill
+    return screen(
+        *(_table_block(each) for each in shop.reading.tables if each.table not in instructions),
+        [f"Not read: {label}" for label in shop.reading.unread_sheets],
+        _defaults_block(shop),
+        _dated_tables_block(shop),
+        history and _history_block(history),
+        history and table(_demand_view(shop, history)),
+        bill and table(_items_view(bill)),
+    )
 
 
 def _section(title: str, lines: list[str]) -> Group:
@@ -84,7 +125,46 @@ def _table_block(reading: TableReading) -> Group:
             lines.append(f"Read: '{each.header}' as {each.column}" + (f" ({each.unit})" if each.unit else ""))
     if reading.unread:
         lines.append(f"Not read: {', '.join(map(repr, reading.unread))}")
+    if reading.table != "demand":  # whose lines are accounted for under the order history
+        lines += [f"Left out: {count(number, 'row')} ({reason})" for reason, number in reading.left_out]
     return _section(reading.label, lines)
+
+
+def _defaults_block(shop: Shop) -> Group | None:
+    def shown(name: str, value: float | str) -> str:
+        return (
+            value
+            if isinstance(value, str)
+            else f"{value:{'.0%' if SETTINGS.by_name[name].kind is Kind.SHARE else 'g'}}"
+        )
+
+    lines = [f"{name} {shown(name, value)}" for name, value in _defaults(shop).items()]
+    return _section("Settings left at their defaults", lines) if lines else None
+
+
+def _dated_tables_block(shop: Shop) -> list[str]:
+    lines = [f"Shutdowns: {shop.calendar.shutdowns_text}."] if shop.calendar.shutdowns else []
+    if forecast := shop.forecast:
+        span = f"from {forecast.date(0)} to {forecast.date(len(forecast.daily) - 1)}"
+        lines.append(f"Forecast: {count(len(forecast.parts), 'part')}, {span}.")
+    if orders := shop.work_orders:
+        parts = count(int((~np.isnan(orders.usual_lots)).sum()), "part")
+        lines.append(
+            f"Work orders: {len(orders.part):,} for {parts} up to {orders.as_of}, {orders.is_open.sum():,} open."
+        )
+    return lines
+
+
+def _items_view(bill: Bill) -> View:
+    items = item_table(bill)
+    return view(
+        "Items",
+        ("Item", items["part"]),
+        ("Kind", items["kind"]),
+        ("Level", items["level"], str),
+        ("Mean a day", items["demand_mean"], _units),
+        ("Demand from", items["demand_from"]),
+    )
 
 
 def _history_block(history: History) -> Group:
@@ -112,6 +192,7 @@ def _demand_view(shop: Shop, history: History) -> View:
         ("Part", column("part")),
         ("From", column("start")),
         ("To", column("end")),
+        ("Recent level", _recent_levels(shop, history).values(), _units),
         ("Mean a day", column("demand_mean"), _units),
         ("Deviation", column("demand_std"), _units),
         ("Drift", column("demand_drift"), "{:.0%}".format),

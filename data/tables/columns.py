@@ -13,7 +13,18 @@ from ..questions import Answer, ask, filter_rows, leave_unread, read_as
 from ..schema import DEMAND, PARTS, ROUTINGS, SETTINGS, SHOP_TABLES, STATIONS
 from .cells import NumberReader, read_text, with_time_unit
 from .contents import holds_flags, holds_numbers, holds_times, is_number
-from .headers import CHOSEN, FALLBACK, GUESS, OWN_NAME, SYNONYM, Header, hinted_column, nearest_column, unit_examples
+from .headers import (
+    CHOSEN,
+    FALLBACK,
+    GUESS,
+    OWN_NAME,
+    SYNONYM,
+    Header,
+    hinted_column,
+    nearest_column,
+    unit_examples,
+    unknown_unit,
+)
 from .numbers import BadCell, Convention
 from .rows import RawColumn, Rows
 from .table import Table, Unread
@@ -157,7 +168,7 @@ def _advice(table: Table, rows: Rows, raw: RawColumn, findings: Findings) -> _Ad
     schema, title, values = table.schema, raw.title, raw.sample
 
     def means(column: Column) -> Answer:
-        return read_as(f"read it as {column.name}", schema.name, title, column.name)
+        return read_as(f"read it as {column.name}", schema.name, title, column.name, unknown_unit(column))
 
     if schema is SETTINGS:
         near = nearest_column(title, schema.columns)

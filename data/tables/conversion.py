@@ -29,6 +29,7 @@ _Cell = TypeVar("_Cell", bound=Hashable)
 _Value = TypeVar("_Value")
 _SMALL_SHARES = ("scrap", "demand_drift")  # never 100%, so a 1 under "Scrap %" is one percent
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
+_UNSET_IN_EXPORTS = ("current_lot", "base_quantity")  # a 0 that the planner typed is a slip, but an ERP's is "not set"
 _UNUSUAL_SCRAP = 0.2  # from here on, an export more likely means a percentage
 
 
@@ -38,8 +39,9 @@ def tidy(table: Table, name: str, cells: list[Cell]) -> list[Cell]:
     if column.kind is Kind.NAME or column.required or table.schema is FILTERS:
         return cells
     values = set(cells)
+    zero_is_empty = column.zero_is_empty or (name in _UNSET_IN_EXPORTS and table.headers[name].rank == CHOSEN)
     empty: set[Cell] = {cell for cell in values if isinstance(cell, str) and len(cell) < 7 and is_null(cell)}
-    empty |= {cell for cell in values if rough_number(cell) == 0} if column.zero_is_empty else set()
+    empty |= {cell for cell in values if rough_number(cell) == 0} if zero_is_empty else set()
     empty |= set(filter(is_no_date, values)) if column.kind is Kind.DATE else set()
     return [None if cell in empty else cell for cell in cells] if empty else cells
 

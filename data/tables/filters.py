@@ -41,7 +41,7 @@ def apply_filters(rows: Rows, filters: Sequence[Filter], findings: Findings) -> 
 
 
 def _entries(text: str) -> list[str]:
-    return [comparable(entry) for entry in (text, *text.split(";")) if entry.strip()]
+    return list(dict.fromkeys(comparable(entry) for entry in (text, *text.split(";")) if entry.strip()))
 
 
 def _matcher(texts: list[str]) -> Callable[[Cell], bool]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..findings import Findings, listing
-from ..vectors import Flags, Ints
+from ..vectors import Flags
 from .rows import RawColumn, Rows, codes_of
 from .words import is_cancelled
 
@@ -60,21 +60,14 @@ def _first_lines_of_owners(rows: Rows, findings: Findings) -> tuple[RawColumn | 
 
 def _first_lines_of_orders(rows: Rows) -> tuple[RawColumn | None, Flags]:
     gapped = [column for column in rows.columns if column.cells[0] is not None and None in column.cells]
-    known = [column for column in gapped if column.meaning in ("date", "status")]
-    # Without a known header, an order's number is empty just where its date or status is, and is never repeated.
-    unnamed = (
-        column
-        for column in gapped
-        if column.header is None
-        and len(column.counts) > _NEARLY_ALL * (len(rows) - column.counts[None])
-        and any((_filled(column) == _filled(other)).all() for other in known)
-    )
-    for lead in (*rows.meaning("order")[:1], *unnamed) if gapped else ():
-        is_first = _starts(codes_of(lead.cells)) & _filled(lead) if lead not in gapped else _filled(lead)
-        if is_first[0] and 1 - is_first.mean() >= _FEWEST_FOLLOWING:
+    known = [_filled(column) for column in gapped if column.meaning in ("date", "status")]
+    orders = rows.meaning("order")[:1] if gapped else []
+    for lead in (*orders, *(column for column in rows.columns if known and column.header is None)):
+        is_first = _filled(lead) & (True if lead in gapped else np.diff(codes_of(lead.cells), prepend=-1) != 0)
+        # Without a known header, an order's number is new just where its date or status is given.
+        is_order = lead in orders or (
+            len(lead.counts) > _NEARLY_ALL * is_first.sum() and any((is_first == each).all() for each in known)
+        )
+        if is_order and is_first[0] and 1 - is_first.mean() >= _FEWEST_FOLLOWING:
             return lead, is_first
     return None, np.zeros(0, dtype=bool)
-
-
-def _starts(codes: Ints) -> Flags:
-    return np.diff(codes, prepend=-1) != 0

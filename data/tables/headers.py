@@ -155,6 +155,11 @@ def unit_examples(column: Column) -> list[str]:
     return list(dict.fromkeys(unit for unit in (*own, *units) if in_unit(column, unit)))
 
 
+def unknown_unit(column: Column) -> str:
+    """For a proposed row of `columns`. Left empty, the unit of a time would be hours without anyone having said so."""
+    return "<unit>" if column.kind is Kind.HOURS else ""
+
+
 def is_time_unit(cell: object) -> bool:
     if not isinstance(cell, str) or len(cell) > 30:
         return False

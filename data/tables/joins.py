@@ -46,7 +46,6 @@ def _join(rows: Rows, join: Join, context: Context) -> None:
     grid, its_schema = found
     context.joined_labels.add(grid.label)
     other = _rows_of(grid, rows.schema, its_schema, join.keys, context)
-    check_stray_cells(layout_under(grid, other.header_row), grid.dialect.delimiter, set(), context.findings)
     mine, theirs = [], []
     for side, titles, columns, cell in (rows, join.headers, mine, "header"), (other, join.keys, theirs, "key"):
         for title in titles:
@@ -55,6 +54,7 @@ def _join(rows: Rows, join: Join, context: Context) -> None:
                 raise refuse(cell, f"{side.label} has no header '{title}'; it has {has}")
             column.use = column.use or "a key"
             columns.append(column)
+    check_stray_cells(layout_under(grid, other.header_row), grid.dialect.delimiter, set(), context.findings)
 
     keys, places = _keys(mine), {}
     for at, key in enumerate(_keys(theirs)):

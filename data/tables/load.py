@@ -26,7 +26,7 @@ from .frames import frame_grid
 from .grid import Grid
 from .layout import header_scores
 from .reading import Reading, account_of, unread_sheets, warn_of_unread
-from .settings import merged_settings
+from .settings import merged_settings, settings_given
 from .sources import NamedGrids, Sources
 from .table import Table
 from .table_names import is_sequel
@@ -116,7 +116,8 @@ class _Loader:
         check_one_currency(every, findings)
         sheets = unread_sheets({key: name for key, name in self._spare.items() if key not in context.joined_labels})
         warn_of_unread(every, sheets, context)
-        self._tables.reading = Reading(tuple(map(account_of, every)), tuple(sheets))
+        given = settings_given(self._tables.get(SETTINGS.name))
+        self._tables.reading = Reading(tuple(map(account_of, every)), tuple(sheets), given)
         return self._tables
 
     def _load_settings(self) -> None:

@@ -30,12 +30,12 @@ _WORDS = {
     r"|umlagerung|umbuchung|inventur|inventaire|\bcount\b|stocktak|opening|^adj-|^stk-(stk|plt)$",
     Movement.RECEIPT: r"receipt|receiving|purchase|output|inbound|incoming|inward|eingang|zugang|einkauf|istmeldung"
     r"|réception|entrée|achat|entrada|recepci|compra|\bcarico|entrata|ontvangst|inkoop|przyjęcie|入库|入庫"
-    r"|^(in|gr|we|rcpt|rec|stock in|goods in|production|produktion|manufacture|(pur|mfg|ins|plt)-stk)$",
+    r"|^(gr|we)\b|^(in|rcpt|rec|stock in|goods in|production|produktion|manufacture|(pur|mfg|ins|plt)-stk)$",
     Movement.CONSUMPTION: r"consum|consomm|verbrauch|backflush|(issue|gi) (to|for) (prod|work|job|order)"
     r"|^stk-(mtl|asm)$",
     Movement.ISSUE: r"issue|\bsales?\b|shipment|deliver[yi]|d[ie]spatch|outbound|outgoing|outward|ausgang|abgang"
     r"|verkauf|lieferung|entnahme|sortie|vente|livraison|expédition|salida|saída|venta|entrega|scarico|uscita"
-    r"|vendita|uitgifte|verkoop|wydanie|出库|出庫|^(out|gi|wa|iss|stock out|goods out|(stk|mfg)-cus)$",
+    r"|vendita|uitgifte|verkoop|wydanie|出库|出庫|^(gi|wa)\b|^(out|iss|stock out|goods out|(stk|mfg)-cus)$",
 }
 _PATTERNS = {movement: re.compile(words, re.IGNORECASE) for movement, words in _WORDS.items()}
 _SAP_TITLE = re.compile("(goods)?mo?ve?m?(en)?t(ype|type)?|mvt|mvty|mty|bwart|bwa|bewegungsart")
@@ -53,9 +53,10 @@ def keep_issues(rows: Rows, context: Context) -> RawColumn | None:
     """Returns the column that tells the movements apart. A filter on it takes the place of the usual words."""
     for column in rows.columns:
         if (column.is_spare or (column.is_filtered and not column.header)) and _tells_movements(column):
-            if not column.is_filtered:
-                _drop_others(rows, column, context)
-            column.use = "the kind of movement"
+            was_mixed = not column.is_filtered and _drop_others(rows, column, context)
+            kinds = [text for text in column.text_counts if _movement(text, column.title) is not Movement.RETURN]
+            if was_mixed or column.is_filtered or len(kinds) == 1:  # actual and budgeted sales are still suspect
+                column.use = "the kind of movement"
             return column
     return None
 
@@ -93,13 +94,13 @@ def _tells_movements(column: RawColumn) -> bool:
     return goes_out and Movement.RECEIPT in found and known >= _MOSTLY
 
 
-def _drop_others(rows: Rows, column: RawColumn, context: Context) -> None:
+def _drop_others(rows: Rows, column: RawColumn, context: Context) -> bool:
     """A bill of material works out what is consumed, which would then count twice."""
     no_demand = {Movement.RECEIPT, Movement.OTHER, *([Movement.CONSUMPTION] if context.has_bill else [])}
     counts = column.text_counts
     dropped = {text: lines for text, lines in counts.items() if _movement(text, column.title) in no_demand}
     if not dropped:
-        return
+        return False
     kept = {text: lines for text, lines in counts.items() if text not in dropped}
     message = (
         f"left out {count(sum(dropped.values()), 'line')} of receipts and other movements that are no demand, as "
@@ -113,3 +114,4 @@ def _drop_others(rows: Rows, column: RawColumn, context: Context) -> None:
         rows.drop(column.where(lambda cell: shown(cell) in dropped), "no issues from stock")
     else:
         context.findings.error(question)
+    return True

@@ -9,9 +9,10 @@ import numpy as np
 from ...runtime.errors import Problem
 from ..findings import count, listing
 from ..names import UNKNOWN
-from ..questions import Answer, ask, leave_unread, set_to
+from ..questions import Answer, ask, leave_unread, read_as, set_to
 from .choices import Choices
 from .context import Context
+from .headers import CHOSEN
 from .rows import codes_of
 from .table import Table
 from .units import PIECE, Size, is_pack, size_of
@@ -31,11 +32,14 @@ def convert_quantities(table: Table, context: Context) -> None:
         if (part := names.find(table.names[item][at])) != UNKNOWN and table.names["unit"][at]:
             by_part.setdefault(part, {}).setdefault(table.names["unit"][at], at)
     factors: dict[tuple[int, str], float] = {}
+    asked: set[tuple[int, str]] = set()
     doubts: dict[str, str] = {}
     for part, units in by_part.items():
         name, own = names.listed[part], context.part_units[part]
         sizes = {unit: _size(unit, name, own, context.choices) for unit in units}
-        base = _size(own, name, own, context.choices) if own else _usual_size(sizes)
+        explained = [unit for unit in units if context.choices.unit(f"{name} {unit}") or context.choices.unit(unit)]
+        asked |= {(part, unit) for unit in explained}
+        base = _size(own, name, own, context.choices) if own else _usual_size(sizes, bool(explained))
         factors |= {(part, unit): size.times / base.times for unit, size in sizes.items() if size.of == base.of}
         odd = [unit for unit in units if (part, unit) not in factors]
         is_counted = base.of == PIECE.of or any(size.of == PIECE.of for size in sizes.values())
@@ -55,17 +59,17 @@ def convert_quantities(table: Table, context: Context) -> None:
             "that were the unit of the part's times and costs. The parts table can name that in a column unit"
         )
         context.findings.warn(ask(Problem(message, table.label), *_answers(table, next(iter(doubts.values())))))
-    by_pair = np.array(
-        [factors.get((names.find(table.names[item][at]), table.names["unit"][at]), 1.0) for at in firsts]
-    )
+    pairs = [(names.find(table.names[item][at]), table.names["unit"][at]) for at in firsts]
+    by_pair = np.array([factors.get(each, 1.0) for each in pairs])
     table.numbers["quantity"] = table.numbers["quantity"] * by_pair[pair]
-    unasked = [at for at in np.flatnonzero(by_pair != 1) if not context.choices.unit(table.names["unit"][firsts[at]])]
-    if unasked:
-        examples = dict.fromkeys(f"1 {table.names['unit'][firsts[at]]} is {by_pair[at]:g}" for at in unasked)
+    unasked = [at for at in np.flatnonzero(by_pair != 1).tolist() if pairs[at] not in asked]
+    if unasked and table.headers["unit"].rank != CHOSEN:
+        examples = dict.fromkeys(f"1 {pairs[at][1]} is {by_pair[at]:g}" for at in unasked)
         lines = count(int(np.isin(pair, unasked).sum()), "line")
         message = f"turned {lines} into the part's unit by '{table.titles['unit']}' ({listing(list(examples))})"
         answer = leave_unread("take the quantities as they stand", table.schema.name, table.titles["unit"])
-        context.findings.warn(ask(Problem(message, table.label), answer))
+        confirm = read_as("confirm that", table.schema.name, table.titles["unit"], "unit")
+        context.findings.warn(ask(Problem(message, table.label), confirm, answer))
 
 
 def _size(unit: str, part: str, own: str, choices: Choices) -> Size:
@@ -75,11 +79,11 @@ def _size(unit: str, part: str, own: str, choices: Choices) -> Size:
     return Size(size.of, times * size.times)
 
 
-def _usual_size(sizes: Mapping[str, Size]) -> Size:
+def _usual_size(sizes: Mapping[str, Size], is_explained: bool) -> Size:
     """For a part without a unit of its own: pieces, unless all its lines have one other unit that nobody explained."""
-    first, *others = sizes.items()
-    is_as_known = first[1] == size_of(first[0]) and all(size == first[1] for _, size in others)
-    return PIECE if not is_as_known and any(size.of == PIECE.of for size in sizes.values()) else first[1]
+    first, *others = sizes.values()
+    is_mixed = any(size != first for size in others)
+    return PIECE if (is_mixed or is_explained) and any(size.of == PIECE.of for size in sizes.values()) else first
 
 
 def _answers(table: Table, unit: str) -> tuple[Answer, Answer]:

@@ -50,6 +50,7 @@ class TableReading:
 class Reading:
     tables: tuple[TableReading, ...] = ()
     unread_sheets: tuple[str, ...] = ()
+    settings_given: frozenset[str] = frozenset()  # by their own name or in another way
 
     def of(self, table: str) -> TableReading | None:
         return next((each for each in self.tables if each.table == table), None)

@@ -35,3 +35,9 @@ def merged_settings(tables: Sequence[Table]) -> Table:
             if earlier:
                 merged.names[name] = [f"{earlier}; {table.text(name)}"]
     return merged
+
+
+def settings_given(settings: Table | None) -> frozenset[str]:
+    """With those that another setting stands in for."""
+    given = {name for name in settings.headers if settings.given(name)[0]} if settings is not None else set()
+    return frozenset(given.union(*(group for group in _ALTERNATIVES if group & given)))

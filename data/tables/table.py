@@ -15,7 +15,7 @@ from ..periods import Period
 from ..questions import Answer, Question, ask, read_as
 from ..vectors import Flags, Floats
 from .grid import Cell, Dialect
-from .headers import Header
+from .headers import Header, unknown_unit
 from .rows import RawColumn
 
 
@@ -102,7 +102,15 @@ class Table:
         return ask(problem, *answers) if answers and self.dialect.kind != "frame" else problem
 
     def headers_for(self, column: str, titles: list[str]) -> list[Answer]:
-        answer = read_as("say which header has it", self.schema.name, "", column, pick="header", among=titles)
+        answer = read_as(
+            "say which header has it",
+            self.schema.name,
+            "",
+            column,
+            unknown_unit(self.schema.by_name[column]),
+            pick="header",
+            among=titles,
+        )
         return [answer] if titles else []
 
     def finish(self, columns: Sequence[RawColumn]) -> None:

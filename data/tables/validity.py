@@ -8,7 +8,7 @@ import numpy as np
 
 from ...runtime.errors import Problem
 from ..findings import Findings, count, listing
-from ..questions import ask, leave_unread
+from ..questions import ask, leave_unread, read_as
 from ..vectors import Flags, Floats
 from .contents import holds_dates
 from .dates import DateReader, is_no_date, is_open_end
@@ -27,6 +27,7 @@ def keep_valid(rows: Rows, findings: Findings) -> None:
     """Without an end date, a row is replaced by a later one for the same step, part or station."""
     marks = [column for column in rows.meaning("valid_from", "valid_to") if _is_validity(column, rows)]
     starts, ends = ([column for column in marks if column.meaning == name] for name in ("valid_from", "valid_to"))
+    unasked = [column for column in (*ends, *starts) if column.header and column.header.rank != CHOSEN]
     for column in rows.meaning("valid_from", "valid_to"):
         column.use, column.header = column.meaning if column in marks else "", None
     if not marks or not len(rows):
@@ -48,7 +49,9 @@ def keep_valid(rows: Rows, findings: Findings) -> None:
     message = (
         f"left out {count(len(numbers), 'row')} not valid today, {today()}, by {titles} (row {listing(numbers, 8)})"
     )
-    findings.warn(ask(Problem(message, rows.label), *answers, shown=1))
+    if len(unasked) == len(marks):
+        confirm = read_as("confirm that", rows.schema.name, unasked[0].title, unasked[0].use)
+        findings.warn(ask(Problem(message, rows.label), confirm, *answers, shown=2))
     rows.drop(invalid, "not valid today")
 
 
