@@ -281,3 +281,15 @@ def test_a_misspelt_value_is_named(folder):
     routings = beside(ROUTES, "Stage", "Released", "Released", "Prototype")
     (warning,) = folder.read(routings=routings, filters="table,header,drop\nroutings,Stage,Protoype\n").warnings
     assert "did you mean 'Prototype'" in warning
+
+
+@pytest.mark.parametrize(
+    "bom",
+    [
+        "parent,component,quantity,level,valid_to\nA,old,1,1,2020-01-01\nB,bolt,4,2,\nA,B,0.5,1,\n",
+        "Material,Component,quantity,valid_to\nA,B,0.5,\nB,old,1,2020-01-01\n,bolt,4,\n",
+    ],
+)
+def test_an_expired_row_of_a_flat_bill_leaves_the_others_as_they_are(folder, bom):
+    lines = folder.read(parts=BOM_PARTS + "old,0,0,1,1\nbolt,0,0,1,1\n", bom=bom).tables()["bom"]
+    assert sorted(zip(lines["parent"], lines["component"], strict=True)) == [("A", "B"), ("B", "bolt")]

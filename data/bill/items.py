@@ -11,7 +11,7 @@ from ..names import Names
 from ..schema.bom import MOST_LEVELS
 from ..tables.table import Table
 from ..vectors import Flags, Ints
-from .lines import BillLines, read_lines, with_roles
+from .lines import BillLines, read_lines
 from .structure import BOUGHT, BUILT_TO_ORDER, MADE_ASSEMBLY, PART, UNUSED
 
 _MOST_SPELLED_OUT = 12
@@ -36,7 +36,7 @@ class Structure(NamedTuple):
 def read_structure(
     bom: Table | None, parts: Table, names: Names, routed: Flags, marked_bought: Flags, findings: Findings
 ) -> Structure:
-    table = with_roles(bom) if bom else None
+    table = bom or None
     lines, level = BillLines.none(), np.zeros(len(parts), dtype=np.intp)
     if table:
         lines = read_lines(table, names, findings)

@@ -40,18 +40,6 @@ class BillLines(NamedTuple):
 _Listing = dict[int, list[int]]
 
 
-def with_roles(table: Table) -> Table:
-    """A header such as "Item" means the component beside a parent or a level, and the parent beside a component."""
-    role = next((role for role in ("component", "parent") if role not in table.names), None)
-    if role is None or "part" not in table.names:
-        return table
-    names, titles = table.names | {role: table.names["part"]}, table.titles | {role: table.titles["part"]}
-    if role == "parent":
-        above = ""
-        names[role] = [above := name or above for name in names[role]]
-    return replace(table, names=names, titles=titles, filled=table.filled | {role: table.given("part")})
-
-
 def read_lines(table: Table, names: Names, findings: Findings) -> BillLines:
     """Rows with a fault are reported, and left out."""
     if "component" not in table.names or not {"parent", "level"} & set(table.names):

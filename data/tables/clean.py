@@ -10,7 +10,7 @@ from ...runtime.workers import Progress, no_progress
 from ..column import Column, Kind, TableSchema
 from ..findings import listing
 from ..questions import ask
-from ..schema import INSTRUCTIONS, SETTING_ROWS, SETTINGS, SHOP_TABLES, layout_of
+from ..schema import BOM, INSTRUCTIONS, SETTING_ROWS, SETTINGS, SHOP_TABLES, layout_of
 from .cells import NumberReader, read_name, read_text
 from .columns import Assigned, assign_columns
 from .context import Context
@@ -82,8 +82,19 @@ def _rows(layout: Layout, schema: TableSchema, context: Context) -> Rows:
     columns = [RawColumn(title, layout.cells(at), choices.match(title, schema)) for at, title in layout.titles.items()]
     for column in columns:
         column.is_settled = not column.header and choices.ignores(column.title, schema.name)
+    if schema is BOM:
+        _give_role(columns)
     numbers = [number for number, _ in layout.body]
     return Rows(schema, layout.label, layout.header_row, numbers, columns, layout.unpivoted)
+
+
+def _give_role(columns: list[RawColumn]) -> None:
+    """A header such as "Item" means the component beside a parent or a level, and the parent beside a component."""
+    meanings = {column.meaning for column in columns}
+    if role := next((role for role in ("component", "parent") if role not in meanings), None):
+        for column in columns:
+            if column.header and column.meaning == "part":
+                column.header = replace(column.header, column=BOM.by_name[role])
 
 
 def _select(rows: Rows, table: Table, context: Context) -> bool:

@@ -142,7 +142,9 @@ class Rows:
         if not dropped.any():
             return
         for level in self.meaning("level")[:1]:
-            dropped = with_rows_under(dropped, level.each(read_text))
+            dropped = with_rows_under(
+                dropped, level.each(read_text), *(each.cells for each in self.meaning("parent")[:1])
+            )
         self.left_out.append((reason, int(dropped.sum())))
         self.take(np.flatnonzero(~dropped).tolist())
 
