@@ -62,7 +62,7 @@ def _trust(times: LeadTimes) -> str:
             "that the work orders show, so check capacities and times there."
         )
     if times["verdict"] == "faster":
-        return f"The plant is faster than the simulation, so the plan's stock and costs err on the high side: {both}."
+        return f"The plant is faster than the simulation, so stock, costs and saving are likely too high: {both}."
     if times["fitted"] is None:
         return f"The plant is slower than the simulation, so expect less than the simulated service: {both}."
     return (

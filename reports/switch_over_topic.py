@@ -15,6 +15,7 @@ from .views import PERCENT, View, view
 from .wording import fixed, quantity
 
 _WHOLE = fixed(0)
+_NOTABLE_DAYS = 10  # of the saving
 _STARTS = {
     "on_hand": "It starts from your stock on hand, and from your open work orders if there are any.",
     "steady_state": "No on_hand was given, so it starts from the stock that today's policy holds on average.",
@@ -33,22 +34,26 @@ def switch_over_topic(result: Evaluation) -> Topic:
         note=(
             f"The switch-over was simulated. {_STARTS[way['start']]} "
             + "Nor were today's reorder points given, so they are taken to be the baseline's. " * guessed
-            + "Its one-off cost is what it costs beyond a plant that has long run the plan. The changes sheet of "
-            "plan.xlsx gives the step of each row."
+            + "The one-off cost is its overtime, setups and shortages beyond those of a plant that has long run the "
+            "plan. The changes sheet of plan.xlsx gives the step of each row."
         ),
     )
     return Topic([_summary(result, way)], [section])
 
 
 def _summary(plan: TriedPlan, way: SwitchOver) -> str:
-    steps, cost = way["steps"], way["one_off_cost"]
+    steps, cost, holding = way["steps"], way["one_off_cost"], way["extra_holding_cost"]
     span = f" over {count(steps[-1]['day'], 'working day')}" if len(steps) > 1 else ""
-    money = fixed(wording.large_money_decimals(max(cost, plan.cost.total)))
-    price = f"costs {wording.with_interval(money, cost, way['one_off_half_width'])} once" if cost else "costs no extra"
+    work = f", and builds {_hours(hours)} of stock" if round(hours := way["stock_to_build_hours"]) else ""
+    money = fixed(wording.large_money_decimals(max(cost, holding, plan.cost.total)))
+    price = (
+        f"costs {wording.with_interval(money, cost, way['one_off_half_width'])} once" if cost else "has no one-off cost"
+    )
     if cost and way["payback_days"] is not None:
         price += f", which the saving pays back in {count(max(round(way['payback_days']), 1), 'working day')}"
-    work = f", and builds {_hours(hours)} of stock" if round(hours := way["stock_to_build_hours"]) else ""
-    return f"The switch-over takes {count(len(steps), 'step')}{span}{work}. In simulation it {price}."
+    late = f" The saving starts slowly: holding the old stock costs {money(holding)} until it has run down."
+    is_late = way["payback_days"] is not None and holding > _NOTABLE_DAYS * (plan.saving["per_day"] or 0)
+    return f"The switch-over takes {count(len(steps), 'step')}{span}{work}. In simulation it {price}.{late * is_late}"
 
 
 def _hours(hours: float) -> str:

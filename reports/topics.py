@@ -18,9 +18,9 @@ from .tried_views import service_topic
 
 _TOPICS: tuple[Callable[[Evaluation], Topic], ...] = (
     today_topic,
-    lead_times_topic,
     changes_topic,
     switch_over_topic,
+    lead_times_topic,
     service_topic,
     machines_topic,
     demand_topic,

@@ -65,6 +65,7 @@ class SwitchOver(TypedDict):
     stock_to_run_down_hours: float
     one_off_cost: float
     one_off_half_width: float | None
+    extra_holding_cost: float  # of the stock that is still to run down
     payback_days: float | None
     days: int  # simulated
     service: float | None

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import datetime as dt
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from ...data.shop import Shop
-from ...data.vectors import Floats
 from ...model.costs import STOCKS
 from ..planning import figures
 from ..planning.length import Sized
@@ -39,6 +39,7 @@ def switch_over(
         stock_to_run_down_hours=float(opening.surplus(plan) / plan.lots @ lot_hours),
         one_off_cost=0.0,
         one_off_half_width=None,
+        extra_holding_cost=0.0,
         payback_days=None,
         days=0,
         service=None,
@@ -53,11 +54,14 @@ def switch_over(
     changing, settled = _simulated(size, opening, plan, when, starts, days)
     for step, period in zip(steps, (changing.periods or (changing,))[-len(steps) :], strict=True):
         step["service"] = figures.service_in(goals, period)["finished"]
-    extra = _extra_cost(changing, settled, days)
+    # Holding is kept apart: an empty shelf does not pay for overtime, and a full one is today's cost, not a new one.
+    extra = _extra_cost(changing, settled, days, (name for name in changing.cost if name not in (*STOCKS, "total")))
+    cost = max(float(extra.mean), 0.0)
     result.update(
-        one_off_cost=float(extra.mean),
+        one_off_cost=cost,
+        extra_holding_cost=max(float(_extra_cost(changing, settled, days, STOCKS).mean), 0.0),
         one_off_half_width=float(extra.half_width),
-        payback_days=float(extra.mean) / saving if saving and saving > 0 else None,
+        payback_days=cost / saving if saving and saving > 0 else None,
         days=days,
         service=figures.service_in(goals, changing)["finished"],
     )
@@ -127,11 +131,5 @@ def _in_force(today: Trial, plan: Trial, when: Schedule, day: int) -> Trial:
     )
 
 
-def _extra_cost(changing: Outcome, settled: Outcome, days: int) -> Estimate:
-    """Holding, and all the rest, each count only if they are higher: an empty shelf does not pay for overtime."""
-
-    def extra(names: tuple[str, ...]) -> Floats:
-        return days * np.sum([changing.cost[name].amounts - settled.cost[name].amounts for name in names], axis=0)
-
-    holding = extra(STOCKS)
-    return Estimate(np.sum([each * (each.mean() > 0) for each in (holding, extra(("total",)) - holding)], axis=0))
+def _extra_cost(changing: Outcome, settled: Outcome, days: int, terms: Iterable[str]) -> Estimate:
+    return Estimate(days * np.sum([changing.cost[name].amounts - settled.cost[name].amounts for name in terms], axis=0))
