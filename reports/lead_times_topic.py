@@ -104,8 +104,8 @@ def _advice(times: LeadTimes) -> list[str]:
 
 def _note(times: LeadTimes) -> str:
     note = (
-        f"Working days from release to finish, over {count(times['orders'], 'work order')}. The simulated mean is known "
-        f"to ± {_DAYS(times['simulated_half_width'])} days."
+        f"Working days from release to finish, over {count(times['orders'], 'work order')}. The simulated mean is "
+        f"known to ± {_DAYS(times['simulated_half_width'])} days."
     )
     if not times["open_orders"]:
         return note

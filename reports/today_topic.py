@@ -23,6 +23,7 @@ def today_topic(result: Evaluation) -> Topic:
     found = f"Today's reorder points give {PERCENT(service)} service in simulation (target {PERCENT(target)})."
     effect = f"costs {money(cost)} a day" if cost >= 0 else f"frees {money(-cost)} a day"
     price = f"With today's lots, stock set for the service targets {effect}; the saving is counted from there."
+    price *= money(cost) != money(0)
     section = Section(
         "today",
         "From today to the plan",
@@ -32,10 +33,10 @@ def today_topic(result: Evaluation) -> Topic:
         terminal_rows=5,
     )
     if today["lead_times"] and today["lead_times"]["verdict"] in ("faster", "overloaded"):
-        return Topic([f"{found} The plant's lead times are shorter, so it will do better than that."], [section])
+        return Topic([f"{found} The plant's lead times are shorter, so it is likely to do better."], [section])
     if target - service > _ALARMING_SHORTFALL:
         return Topic([price], [section], alarm=found)
-    return Topic([f"{found} {price}"], [section])
+    return Topic([f"{found} {price}".strip()], [section])
 
 
 def _split(plan: TriedPlan, today: Today, service: float) -> View:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..analysis.planning.result import TriedPlan
 from ..analysis.today.calibration import WAIT
-from ..data.tables.delimited import _field as as_text
+from ..data.tables.delimited import as_text
 from ..data.tables.grid import Dialect
 from ..data.tables.reading import HeaderReading, TableReading
 from .key_in import CURRENT, PART_VALUES, key_in_table
