@@ -34,9 +34,8 @@ class Structure(NamedTuple):
 
 
 def read_structure(
-    bom: Table | None, parts: Table, names: Names, routed: Flags, marked_bought: Flags, findings: Findings
+    table: Table | None, parts: Table, names: Names, routed: Flags, marked_bought: Flags, findings: Findings
 ) -> Structure:
-    table = bom or None
     lines, level = BillLines.none(), np.zeros(len(parts), dtype=np.intp)
     if table:
         lines = read_lines(table, names, findings)

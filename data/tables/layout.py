@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 from ...runtime.errors import Problem
 from ..column import TableSchema
@@ -32,7 +33,10 @@ class Layout:
 
     def cells(self, at: int) -> list[Cell]:
         if at not in self._columns:
-            self._columns[at] = [row[at] if at < len(row) else None for _, row in self.body]
+            try:
+                self._columns[at] = list(map(itemgetter(at), map(itemgetter(1), self.body)))
+            except IndexError:  # slower, but only some files have short rows
+                self._columns[at] = [row[at] if at < len(row) else None for _, row in self.body]
         return self._columns[at]
 
     def problem(self, at: int, message: str) -> Problem:
