@@ -13,7 +13,7 @@ from ...runtime.errors import Problem
 from ..findings import Findings, listing
 from ..names import UNKNOWN, Names
 from ..questions import ask, filter_rows, leave_unread
-from ..tables.headers import GUESS, squash
+from ..tables.headers import GUESS
 from ..tables.table import Table, report_rows
 from ..vectors import Flags, Floats, Ints
 from .indented import NO_ROW, rows_above
@@ -57,8 +57,6 @@ def read_lines(table: Table, names: Names, findings: Findings) -> BillLines:
         report_rows(
             table, np.flatnonzero(is_line & lacking).tolist(), column, "is empty, but a value is required", findings
         )
-
-    _check_units(table, np.where(is_line, component, UNKNOWN), findings)
 
     listings: dict[int, dict[int, _Listing]] = {}
     for at in np.flatnonzero(is_line & (parent != UNKNOWN) & (component != UNKNOWN) & ~np.isnan(quantity)).tolist():
@@ -125,17 +123,6 @@ def _quantities(table: Table, findings: Findings) -> Floats:
         report_rows(table, twice, "base_quantity", message, findings)
     net = table["quantity"] / table.get("base_quantity", 1.0)
     return net * (1 + table.get("scrap", 0.0)) / table.get("yield", 1.0)
-
-
-def _check_units(table: Table, component: Ints, findings: Findings) -> None:
-    first: dict[int, int] = {}
-    units = table.names.get("unit", [])
-    for at, (item, unit) in enumerate(zip(component.tolist(), units, strict=False)):
-        if unit and item != UNKNOWN and squash(unit) != squash(units[other := first.setdefault(item, at)]):
-            message = (
-                f"is '{unit}' here, but '{units[other]}' in row {table.rows[other]}; use the component's stock unit"
-            )
-            findings.error(table.problem(at, "unit", message))
 
 
 def _version_labels(table: Table, parent: Ints) -> list[str]:

@@ -43,7 +43,7 @@ BOM = TableSchema("bom", "The bill of material: one row for each component of a 
               "100%", synonyms="componentyield yieldfactor", strict=True, most=1),
     _advanced("level", Kind.TEXT, "text", "In an indented list, the row's depth: `2`, `..2` or `1.3`.", "none",
               synonyms="lvl bomlevel explosionlevel indent indentlevel depth stufe auflösungsstufe niveau nivel"),
-    replace(DEMAND.by_name["unit"], meaning="The unit of the quantity. All rows of a component must have the same."),
+    replace(DEMAND.by_name["unit"], meaning="The unit of the quantity, which is turned into the component's."),
     replace(PART, meaning="Stands for `parent` or `component`, whichever has no column.", default="none",
             synonyms="", fallbacks="", guesses=f"material {PART.fallbacks} {PART.synonyms} {PART.guesses} no",
             advanced=True),

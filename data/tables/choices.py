@@ -110,8 +110,10 @@ class Choices:
                 findings.error(table.problem(at, "key", f"must list as many headers as '{header}' does"))
             elif schema := self._table(table, at, name, findings, may_be_joined=False):
                 joins.append(Join(schema.name, headers, file, keys, table.problem(at, "table", "")))
-        new = {(each.table, _singular(each.file)) for each in joins}
-        self.joins = [each for each in self.joins if (each.table, _singular(each.file)) not in new] + joins
+        new = {(each.table, _singular(each.file), _key(str(each.headers))) for each in joins}
+        self.joins = [
+            each for each in self.joins if (each.table, _singular(each.file), _key(str(each.headers))) not in new
+        ] + joins
 
     def add_filters(self, table: Table, findings: Findings) -> None:
         filters = []

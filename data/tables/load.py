@@ -55,7 +55,8 @@ def load_files(
     with _without_garbage_collection():
         sources = Sources(expanded(path), schemas, findings, encoding, progress)
         context = Context(findings, SETTINGS in schemas, sources if COLUMNS in schemas else None)
-        tables = _Loader([sources.base, sources.grids], sources.unread, context, progress).load(schemas)
+        layers = [sources.base, sources.grids, sources.answers]
+        tables = _Loader(layers, sources.unread, context, progress).load(schemas)
         sources.forget()  # before the collector wakes up and searches the rows
     return tables
 

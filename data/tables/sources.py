@@ -21,6 +21,7 @@ from .web_page import is_markup, read_web_page
 from .words import squash
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+ANSWERS = "answers"  # a folder in a shop's, whose tables add to and override those of the export
 _ADDED_TO = (SETTINGS, *INSTRUCTIONS)
 NamedGrids = list[tuple[str, Grid]]  # each with the name of its file or sheet
 
@@ -33,6 +34,7 @@ class Sources:
     ) -> None:
         self.grids: dict[str, NamedGrids] = {}  # by table
         self.base: dict[str, NamedGrids] = {}  # those of a workbook in the folder, which the files beside it add to
+        self.answers: dict[str, NamedGrids] = {}
         self.unread: dict[str, str] = {}  # a shop's other sheets, and files named like a table: name by label
         self._others: dict[str, tuple[Path, str | None]] = {}  # by name, each file or sheet that is no table
         self._fetched: dict[str, Grid] = {}
@@ -41,6 +43,7 @@ class Sources:
         with _reading(str(path)):
             if path.is_dir():
                 self._read_folder(path, schemas)
+                self._read_answers(path, [each for each in _ADDED_TO if each in schemas and self._is_shop])
             elif not path.exists():
                 raise InputError(Problem("there is no such file or folder", str(path)))
             elif path.suffix.lower() in WORKBOOK_SUFFIXES and (len(schemas) > 1 or is_workbook(path)):
@@ -65,7 +68,7 @@ class Sources:
         return (max((grid for _, grid in found), key=lambda grid: len(grid.rows)), schema) if found else None
 
     def forget(self) -> None:
-        for grids in self.grids, self.base, self._fetched:
+        for grids in self.grids, self.base, self.answers, self._fetched:
             grids.clear()
 
     @contextmanager
@@ -98,6 +101,12 @@ class Sources:
                 self.unread[name] = name
         self._read_files([(schema, folder / name) for schema, names in chosen.items() for name in names])
 
+    def _read_answers(self, folder: Path, schemas: Sequence[TableSchema]) -> None:
+        for schema in schemas:
+            if (file := folder / (label := f"{ANSWERS}/{schema.name}.csv")).is_file():
+                with self._noting(schema), _reading(label):
+                    self.answers[schema.name] = [(label, self._read_other(file, None, label))]
+
     def _has_sheet_of(self, file: Path, schemas: Sequence[TableSchema]) -> bool:
         if file.suffix.lower() not in WORKBOOK_SUFFIXES or not file.is_file() or not is_workbook(file):
             return False
@@ -128,7 +137,7 @@ class Sources:
             return read_web_page(label, unmarked)
         return read_delimited(label, text, encoding, schema, self._progress)
 
-    def _read_other(self, path: Path, sheet: str | None) -> Grid:
+    def _read_other(self, path: Path, sheet: str | None, label: str = "") -> Grid:
         with _reading(path.name):
             if is_workbook(path):
                 with opened(path, self._progress) as book:
@@ -139,7 +148,7 @@ class Sources:
             texts = decode_all({path.name: path.read_bytes()}, self._encoding, findings)
         findings.raise_errors()
         self._findings.warnings += findings.warnings
-        return self._text_grid(path.name, *texts[path.name], TableSchema(path.stem, "", ()))
+        return self._text_grid(label or path.name, *texts[path.name], TableSchema(path.stem, "", ()))
 
     def _read_workbook(
         self,
