@@ -86,7 +86,7 @@ def test_failed_and_worse_starts_do_not_spoil_the_best(cell, cell_plan, monkeypa
 
 def test_no_start_converges(factory):
     with pytest.raises(SolverError, match=r"no start \(3 tried\): maximum iterations"):
-        optimize(factory, starts=3, options={"max_iter": 1})
+        optimize(factory, starts=3, options={"max_iter": 0})
 
 
 @pytest.mark.parametrize("ticks", [1, 3, 8, 15, 22, 30, 45, 70])
