@@ -66,10 +66,11 @@ def _totals(policy: Evaluation) -> dict[str, float]:
     if isinstance(policy, TriedPolicy):
         return {name: np.nan if value is None else value for name, value in policy.totals.items()}
     made = policy.parts.dropna(subset="lot_size")
+    held = policy.parts.dropna(subset=["lot_size", "raw_order_up_to"], how="all")  # with bought materials
     return {
         "mean_lead_time_days": float(made["lead_time_days"].mean()),
         "longest_lead_time_days": float(made["lead_time_days"].max()),
-        "stock_value": float(made["stock_value"].sum(skipna=False)) if "stock_value" in made else np.nan,
+        "stock_value": float(held["stock_value"].sum(skipna=False)) if "stock_value" in held else np.nan,
         "overtime_hours": float(policy.stations["overtime_hours"].sum()),
     }
 

@@ -14,6 +14,7 @@ from ..data.findings import count
 from ..solvers.plan import Plan
 from . import advice, decision, views, wording
 from .terminal import bullets, opening, screen, table
+from .topic import Section
 from .wording import Format
 
 _CENTS_DO_NOT_MATTER = 10  # beside a tolerance of this much a day
@@ -31,7 +32,7 @@ def inspection_screen(
     residual = "" if plan.kkt_residual is None else f" KKT residual {plan.kkt_residual:.1e}."
     return screen(
         opening(decision.lead(plan)[0], *([] if isinstance(plan, TriedPlan) else [wording.proof(plan)])),
-        *(block for each in reasons for block in _reason(plan, each, money)),
+        *(block for each in reasons for block in _reason(explanation(plan, each))),
         *topics,
         table(views.duals(duals, money)) if filtered else None,
         [_defaults_note(plan, duals), advice.CAVEAT if len(duals) else "There are no duals to show."],
@@ -52,7 +53,12 @@ def _defaults_note(plan: Plan, duals: pd.DataFrame) -> str:
     return f"Default limits bind in {count(len(defaults), 'place')} ({kinds}); set your own where they do not suit."
 
 
-def _reason(plan: Plan, found: Sensitivity, money: Format) -> list[RenderableType | list[str] | None]:
+def _reason(why: Section) -> list[RenderableType | list[str] | None]:
+    return [opening(why.title, *why.sentences), why.table and table(why.table), why.note.splitlines()]
+
+
+def explanation(plan: Plan, found: Sensitivity) -> Section:
+    money = wording.money_format(plan.cost.total)
     is_part = found.kind == "part"
     form = wording.quantity if is_part else views.TWO_PLACES
     what, unit = ("lot", "") if is_part else ("lead time", " days")
@@ -63,16 +69,14 @@ def _reason(plan: Plan, found: Sensitivity, money: Format) -> list[RenderableTyp
         near = f"No other allowed {what} comes within {NEAR_BEST:.0%} of it"
     else:
         near = f"Any {what} from {form(found.low)} to {form(found.high)}{unit} is within {NEAR_BEST:.0%} of it"
-    return [
-        opening(
-            question,
-            f"With all else as planned, the best allowed {what} is {form(found.best)}{unit}.",
-            f"{near}. That {NEAR_BEST:.0%} is {money(found.tolerance)} a day, counted on the {found.kind}'s own cost "
-            f"and its share of {shared}.",
-        ),
-        table(_costs_around(found, form, wording.money_decimals(plan.cost.total))),
-        [f"These are daily costs of {whose}, by {wording.model_name(plan.formulation)}.", *_flags(found, form)],
+    sentences = [
+        f"With all else as planned, the best allowed {what} is {form(found.best)}{unit}.",
+        f"{near}. That {NEAR_BEST:.0%} is {money(found.tolerance)} a day, counted on the {found.kind}'s own cost "
+        f"and its share of {shared}.",
     ]
+    notes = [f"These are daily costs of {whose}, by {wording.model_name(plan.formulation)}.", *_flags(found, form)]
+    costs = _costs_around(found, form, wording.money_decimals(plan.cost.total))
+    return Section("why", question, sentences=sentences, table=costs, note="\n".join(notes))
 
 
 def _costs_around(found: Sensitivity, form: Format, decimals: int) -> views.View:
