@@ -61,5 +61,6 @@ def choose(shop: Shop, options: PlanOptions, in_use: InUse | None = None) -> Cho
     trials, goals = [trial_of(network, state, start.floor)], Goals.of(network, tuning.knobs.raw_risk)
     rule = QuietTargets(network, in_use.reorder_points, in_use.raw_order_up_to, least_worth(assembly, state))
     size = sized(network, trials, options, Stream.TARGETS)
-    (planned,) = at_service(size.runner, size.experiment, trials, goals, rule)
+    enough = replace(size.experiment, replications=size.enough_replications)
+    (planned,) = at_service(size.runner, enough, trials, goals, rule)
     return Choice(start, bench, tuning, contest, planned, size)

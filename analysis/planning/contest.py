@@ -13,6 +13,8 @@ from .candidates import Candidate
 from .options import BASELINE, FLOW
 from .worthwhile import least_worth
 
+_PLAIN_SAVING = 0.05  # a shop that is large enough for brief runs needs no interval to be sure of this much
+
 
 @dataclass(frozen=True, eq=False)
 class Contest:
@@ -34,11 +36,18 @@ class Contest:
 
 def hold_contest(bench: Bench, candidates: dict[str, Candidate], raw_risk: float | None) -> Contest:
     """The baseline is tried even if it is ruled out. So is the flow formulation's plan, the last resort."""
-    tried = {
-        name: bench.tried(each.state, raw_risk, "trying the candidates")
-        for name, each in candidates.items()
-        if each.state and (name in (FLOW, BASELINE) or not each.ruled_out)
-    }
+
+    def all_tried(brief: bool) -> dict[str, Tried]:
+        return {
+            name: bench.tried(each.state, raw_risk, "trying the candidates", brief=brief)
+            for name, each in candidates.items()
+            if each.state and (name in (FLOW, BASELINE) or not each.ruled_out)
+        }
+
+    tried = all_tried(brief=True)
+    is_plain = min(each.cost for each in tried.values()) < tried[BASELINE].cost * (1 - _PLAIN_SAVING)
+    if not is_plain or tried[FLOW].found.evidence.experiment.replications > 1:
+        tried = all_tried(brief=False)
     if bench.holds_caps(tried[FLOW], surely=False):
         breaking = [name for name, each in tried.items() if not bench.holds_caps(each, surely=False)]
         candidates = candidates | {
@@ -56,7 +65,7 @@ def winner_of(allowed: dict[str, Tried], least_saving: float) -> str:
         if BASELINE not in allowed:
             return True
         saved = saving(allowed[BASELINE].found.outcome, allowed[name].found.outcome)
-        return float(saved.mean) > max(float(saved.half_width), least_saving)
+        return float(saved.mean) > np.fmax(float(saved.half_width), least_saving)
 
     otherwise = BASELINE if BASELINE in allowed else FLOW
     return min(filter(will_do, allowed), key=lambda name: allowed[name].cost, default=otherwise)

@@ -16,8 +16,7 @@ from .floors import Floor, PacedFloor
 from .network import Network
 from .overload import days_to_settle
 
-_LEAD_TIMES_TO_FORGET = 10  # a queue forgets its start about as fast as e^(-days / τ)
-_ROUTES_TO_FILL = 2  # a late lot takes up to about twice its planned time
+_LEAD_TIMES_TO_FORGET = 10
 _LEAST_WARMUP_DAYS = 20
 
 
@@ -100,5 +99,5 @@ def floor_warmup(network: Network, trial: Trial) -> int:
     """The end of the warm-up that the floor needs: time to fill every route, and then for its queues to settle."""
     longest = planned_days(network.shop, trial).max(initial=0) * network.depth
     slowest = trial.planned_lead_time_days[network.shop.visited].max(initial=0)
-    settling = _LEAD_TIMES_TO_FORGET * slowest + days_to_settle(network.shop, trial.lots, trial.floor)
-    return math.ceil(max(_ROUTES_TO_FILL * longest + settling, _LEAST_WARMUP_DAYS))
+    settling = trial.floor.lead_times_to_settle * slowest + days_to_settle(network.shop, trial.lots, trial.floor)
+    return math.ceil(max(trial.floor.routes_to_fill * longest + settling, _LEAST_WARMUP_DAYS))

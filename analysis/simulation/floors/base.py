@@ -27,6 +27,10 @@ class Floor(ABC):
 
     name: ClassVar[str]
     waits_for_raw: ClassVar[bool] = False  # else a raw shortage is counted, but delays no lot (assumption A3)
+    # What a warm-up needs, in planned lead times. A late lot takes up to about twice its planned time, and a queue that
+    # is worked off in proportion forgets its start as e^(-days / τ).
+    routes_to_fill: ClassVar[float] = 2
+    lead_times_to_settle: ClassVar[float] = 10
 
     def __init__(self, shop: ShopArrays, random: np.random.Generator) -> None:
         self.shop, self.random = shop, random

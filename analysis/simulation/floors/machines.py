@@ -33,6 +33,7 @@ class MachinesFloor(RoutedFloor):
 
     name = "machines"
     waits_for_raw = True
+    routes_to_fill, lead_times_to_settle = 1, 3  # lots keep their dates, and a queue is worked off at full speed
     start_early: ClassVar[bool] = False
 
     def __init__(self, shop: ShopArrays, random: np.random.Generator) -> None:
