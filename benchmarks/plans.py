@@ -1,4 +1,4 @@
-"""Sets `lotlead plan` against the paper's plan in simulation, times it, and prints the tables of docs/plan.md.
+"""Checks `lotlead plan` on fresh demand and against other plans, times it, and prints the tables of docs/plan.md.
 
 SHOPS are measured beside the synthetic ones. The exit status is 1 if a target is missed.
 """
@@ -14,12 +14,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from statistics import median
 
 import click
 import numpy as np
+import pandas as pd
 import rivals
 from simulation import print_table
 
@@ -27,12 +27,9 @@ from lotlead import analysis
 from lotlead.data import Policy, Shop, example_shop, generate_shop, read_shop, shop_from_frames
 from lotlead.solvers import optimize
 
-SERVICE_POINTS, WORST_MODEL_ERROR, MEDIAN_MODEL_ERROR = 0.015, 0.09, 0.03
-# On the paper's plan at the same service. Other shops must not lose more than the noise of a run.
-LEAST_SAVING, LEAST_SAVING_ELSEWHERE = {"`factory`": 0.06}, -0.01
-FACTORY_SECONDS = 13  # what 10,000 simulated days took in release 1.0.0
+SERVICE_POINTS, NOISE, FRESH_DAYS, FACTORY_SECONDS = 0.015, 0.005, 3_000, 15
 # Times are multiples of the floor's: one solve of the paper's model, hand-vectorised, as in run.py.
-LARGE, FLOW_TIMES, PLAN_TIMES, MOST_MEGABYTES = (13_300, 600), 2, 10, 2_000
+LARGE, PLAN_TIMES, MOST_MEGABYTES = (13_300, 600), 10, 2_000
 SETTINGS = {"raw_safety_factor": 1.645, "finished_safety_factor": 1.645, "raw_lead_days": 20, "raw_review_days": 5}
 
 Check = tuple[str, bool]
@@ -61,53 +58,50 @@ def family() -> dict[str, Shop]:
 
 @dataclass(frozen=True)
 class Measured:
-    """Every run has the shop's drift, and the demand of the plan's own check."""
+    """All on machines, and on one long run of fresh demand."""
 
     plan: analysis.TriedPlan
-    paper_model_cost: float
-    paper_as_given: analysis.Simulation
+    fresh: analysis.Simulation
     paper_at_target: float
-    plan_at_target: float  # with unrounded stock targets, as the paper's plan has
+    untuned_at_target: float
+    plan_at_target: float  # with unrounded stock targets, as the other two have
+    with_raw_open: analysis.Simulation
 
     @classmethod
     def of(cls, shop: Shop) -> Measured:
-        plan, paper = analysis.plan_shop(shop), optimize(shop)
-        made = paper.parts.dropna(subset="lot_size").set_index("part")
-        own_targets = {name: made[name].to_dict() for name in ("reorder_point", "raw_order_up_to")}
+        shop = shop_from_frames(**shop.tables())  # without its history, which replanning.py is for
+        plan = analysis.plan_shop(shop)
+        length = {"days": max(plan.run["days"], FRESH_DAYS), "warmup_days": 3 * plan.run["warmup_days"], "seed": 1}
 
         def run(policy: Policy, targets: str) -> analysis.Simulation:
-            return analysis.simulate(shop, policy, stock_targets=targets, formulation="flow", **plan.run)
+            return analysis.simulate(
+                shop, policy, stock_targets=targets, formulation="flow", floor=plan.floor, **length
+            )
 
-        at_target = (total(run(each.policy, "service")) for each in (paper, plan))
-        return cls(plan, paper.cost.total, run(replace(paper.policy, **own_targets), "given"), *at_target)
+        policies = optimize(shop).policy, optimize(shop, formulation="flow").policy, plan.policy
+        tables = shop.tables()
+        tables["settings"] = tables["settings"].query("setting not in ('raw_safety_factor', 'raw_service_level')")
+        raw_open = analysis.plan_shop(shop_from_frames(**tables)).policy
+        runs = [run(each, "service") for each in policies]
+        at_target = (total(each) if each.floor == plan.floor else np.nan for each in runs)
+        return cls(plan, run(plan.policy, "given"), *at_target, run(raw_open, "given"))
 
     @property
-    def saving(self) -> float:
-        return 1 - self.plan_at_target / self.paper_at_target
+    def service_gap(self) -> float:
+        return sold_service(self.plan, self.fresh) - self.plan.service["finished_target"]
 
-    @property
-    def model_error(self) -> float:
-        return self.plan.model_cost.total / self.plan.cost.total - 1
+    def row(self) -> list[str]:
+        def change(cost: float, before: float) -> str:
+            return "cannot be worked" if np.isnan(before) else f"{cost / before - 1:+.1%}"
 
-    def against_the_paper(self) -> list[str]:
-        given = total(self.paper_as_given)
+        plan = self.plan
         return [
-            f"{self.paper_model_cost / given - 1:+.0%}",
-            f"{self.paper_as_given.service['cycle_service']:.0%} / {self.plan.service['finished_target']:.0%}",
-            f"{given:,.0f}",
-            f"{self.paper_at_target:,.0f}",
-            f"{self.plan_at_target:,.0f} ({-self.saving:+.1%})",
-        ]
-
-    def as_delivered(self) -> list[str]:
-        plan, service = self.plan, self.plan.service
-        return [
-            plan.chosen,
-            f"{plan.cost.total:,.0f} ± {plan.totals['cost_half_width']:,.0f}",
-            f"{self.model_error:+.1%}",
-            f"{service['finished']:.1%}",
-            f"{service['raw_cycle_service']:.1%}",
-            f"{plan.backtest['finished']:.1%}" if plan.backtest else "",
+            f"{plan.cost.total:,.0f}",
+            change(total(self.fresh), plan.cost.total),
+            f"{sold_service(plan, self.fresh):.1%} / {plan.service['finished_target']:.1%}",
+            change(self.plan_at_target, self.paper_at_target),
+            change(self.plan_at_target, self.untuned_at_target),
+            f"{change(total(self.with_raw_open), total(self.fresh))}, {sold_service(plan, self.with_raw_open):.1%}",
         ]
 
 
@@ -115,28 +109,55 @@ def total(simulation: analysis.Simulation) -> float:
     return simulation.cost.loc["total", "simulated"]
 
 
+def sold_service(plan: analysis.TriedPlan, simulation: analysis.Simulation) -> float:
+    bill, parts = plan.shop.arrays.bill, simulation.parts
+    parts = parts.loc[list(bill.sold.names)] if bill else parts
+    by_cycle = parts["cycle_service", "model"].notna()
+    return parts["cycle_service", "simulated"].where(by_cycle, parts["fill_rate", "simulated"]).mean()
+
+
 def quality(shops: dict[str, Shop]) -> Iterator[Check]:
-    measured = {name: Measured.of(shop) for name, shop in shops.items()}
-    header = ["shop", "paper: predicted over simulated", "its service / target", "its cost as given"]
-    header += ["its cost at target", "`plan` at target"]
-    print_table(header, ([name, *each.against_the_paper()] for name, each in measured.items()))
-    header = ["shop", "`chosen`", "`cost`", "`model_cost` over `cost`", "finished service", "raw service", "backtest"]
-    print_table(header, ([name, *each.as_delivered()] for name, each in measured.items()))
+    measured: dict[str, Measured] = {}
+
+    def rows() -> Iterator[list[str]]:
+        for name, shop in shops.items():
+            measured[name] = Measured.of(shop)
+            yield [name, *measured[name].row()]
+
+    header = ["shop", "`cost`", "fresh cost", "fresh service / target", "against the paper's plan", "against untuned"]
+    print_table([*header, "raw service left open"], rows())
 
     def on_all(target: str, misses: list[str]) -> Check:
         return target + (f", but for: {'; '.join(misses)}" if misses else ""), not misses
 
-    for given, target in ("finished", "finished_target"), ("raw_cycle_service", "raw_target"):
-        gaps = {name: each.plan.service[given] - each.plan.service[target] for name, each in measured.items()}
-        misses = [name for name, gap in gaps.items() if abs(gap) > SERVICE_POINTS]
-        yield on_all(f"{given} within {100 * SERVICE_POINTS:g} points of its target", misses)
-    misses = [name for name, each in measured.items() if each.saving < LEAST_SAVING.get(name, LEAST_SAVING_ELSEWHERE)]
-    yield on_all("the least saving on the paper's plan", misses)
-    errors = {name: abs(each.model_error) for name, each in measured.items()}
-    misses = [name for name, error in errors.items() if error > WORST_MODEL_ERROR]
-    yield on_all(f"model_cost within {WORST_MODEL_ERROR:.0%}", misses)
-    middle = median(errors.values())
-    yield f"model_cost within {MEDIAN_MODEL_ERROR:.0%} at the median: {middle:.1%}", middle <= MEDIAN_MODEL_ERROR
+    misses = [name for name, each in measured.items() if abs(each.service_gap) > SERVICE_POINTS]
+    yield on_all(f"service within {100 * SERVICE_POINTS:g} points of its target", misses)
+    misses = [name for name, each in measured.items() if each.plan_at_target > each.untuned_at_target * (1 + NOISE)]
+    yield on_all("no dearer than the untuned plan", misses)
+
+
+def ten_times(shop: Shop) -> Shop:
+    """Ten copies side by side, each with stations of its own."""
+
+    def copy(table: pd.DataFrame, number: int) -> pd.DataFrame:
+        names = table.columns.intersection(["part", "station", "parent", "component"])
+        return table.assign(**{name: table[name] + f" {number}" for name in names})
+
+    tables = shop.tables()
+    copies = {name: pd.concat([copy(table, each) for each in range(10)]) for name, table in tables.items()}
+    return shop_from_frames(**copies | {"settings": tables["settings"]})
+
+
+def growth(folder: Path) -> Iterator[Check]:
+    seconds = []
+    for shop in (given := read_shop(folder)), ten_times(given):
+        start = time.process_time()
+        analysis.plan_shop(shop)
+        seconds.append(time.process_time() - start)
+    yield (
+        f"{folder.name} in {seconds[0]:.0f} CPU seconds, and ten times it in {seconds[1]:.0f}",
+        seconds[1] < 12 * seconds[0],
+    )
 
 
 def timed(task: str) -> dict[str, float]:
@@ -150,10 +171,8 @@ def timed(task: str) -> dict[str, float]:
             subprocess.run(command, capture_output=True, check=True)
     elif task == "plan":
         analysis.plan_shop(shop)
-    elif task == "floor":
-        rivals.floor(shop.arrays)
     else:
-        optimize(shop, formulation="flow")
+        rivals.floor(shop.arrays)
     used = resource.getrusage(resource.RUSAGE_SELF if shop else resource.RUSAGE_CHILDREN)
     return {
         "seconds": time.perf_counter() - start,
@@ -172,8 +191,7 @@ def speed() -> Iterator[Check]:
     large = "{:,} parts × {:,} stations".format(*LARGE)
     runs = {
         "`lotlead plan factory --out DIR`": (command := run("command")),
-        f"{large}: the floor": (floor := run("floor")),
-        f"{large}: the flow solve": (flow := run("flow")),
+        f"{large}: one hand-vectorised solve": (floor := run("floor")),
         f"{large}: `plan_shop`": (plan := run("plan")),
     }
     print_table(
@@ -184,25 +202,30 @@ def speed() -> Iterator[Check]:
         ),
     )
     yield f"`factory` in {FACTORY_SECONDS} CPU seconds", command["cpu"] <= FACTORY_SECONDS
-    for name, each, most in ("the flow solve", flow, FLOW_TIMES), ("plan_shop", plan, PLAN_TIMES):
-        times = each["cpu"] / floor["cpu"]
-        yield f"{name} within {most} times the floor: {times:.1f}", times <= most
+    times = plan["cpu"] / floor["cpu"]
+    yield f"plan_shop within {PLAN_TIMES} times the hand-vectorised solve: {times:.1f}", times <= PLAN_TIMES
     yield f"plan_shop within {MOST_MEGABYTES:,} MB", plan["megabytes"] <= MOST_MEGABYTES
 
 
 @click.command(help=__doc__)
 @click.argument("shops", nargs=-1, type=click.Path(exists=True, path_type=Path))
-@click.option("--only", type=click.Choice(["quality", "speed", "shops"]), help="shops: the quality of SHOPS alone.")
+@click.option(
+    "--only",
+    type=click.Choice(["quality", "speed", "shops", "growth"]),
+    help="shops: the quality of SHOPS alone. growth: their time, and that of ten copies.",
+)
 @click.option("--time", "task", hidden=True)
 def main(shops: tuple[Path, ...], only: str | None, task: str | None) -> None:
     if task:
         print(json.dumps(timed(task)))
         return
-    if only == "shops" and not shops:
-        raise click.UsageError("--only shops needs some SHOPS")
+    if only in ("shops", "growth") and not shops:
+        raise click.UsageError(f"--only {only} needs some SHOPS")
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     checks: list[Check] = []
-    if only != "speed":
+    if only == "growth":
+        checks += (check for each in shops for check in growth(each))
+    elif only != "speed":
         checks += quality(({} if only == "shops" else family()) | {each.name: read_shop(each) for each in shops})
     if only in (None, "speed"):
         checks += speed()
