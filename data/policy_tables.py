@@ -47,7 +47,7 @@ def stock_targets_of(shop: Shop, policy: Policy | None) -> tuple[Floats, Floats]
         if given and (table := load_frames({"part_plan": frame}, (PART_PLAN,), findings).get("part_plan")):
             position = Names("part", shop.part_names).resolve(table, findings)
             values[position[position != UNKNOWN]] = table[column][position != UNKNOWN]
-        targets.append(values[pd.Index(shop.part_names).get_indexer(names)])
+        targets.append(values[pd.Index(shop.part_names).get_indexer(pd.Index(names))])
     findings.raise_errors()
     return targets[0], targets[1]
 

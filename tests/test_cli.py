@@ -49,12 +49,12 @@ def test_the_solve_screen(run):
     screen = run("solve", "shop").stdout
     assert len(screen.splitlines()) <= 48
     for words in (
-        "less than the reference policy",
+        "less than the baseline",
         "Proven gap",
         "Bottleneck station",
         "Do these first",
         "Raw material holding",
-        "not today's shop",
+        "The baseline is today's lots and lead times",
     ):
         assert words in screen
 
@@ -102,7 +102,7 @@ def test_check(run, tmp_path):
         (["solve", CELL, "-O", "tol"], 2, "key=value"),
         (["solve", CELL, "-O", "tol=-1"], 2, "not a valid setting"),
         (["solve", CELL, "--starts", 0], 2, "--starts"),
-        (["solve", CELL, "-O", "max_iter=1"], 3, "maximum iterations exceeded"),
+        (["solve", CELL, "-O", "max_iter=0"], 3, "maximum iterations exceeded"),
         (["solve", CELL, "--solver", "nosuch"], 3, "not available"),
         (["evaluate", CELL, "--policy", CELL], 2, "part_plan.csv"),
         (["compare", CELL], 2, "either"),

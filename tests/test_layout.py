@@ -4,6 +4,8 @@ import ast
 import importlib
 import subprocess
 import sys
+from graphlib import TopologicalSorter
+from pathlib import Path
 
 import pytest
 from helpers import ROOT
@@ -37,6 +39,24 @@ def test_a_folder_imports_only_from_those_above_it(layer):
     found = {name for file in (ROOT / layer).rglob("*.py") for name in imported_layers(file)}
     assert layer in found
     assert found <= set(LAYERS[: LAYERS.index(layer) + 1])
+
+
+def module_files(path):
+    return path.with_suffix(".py"), path / "__init__.py"
+
+
+def test_no_modules_import_each_other():
+    """Not in a circle either, nor inside a function or for types alone."""
+    imports = {}
+    for file in (file for layer in LAYERS for file in (ROOT / layer).rglob("*.py")):
+        imports[file] = set()
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                source = file.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+                for alias in node.names:
+                    places = (each for path in (source / alias.name, source) for each in module_files(path))
+                    imports[file].add(next(filter(Path.is_file, places)))
+    assert len(list(TopologicalSorter(imports).static_order())) == len(imports) > 100
 
 
 @pytest.mark.parametrize("layer", PUBLIC)

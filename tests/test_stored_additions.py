@@ -3,11 +3,11 @@
 import json
 import shutil
 
+import numpy as np
 import pytest
 from helpers import ROOT, edited
-from test_history import shop_with
+from test_history import shop_with, working_days
 from test_plan import QUICK
-from test_plan_over_time import CUT, DAYS, EARLIER, orders
 from test_results import key_paths
 
 from lotlead.analysis import plan_shop
@@ -20,7 +20,9 @@ FROZEN = ROOT / "tests/format_1_additions"
 
 
 def plan():
-    shop = shop_with(EARLIER + orders(DAYS[CUT:], 4, 1), max_total_overtime_hours=1, working_days_per_year=240)
+    random = np.random.default_rng(0)
+    orders = [(part, day, 1 + int(random.poisson(5))) for part in "AB" for day in working_days(240)]
+    shop = shop_with(orders, max_total_overtime_hours=1, working_days_per_year=240)
     return plan_shop(shop, since=Policy({"A": 30, "gone": 2}, {"saw": 2}, reorder_point={"A": 9}), **QUICK)
 
 

@@ -185,7 +185,7 @@ def _with_calibration_cost(outlook: Outlook, asked: Goals, choice: Choice) -> Ou
         float(evidence.outcome_with(evidence.reorder_points(goals).least).cost["total"].mean)
         for goals in (choice.planned.goals, asked)
     )
-    return outlook.figures | {"calibration": calibration | {"cost_per_day": calibrated - as_asked}}
+    return {**outlook.figures, "calibration": {**calibration, "cost_per_day": calibrated - as_asked}}
 
 
 def _since(last: LastPlan, choice: Choice) -> Since:

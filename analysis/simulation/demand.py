@@ -62,7 +62,7 @@ class Replay:
         return np.where(counts, recorded, np.where(self.is_whole(network), rounded, units)), counts
 
     def is_whole(self, network: Network) -> Flags:
-        return ~(self.history % 1 > 0).any(axis=0) & ~np.isnan(self.history).all(axis=0)
+        return np.asarray(~(self.history % 1 > 0).any(axis=0) & ~np.isnan(self.history).all(axis=0))
 
 
 def _levels(network: Network, streams: Streams, counters: Ints) -> Floats:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from ...data.vectors import Floats
 from .evidence import Evidence
 from .goals import Goals, Needed
@@ -69,7 +71,7 @@ def at_service(
         for trial, tallies, own in zip(trials, runner.tallies(experiment, trials, stage, True), every, strict=True):
             evidence = Evidence(experiment, trial, tallies)
             if run and own.are_shared:  # this run had the targets that the one before set
-                own = own.corrected(evidence.outcome_with(trial.reorder_points).sold_fill_rate.mean)
+                own = own.corrected(evidence.outcome_with(np.asarray(trial.reorder_points)).sold_fill_rate.mean)
             points = rule.reorder_points(trial, evidence.reorder_points(own)) * ~experiment.shop.made_to_order + 0.0
             found.append(AtService(evidence.outcome_with(points), evidence, own))
         trials, every = [each.trial for each in found], [each.goals for each in found]
