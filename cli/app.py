@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import gc
 import io
+import itertools
 import os
 import signal
 import sys
@@ -12,6 +13,7 @@ from typing import Any
 
 import click
 
+from .app_command import app
 from .compare_command import compare
 from .inspect_command import inspect
 from .output import BAD_INPUT, SOLVER_FAILED, echo, silence
@@ -21,11 +23,21 @@ from .simulate_command import simulate
 from .solver_commands import diagnose, evaluate, export, solve, solvers
 
 _MOST_LISTED = 200
+_COMMANDS = {
+    "For planners": (app, example, check, plan, inspect, simulate, compare),
+    "For researchers": (solve, evaluate, solvers, diagnose, export),
+}
 
 
 class _Lotlead(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))
+        for users, commands in _COMMANDS.items():
+            with formatter.section(users):
+                formatter.write_dl([(f"{each.name:{width}}", each.get_short_help_str(100)) for each in commands])
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         try:
@@ -73,14 +85,15 @@ def lotlead(debug: bool) -> None:
     """Lot sizes and planned lead times for a make-to-stock job shop.
 
     \b
-    To start:  lotlead example factory my_shop
-               lotlead plan my_shop --out plan
+    To start in a browser:  lotlead app
+    Or in this terminal:    lotlead example factory my_shop
+                            lotlead plan my_shop --out plan
 
     Exit status: 0 done, 2 bad input or usage, 3 solver missing or failed.
     """
 
 
-for _command in (example, check, plan, evaluate, solve, inspect, solvers, diagnose, export, simulate, compare):
+for _command in itertools.chain(*_COMMANDS.values()):
     lotlead.add_command(_command)
 
 
