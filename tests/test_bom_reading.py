@@ -84,7 +84,7 @@ def test_a_plain_bill_gets_no_warning_and_a_repeated_row_does(tmp_path):
         (PLAIN + "kit,shaft,2\nkit,flange,2\n", 6, "component", "two versions"),
         (LAYOUTS["a bill repeated"].replace("1,bar,0.5", "1,bar,1"), 8, "Qty", "differs from its version from row 4"),
         (PLAIN.replace("shaft,2", "shaft,#N/A"), 2, "quantity", "#N/A"),
-        ("parent,component,quantity,UoM\nkit,bar,2,kg\nshaft,bar,500,g\n", 3, "UoM", "'kg' in row 2"),
+        ("parent,component,quantity,UoM\nkit,bar,2,kg\nshaft,bar,500,g\n", 3, "UoM", "used in kg and g"),
         ("Level,Item,Qty\n0,kit,\n2,shaft,2\n", 3, "Level", "no row of level 1"),
         ("Level,Item,Qty\n0,kit,\nx,shaft,2\n", 3, "Level", "not a level"),
         ("Level,Item,Qty\n1,shaft,2\n2,bar,1\n1,flange,1\n", 4, "Level", "under no product"),

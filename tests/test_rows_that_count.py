@@ -238,6 +238,7 @@ def test_a_day_cut_by_a_page_break_and_a_month_that_was_not_over(folder):
     "rows",
     [
         "demand,Site,north;0010,",
+        "demand,Site,\uff2eorth;10.0,",
         "demand,Site,North,\ndemand,site,10,",
         "demand,Site,,S*;(empty);NA",
         "Demand.csv,quantity,<=20,",

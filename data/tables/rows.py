@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -154,9 +155,10 @@ def shown(cell: Cell) -> str:
 
 
 def comparable(text: str) -> str:
-    """One file has 0010 and ABC where another has 10 and abc."""
-    text = " ".join(text.casefold().split())
-    return text.lstrip("0") or "0" if text.isdigit() else text
+    """One file has 0010 and ABC where another has 10.0 and abc."""
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    whole = text.removesuffix(".0")
+    return whole.lstrip("0") or "0" if whole.isdigit() else text
 
 
 def codes_of(values: Iterable[object]) -> Ints:
