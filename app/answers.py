@@ -93,10 +93,7 @@ def save(shop: ShopFolder, row: Row) -> None:
 
 
 def withdraw(shop: ShopFolder, table: str, key: str) -> None:
-    """Its question is then asked again."""
     _write(shop, table, [each for each in saved(shop, table) if each.key != key])
-    with shop.noting() as notes:
-        notes.settled = {question: answer for question, answer in notes.settled.items() if answer != key}
 
 
 def _write(shop: ShopFolder, table: str, rows: list[Row]) -> None:

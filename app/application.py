@@ -132,7 +132,7 @@ def _surroundings() -> dict[str, object]:
 def _refused(error: LotleadError) -> ResponseReturnValue:
     """Back to the page that asked, with the reason on it."""
     back, root = request.referrer or "", url_for("input.start", _external=True)
-    if back.startswith(root) and (request.method == "POST" or back.endswith("/")):
+    if back.startswith(root) and request.method == "POST":
         site().notices.append(str(error))
         return redirect(back, 303)
     return render_template("failed.html", reason=str(error)), 400

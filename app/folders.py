@@ -31,7 +31,7 @@ class Notes:
     copied: dict[str, str] = field(default_factory=dict)  # the version of each file there that was last copied
     tables: dict[str, str] = field(default_factory=dict)  # the table that files with such a name hold
     dropped_as: dict[str, str] = field(default_factory=dict)  # for each copy that was renamed
-    settled: dict[str, str] = field(default_factory=dict)  # by question: the key of its answer, if it got one
+    settled: list[str] = field(default_factory=list)  # the questions that were left as they are
     in_use: str = ""  # the plan that the ERP holds
 
 

@@ -13,9 +13,9 @@ from ..data import InputError, LotleadError, Shop
 from ..data.questions import Question
 from ..data.schema import SETTINGS, SHOP_TABLES, with_marks
 from ..data.shipped import _FOLDER as EXAMPLES
-from ..data.shipped import example_note
+from ..data.shipped import _is_export, example_note
 from ..data.writing import requirement
-from ..reports.check_screen import _demand_view
+from ..reports.check_screen import _demand_view, _items_view
 from ..runtime.staging import writing
 from . import answers, copies
 from .review import review, signature
@@ -25,6 +25,13 @@ pages = Blueprint("input", __name__)
 pages.add_app_template_global(signature)
 pages.add_app_template_global(requirement)
 pages.add_app_template_test(lambda problem: isinstance(problem, Question), "question")
+
+
+@pages.app_template_global()
+def can_be_confirmed(question: Question, rows: list[answers.Row]) -> bool:
+    """That is better than leaving it, as the command line then asks no more either."""
+    confirming = (each for each in question.answers if each.purpose.startswith("confirm"))
+    return any(answers.Row.of(each.table, each.cells) not in rows for each in confirming)
 
 
 @pages.get("/")
@@ -86,38 +93,31 @@ def check() -> str:
     folder = this_shop()
     found = review(folder)
     rows = [row for table in answers.SCHEMAS for row in _saved(table)]
-    joined = {name.casefold() for row in rows if (name := row.cells.get("file"))}
-    strangers = [
-        file
-        for file in folder.files()
-        if not copies.tables_of(file) and not joined & {file.name.casefold(), file.stem.casefold()}
-    ]
+    shop, bill = found.shop, found.shop and found.shop.arrays.bill
     return render_template(
         "check.html",
         review=found,
         rows=rows,
-        strangers=strangers,
         tables=SHOP_TABLES,
         columns={schema.name: with_marks(schema).columns for schema in SHOP_TABLES if schema is not SETTINGS},
         settings=SETTINGS.columns,
-        values=_setting_values(found.shop) | {row.cells.get("setting"): row.cells.get("value") for row in rows},
-        demand=found.shop and found.shop.history and _demand_view(found.shop, found.shop.history),
+        values=_setting_values(shop) | {row.cells.get("setting"): row.cells.get("value") for row in rows},
+        demand=shop and shop.history and _demand_view(shop, shop.history),
+        items=bill and _items_view(bill),
     )
 
 
 @pages.post("/shops/<shop>/answers")
 def answer() -> ResponseReturnValue:
     cells = {name: "; ".join(request.form.getlist(name)) for name in request.form}
-    row = answers.Row.of(chosen("into", answers.SCHEMAS), cells)
-    answers.save(this_shop(), row)
-    return settle(row.key)
+    answers.save(this_shop(), answers.Row.of(chosen("into", answers.SCHEMAS), cells))
+    return redirect(url_for(".check"), 303)
 
 
 @pages.post("/shops/<shop>/settle")
-def settle(answer_key: str = "") -> ResponseReturnValue:
-    if question := request.form.get("question"):
-        with this_shop().noting() as notes:
-            notes.settled[question] = answer_key
+def settle() -> ResponseReturnValue:
+    with this_shop().noting() as notes:
+        notes.settled.append(request.form["question"])
     return redirect(url_for(".check"), 303)
 
 
@@ -128,9 +128,12 @@ def withdraw() -> ResponseReturnValue:
 
 
 def _examples() -> list[str]:
-    """The smallest first."""
-    folders = (folder for folder in EXAMPLES.iterdir() if folder.is_dir())
-    return [each.name for each in sorted(folders, key=lambda each: sum(file.stat().st_size for file in each.iterdir()))]
+    """Plain shops before exports, and the smallest first."""
+
+    def rank(folder: Path) -> tuple[bool, int]:
+        return _is_export(folder), sum(file.stat().st_size for file in folder.iterdir())
+
+    return [folder.name for folder in sorted(filter(Path.is_dir, EXAMPLES.iterdir()), key=rank)]
 
 
 def _uploads() -> list[tuple[str, IO[bytes]]]:

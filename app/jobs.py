@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -64,6 +65,7 @@ class Job:
 def _run(work: Work, sender: Connection) -> None:
     """Sends the progress, and then a text: empty, or why the work failed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then stops this
+    gc.set_threshold(200_000)  # as the command line does
 
     def send(news: str | tuple[str, float]) -> None:
         try:

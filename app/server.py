@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import quote
 
-from waitress import create_server
+from waitress.server import create_server
 
 from ..runtime.errors import InputError, Problem
 from . import copies

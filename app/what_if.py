@@ -159,7 +159,10 @@ _FIGURES = {
         "overtime_hours": ("Its overtime (hours a day)", TWO_PLACES),
     },
 }
-_SERVICE = {"mean_cycle_service": ("Shop's cycle service", PERCENT), "mean_fill_rate": ("Shop's fill rate", PERCENT)}
+_SERVICE = {
+    "mean_cycle_service": ("The shop's cycle service", PERCENT),
+    "mean_fill_rate": ("The shop's fill rate", PERCENT),
+}
 
 
 def beside_plan(tried: Tried) -> Section:
@@ -167,13 +170,11 @@ def beside_plan(tried: Tried) -> Section:
     if planned.floor != changed.floor:  # costs from different floors say nothing of each other
         return Section("", str(change), sentences=[_ONLY_ONE_WORKS[changed.floor == "paced"], *tried.warnings])
     money = wording.money_format(planned.costs["total"])
-    rows = [
-        (f"{wording.cost_label(name)} a day", money, planned.costs[name], changed.costs[name]) for name in planned.costs
-    ]
+    rows = [(wording.cost_label(name), money, planned.costs[name], changed.costs[name]) for name in planned.costs]
     rows += [(*how, planned.own[name], changed.own[name]) for name, how in (_FIGURES[change.kind] | _SERVICE).items()]
     table = view(
         "",
-        ("Simulated", [label for label, *_ in rows]),
+        ("Simulated, with costs per day", [label for label, *_ in rows]),
         ("Plan", [form(before) for _, form, before, _ in rows], str),
         ("With this", [form(after) for _, form, _, after in rows], str),
         ("Change", [form(after - before) for _, form, before, after in rows], str),
@@ -195,5 +196,6 @@ def _verdict(tried: Tried) -> str:
     more = tried.changed.costs["total"] - tried.planned.costs["total"]
     amount = wording.with_interval(wording.money_format(tried.planned.costs["total"]), abs(more), tried.half_width)
     wages = ", before the wages for those hours" if tried.change.what == "shift" else ""
-    doubt = " That is within the simulation's noise." if abs(more) <= tried.half_width else ""
-    return f"In simulation this costs {amount} a day {'more' if more > 0 else 'less'} than the plan{wages}.{doubt}"
+    if abs(more) <= tried.half_width:
+        return f"The simulation cannot tell its cost from the plan's{wages}: they are {amount} a day apart."
+    return f"In simulation this costs {amount} a day {'more' if more > 0 else 'less'} than the plan{wages}."

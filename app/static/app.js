@@ -14,12 +14,18 @@ addEventListener("keydown", (event) => event.key === "Escape" && rest());
 
 // Files may be dropped anywhere on a page that takes them.
 const picker = document.querySelector("input[type=file]");
+const button = document.querySelector("#send");
 const send = () => {
   const most = Number(picker.dataset.mostBytes);
   if ([...picker.files].reduce((sum, file) => sum + file.size, 0) >= most) {
     busy.textContent = `That is too much at once. The files may have ${most / 2 ** 20} MB together.`;
-  } else if (picker.files.length) picker.form.requestSubmit();
+  } else if (picker.files.length) {
+    button.hidden = picker.form.checkValidity(); // a new shop may still need its name
+    button.firstChild.textContent = `Read ${[...picker.files].map((file) => file.name).join(", ")}`;
+    picker.form.requestSubmit();
+  }
 };
+if (picker) button.hidden = true;
 picker?.addEventListener("change", send);
 for (const type of ["dragover", "dragleave", "drop"]) {
   addEventListener(type, (event) => {
