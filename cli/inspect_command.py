@@ -91,9 +91,12 @@ def _reasons(plan: Plan, names: dict[str, list[str]]) -> tuple[list[Sensitivity]
         }
     except InputError as error:  # a formulation of the user's own
         return [], [f"{lacking}: {error}."]
-    idle = [
-        f"The {kind} {name} has no work, so nothing is decided for it."
-        for (kind, name), each in found.items()
-        if not each
-    ]
-    return list(filter(None, found.values())), idle
+    return list(filter(None, found.values())), [_undecided(plan, *key) for key, each in found.items() if not each]
+
+
+def _undecided(plan: Plan, kind: str, name: str) -> str:
+    if kind == "part" and "kind" in plan.parts:
+        (row,) = plan.parts.loc[plan.parts["part"] == name].to_dict("records")
+        if row["demand_mean"] > 0:
+            return f"{name} has no route, and so no lot: it is of the kind '{row['kind']}'."
+    return f"The {kind} {name} has no work, so nothing is decided for it."

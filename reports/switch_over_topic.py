@@ -16,6 +16,7 @@ from .wording import fixed, quantity
 
 _WHOLE = fixed(0)
 _NOTABLE_DAYS = 10  # of the saving
+_NOTABLE_DIP = 0.05  # of service
 _STARTS = {
     "on_hand": "It starts from your stock on hand, and from your open work orders if there are any.",
     "steady_state": "No on_hand was given, so it starts from the stock that today's policy holds on average.",
@@ -38,7 +39,9 @@ def switch_over_topic(result: Evaluation) -> Topic:
             "plan. The changes sheet of plan.xlsx gives the step of each row."
         ),
     )
-    return Topic([_summary(result, way)], [section])
+    planned = result.service["finished"]
+    dips = way["service"] is not None and planned is not None and planned - way["service"] > _NOTABLE_DIP
+    return Topic([f"{_summary(result, way)} {_service(way) * dips}".strip()], [section])
 
 
 def _summary(plan: TriedPlan, way: SwitchOver) -> str:

@@ -17,9 +17,11 @@ def today_topic(result: Evaluation) -> Topic:
     if not isinstance(result, TriedPlan) or not (today := result.today) or not today["reorder_points_given"]:
         return Topic()
     service, target = ((today["service"] or {}).get(key) for key in ("finished", "finished_target"))
-    if service is None or target is None or today["service_cost"] is None:
+    if service is None or target is None:
         return Topic()
-    money, cost = wording.money_format(result.cost.total), today["service_cost"]
+    money = wording.money_format(result.cost.total)
+    as_keyed, baseline, _ = _as_shown(result, today)
+    cost = baseline - as_keyed
     found = f"Today's reorder points give {PERCENT(service)} service in simulation (target {PERCENT(target)})."
     effect = f"costs {money(cost)} a day" if cost >= 0 else f"frees {money(-cost)} a day"
     price = f"With today's lots, stock set for the service targets {effect}; the saving is counted from there."
@@ -39,12 +41,15 @@ def today_topic(result: Evaluation) -> Topic:
     return Topic([f"{found} {price}".strip()], [section])
 
 
+def _as_shown(plan: TriedPlan, today: Today) -> list[float]:
+    """The three costs. Differences are taken of these, so that they add up on the page."""
+    decimals = wording.money_decimals(plan.cost.total)
+    return [round(cost["total"], decimals) for cost in (today["cost"] or {}, plan.baseline.cost, plan.cost)]
+
+
 def _split(plan: TriedPlan, today: Today, service: float) -> View:
-    """The differences are those of the figures as shown, so that the column adds up."""
     money = wording.money_format(plan.cost.total)
-    as_keyed, baseline, planned = (
-        round(cost["total"], money.decimals) for cost in (today["cost"] or {}, plan.baseline.cost, plan.cost)
-    )
+    as_keyed, baseline, planned = _as_shown(plan, today)
     rows = [
         ("Today, as keyed", as_keyed, service),
         ("Stock for the service targets", baseline - as_keyed, None),

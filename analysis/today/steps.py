@@ -24,7 +24,6 @@ _MOST_DAYS = 500
 class Schedule(NamedTuple):
     part_day: Ints  # the working day on which each part's values go in
     station_day: Ints
-    hours: Floats  # by part: the work that its step releases
     fits: bool
     bottleneck: int | None
 
@@ -57,7 +56,7 @@ def schedule(opening: Opening, plan: Trial, week: int) -> Schedule:
     part_day[waiting] = day
     bottleneck = int(days_needed.argmax()) if part_day.any() else None
     station_day = _station_days(network, today, plan, part_day)
-    return Schedule(part_day, station_day, by_unit.sum(axis=1) * units, not waiting, bottleneck)
+    return Schedule(part_day, station_day, not waiting, bottleneck)
 
 
 def _hours_a_unit(network: Network, trial: Trial) -> sparse.csr_array:

@@ -11,7 +11,7 @@ from ...data.vectors import Flags, Floats
 from ..simulation.network import Network
 from ..simulation.outcome import Outcome
 from ..simulation.releases import release
-from ..simulation.trial import OpenLots, Stocktake, Trial
+from ..simulation.trial import OpenLots, Stocktake, Trial, visit_hours
 from .places import order_places
 
 _POINTS = 16  # at which an unknown position is taken, between the reorder point and a lot above it
@@ -49,6 +49,13 @@ class Opening:
         """With those of components, for the assemblies that are released."""
         no_sales = np.zeros((1, self.network.stocks))
         return np.mean([release(self.network, trial.lots, row, no_sales).lots[0] for row in self._above(trial)], axis=0)
+
+    def hours_released(self, trial: Trial) -> float:
+        return self.hours_of(self.all_lots(trial), trial)
+
+    def hours_of(self, lots: Floats, trial: Trial) -> float:
+        shop = self.network.shop
+        return float(lots @ shop.sum_by_part(visit_hours(shop, trial)))
 
     def surplus(self, trial: Trial) -> Floats:
         """The units beyond the most that a policy ever holds."""

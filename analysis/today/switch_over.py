@@ -15,7 +15,7 @@ from ..planning import figures
 from ..planning.length import Sized
 from ..simulation.goals import Goals
 from ..simulation.outcome import Estimate, Outcome
-from ..simulation.trial import Trial, planned_days, visit_hours
+from ..simulation.trial import Trial, planned_days
 from .figures import Step, SwitchOver
 from .steps import Schedule, schedule
 from .stock_gap import Opening
@@ -30,13 +30,12 @@ def switch_over(
     """`saving` is the plan's, a day, at the same service. `size` is that of the runs that measured it."""
     arrays, today = shop.arrays, opening.trial
     plan, when = replace(plan, floor=today.floor), schedule(opening, plan, shop.calendar.days_per_week)
-    lot_hours, lots = arrays.sum_by_part(visit_hours(arrays, plan)), opening.all_lots(plan)
-    steps = _steps(shop, today, plan, when)
+    steps = _steps(shop, opening, plan, when)
     result = SwitchOver(
         start="on_hand" if opening.stocktake else "steady_state",
-        stock_to_build_lots=float(lots.sum()),
-        stock_to_build_hours=float(lots @ lot_hours),
-        stock_to_run_down_hours=float(opening.surplus(plan) / plan.lots @ lot_hours),
+        stock_to_build_lots=float(opening.all_lots(plan).sum()),
+        stock_to_build_hours=opening.hours_released(plan),
+        stock_to_run_down_hours=opening.hours_of(opening.surplus(plan) / plan.lots, plan),
         one_off_cost=0.0,
         one_off_half_width=None,
         extra_holding_cost=0.0,
@@ -68,13 +67,14 @@ def switch_over(
     return result
 
 
-def _steps(shop: Shop, today: Trial, plan: Trial, when: Schedule) -> list[Step]:
-    arrays, first = shop.arrays, _first_date(shop)
+def _steps(shop: Shop, opening: Opening, plan: Trial, when: Schedule) -> list[Step]:
+    arrays, today, first = shop.arrays, opening.trial, _first_date(shop)
     parts = (today.lots != plan.lots) | (today.reorder_points != plan.reorder_points)
     raw = np.asarray(today.raw_order_up_to != plan.raw_order_up_to)
     parts, materials = parts | raw[: len(parts)], raw[len(parts) :]
     stations = (today.planned_lead_time_days != plan.planned_lead_time_days) & arrays.visited
     days = np.unique([*when.part_day[parts], *when.station_day[stations], *[0] * int(materials.any())])
+    hours = np.diff([opening.hours_released(_in_force(today, plan, when, day)) for day in days], prepend=0)
     bought = [arrays.bill.materials.names[at] for at in np.flatnonzero(materials)] if arrays.bill else []
     return [
         Step(
@@ -83,7 +83,7 @@ def _steps(shop: Shop, today: Trial, plan: Trial, when: Schedule) -> list[Step]:
             date=first and shop.calendar.after(first, day).isoformat(),
             parts=[arrays.parts[at] for at in np.flatnonzero(parts & (when.part_day == day))] + bought * (day == 0),
             stations=[arrays.stations[at] for at in np.flatnonzero(stations & (when.station_day == day))],
-            hours=float(when.hours[when.part_day == day].sum()),
+            hours=float(hours[number - 1]),
             service=None,
         )
         for number, day in enumerate(days.astype(int).tolist(), 1)

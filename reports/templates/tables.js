@@ -1,7 +1,10 @@
-// A table that would be cut off is stacked, and its cells then need their headers.
+const TALLEST_ROW_PIXELS = 110;
+
+// A table that would be cut off, or its sentences squeezed, is stacked, and its cells then need their headers.
 const fit = (table) => {
   table.classList.remove("stacked");
-  if (table.offsetWidth <= table.parentElement.clientWidth + 1) return;
+  const isSqueezed = table.tBodies[0].rows[0]?.offsetHeight > TALLEST_ROW_PIXELS;
+  if (!isSqueezed && table.offsetWidth <= table.parentElement.clientWidth + 1) return;
   const headers = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
   for (const row of table.tBodies[0].rows) {
     [...row.cells].forEach((cell, column) => (cell.dataset.header = headers[column]));
