@@ -98,5 +98,5 @@ def _undecided(plan: Plan, kind: str, name: str) -> str:
     if kind == "part" and "kind" in plan.parts:
         (row,) = plan.parts.loc[plan.parts["part"] == name].to_dict("records")
         if row["demand_mean"] > 0:
-            return f"{name} has no route, and so no lot: it is of the kind '{row['kind']}'."
+            return f"{name} ({row['kind']}) has no route, and so no lot."
     return f"The {kind} {name} has no work, so nothing is decided for it."

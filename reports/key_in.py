@@ -8,6 +8,7 @@ import pandas as pd
 from ..analysis.planning.result import TriedPlan
 from ..data.policy import STOCK_TARGETS
 from ..data.vectors import Floats, Ints
+from ..model.evaluation import Evaluation
 from ..solvers.plan import Plan
 from .part_figures import erp_values
 from .wording import has_baseline
@@ -92,15 +93,16 @@ def _parts(plan: Plan) -> pd.DataFrame:
     reasons = {
         NO_STOCK: unstocked,
         NEW_LOT: differs["lot_size"] & old["lot_size"].notna(),
-        FOLLOWS: ~differs["lot_size"] & (_shift(plan.baseline.parts, new, "lead_time_days") > _AS_SHOWN),
+        FOLLOWS: ~differs["lot_size"] & ((_planned_days(plan) - _planned_days(plan.baseline)).abs() > _AS_SHOWN),
         NOT_GIVEN: differs["lot_size"] | ~(differs & old.notna()).any(axis=1),
     }
     why = np.select(list(reasons.values()), list(reasons), FOR_SERVICE)
     return new.join(old.add_prefix("old_")).assign(kind="part", name=new["part"], why=why).loc[differs.any(axis=1)]
 
 
-def _shift(before: pd.DataFrame, after: pd.DataFrame, column: str) -> pd.Series:
-    return (after[column] - before[column]).abs()
+def _planned_days(policy: Evaluation) -> pd.Series:
+    """By part, and by the model, as a simulated lead time also moves with other parts' lots."""
+    return policy.parts.get("model_lead_time_days", policy.parts["lead_time_days"])
 
 
 def _stations(plan: Plan) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from ..data.findings import count, listing
 from ..data.periods import Calendar
 from ..model.evaluation import Evaluation
 from . import wording
+from .key_in import key_in_table
 from .topic import Section, Topic
 from .views import PERCENT, View, view
 from .wording import fixed, quantity
@@ -49,11 +50,11 @@ def _summary(plan: TriedPlan, way: SwitchOver) -> str:
     span = f" over {count(steps[-1]['day'], 'working day')}" if len(steps) > 1 else ""
     work = f", and builds {_hours(hours)} of stock" if round(hours := way["stock_to_build_hours"]) else ""
     money = fixed(wording.large_money_decimals(max(cost, holding, plan.cost.total)))
-    price = (
-        f"costs {wording.with_interval(money, cost, way['one_off_half_width'])} once" if cost else "has no one-off cost"
-    )
-    if cost and way["payback_days"] is not None:
-        price += f", which the saving pays back in {count(max(round(way['payback_days']), 1), 'working day')}"
+    spread, price = way["one_off_half_width"], "has no clear one-off cost"
+    if cost > (spread or 0):
+        price = f"costs {wording.with_interval(money, cost, spread)} once"
+        if way["payback_days"] is not None:
+            price += f", which the saving pays back in {count(max(round(way['payback_days']), 1), 'working day')}"
     late = f" The saving starts slowly: holding the old stock costs {money(holding)} until it has run down."
     is_late = way["payback_days"] is not None and holding > _NOTABLE_DAYS * (plan.saving["per_day"] or 0)
     return f"The switch-over takes {count(len(steps), 'step')}{span}{work}. In simulation it {price}.{late * is_late}"
@@ -87,12 +88,18 @@ def _service(way: SwitchOver) -> str:
 def _steps(plan: TriedPlan, steps: list[Step]) -> View:
     """Tables without dates are taken to be today's."""
     calendar = plan.shop.calendar if plan.shop else Calendar()
+    rows = key_in_table(plan)  # which also has those whose value today was not given
+
+    def names(kind: str, most: int) -> list[str]:
+        own = rows.loc[rows["kind"] == kind]
+        return [listing(own.loc[own["step"] == step["step"], "name"].tolist(), most) for step in steps]
+
     return view(
         "Steps",
         ("Date", [step["date"] or calendar.after(dt.date.today(), step["day"]).isoformat() for step in steps]),
         ("Step", [step["step"] for step in steps], quantity),
-        ("Parts", [listing(step["parts"], 3) for step in steps]),
-        ("Stations", [listing(step["stations"], 2) for step in steps]),
+        ("Parts", names("part", 3)),
+        ("Stations", names("station", 2)),
         ("Hours released", [step["hours"] for step in steps], _WHOLE),
         ("Simulated service", [step["service"] for step in steps], PERCENT),
     )

@@ -14,7 +14,7 @@ from lotlead.analysis import plan_shop
 from lotlead.data import OutputError, read_shop, shop_from_frames
 from lotlead.reports import read_result, write_result
 from lotlead.reports.files import check_destination
-from lotlead.reports.key_in import key_in_table, paying_steps
+from lotlead.reports.key_in import FOLLOWS, FOR_SERVICE, key_in_table, paying_steps
 from lotlead.solvers import optimize
 
 QUICK = {"days": 200, "starts": 1}
@@ -47,6 +47,15 @@ def test_old_values_are_the_users_or_empty(small):
     # The mill's lead time is the assumed one, which the ERP need not hold.
     assert rows.loc["mill", ["lead_time_days", "why"]].tolist() == [1, "today's value not given"]
     assert rows.loc["gear", ["reorder_point", "raw_order_up_to", "why"]].tolist() == [0, 0, "stop stocking it"]
+
+
+def test_a_limit_on_changes_says_why_other_rows_are_there(small):
+    plan = plan_shop(edited(small, parts={"current_reorder_point": 1}), max_changes=1, **QUICK)
+    (change,), why = plan.changes.to_dict("records"), key_in_table(plan).set_index("name")["why"].to_dict()
+    assert why.pop(change["name"]).startswith("new l")
+    passing = set(small.routings.loc[small.routings["station"] == change["name"], "part"])
+    others = set(small.part_names) - {change["name"]}
+    assert why == {name: FOLLOWS if name in passing else FOR_SERVICE for name in others}
 
 
 def test_a_change_that_loses_money_shares_a_step_with_what_pays_for_it():
