@@ -34,7 +34,7 @@ def _worst_first(noun: str, names: Sequence[str], flagged: Flags, severity: Floa
     return f"{count(len(order), noun)} ({listing([names[at] for at in order], 3)})"
 
 
-def assumption_warnings(assembly: Assembly, state: State) -> list[str]:
+def assumption_warnings(assembly: Assembly, state: State, overtime_is_limited: bool = False) -> list[str]:
     """At most one line for each kind of strain."""
     warnings: list[str] = []
     shop, capacity = assembly.shop, assembly.shop.capacity_hours
@@ -53,7 +53,8 @@ def assumption_warnings(assembly: Assembly, state: State) -> list[str]:
             "If they are minutes, not hours, call the column run_minutes."
         )
     overtime = state.stations.overtime_hours
-    if (impossible := overtime > np.maximum(_WEEKEND_SHARE * capacity, _HALF_A_SHIFT_HOURS)).any():
+    impossible = overtime > np.maximum(_WEEKEND_SHARE * capacity, _HALF_A_SHIFT_HOURS)
+    if impossible.any() and not overtime_is_limited:
         worst = int(np.argmax(overtime * impossible))
         warnings.append(
             f"Overtime that may be impossible at {_worst_first('station', shop.stations, impossible, overtime)}: "

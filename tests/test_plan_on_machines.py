@@ -11,7 +11,7 @@ from lotlead.analysis.simulation.floors import MachinesFloor
 from lotlead.analysis.simulation.runner import Runner
 from lotlead.analysis.simulation.targets import at_service
 from lotlead.analysis.simulation.trial import Trial
-from lotlead.data import Policy, generate_shop, shop_from_frames, write_shop
+from lotlead.data import InputError, Policy, generate_shop, shop_from_frames, write_shop
 from lotlead.model import costs
 from lotlead.reports.decision import lead
 from lotlead.solvers import optimize
@@ -124,6 +124,15 @@ def test_caps_hold_in_simulation_where_the_models_plan_breaks_them(shop, floor):
 
     assert longest(optimize(capped, formulation="flow", starts=1).policy) > 1.02
     assert longest(plan_shop(capped, floor=floor, **QUICK).policy) <= 1
+
+
+@pytest.mark.parametrize("hours", [0, 0.02])
+def test_a_cap_on_overtime_that_only_machines_can_meet(small, hours):
+    shop = edited(small, {"max_total_overtime_hours": hours})
+    with pytest.raises(InputError, match="max_total_overtime_hours"):
+        plan_shop(shop, floor="paced", **QUICK)
+    plan = plan_shop(shop, **QUICK)
+    assert simulate(shop, plan.policy, days=3000, seed=3).stations["overtime_hours", "simulated"].sum() <= hours + 1e-6
 
 
 def test_a_dask_cluster_gives_the_same_plan(run, small):

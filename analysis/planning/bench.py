@@ -8,6 +8,7 @@ import numpy as np
 
 from ...data.vectors import Floats
 from ...model.assembly import Assembly
+from ...model.caps import ROUNDING
 from ...model.state import State
 from ...model.stocks import stock_targets
 from ..simulation.floors import Floor, PacedFloor
@@ -16,10 +17,11 @@ from ..simulation.network import Network
 from ..simulation.overload import lacking_hours
 from ..simulation.targets import AtService, at_service
 from ..simulation.trial import Trial
-from .as_keyed import WholeTargets
+from .as_keyed import WholeTargets, state_of
 from .figures import cap_usage
 from .length import Stream, sized
 from .options import PlanOptions
+from .start import Start
 
 _SHARE_OF_A_FULL_RUN = 0.5  # paired runs need fewer days
 _MOST_RUNS_FOR_A_BILL = 2  # to compare costs, the levels need not have settled
@@ -49,9 +51,13 @@ class Bench:
     again, repeats the same comparisons.
     """
 
-    def __init__(self, assembly: Assembly, first: State, floor: type[Floor], options: PlanOptions) -> None:
-        self.assembly, self.network, self.floor = assembly, Network(assembly.shop), floor
-        trials = [trial_of(self.network, first, floor)]
+    def __init__(self, assembly: Assembly, start: Start, options: PlanOptions) -> None:
+        self.assembly, self.network, self.floor = assembly, Network(assembly.shop), start.floor
+        self.model_limits = assembly.caps.limits.copy()  # which the model's figures must meet too
+        for cap in assembly.caps.each:
+            if start.refusal and cap.kind.figure == "overtime_hours":
+                self.model_limits[cap.place] = np.inf
+        trials = [trial_of(self.network, state_of(assembly, start.solved), start.floor)]
         self.size = sized(self.network, trials, options, Stream.CHOICE, _SHARE_OF_A_FULL_RUN)
         self._seen: dict[tuple[bytes, float | None, type[Floor], int], Tried] = {}
 
@@ -75,7 +81,10 @@ class Bench:
     def excess(self, tried: Tried, surely: bool = True) -> Floats:
         """By cap: its use over its limit, as a factor, by the model or in simulation. `surely` adds the interval."""
         caps, simulated = self.assembly.caps, tried.cap_usage + surely * tried.cap_half_width
-        return np.maximum(caps.usage(tried.state), simulated * (simulated > _NO_USE)) / caps.limits
+        return np.maximum(caps.usage(tried.state) / self.model_limits, simulated * (simulated > _NO_USE) / caps.limits)
 
     def holds_caps(self, tried: Tried, surely: bool = True) -> bool:
-        return bool((self.excess(tried, surely) <= 1 + 1e-12).all())
+        return bool((self.excess(tried, surely) <= 1 + ROUNDING).all())
+
+    def holds_caps_in_the_model(self, state: State) -> bool:
+        return bool((self.assembly.caps.usage(state) <= self.model_limits * (1 + ROUNDING)).all())

@@ -36,7 +36,7 @@ def gather(
     assembly = bench.assembly
 
     def judged(name: str, state: State, solved: Plan | None = None, is_as_solved: bool = False) -> Candidate:
-        reason = None if assembly.caps.are_met(state) else "it breaks a cap"
+        reason = None if bench.holds_caps_in_the_model(state) else "it breaks a cap"
         if lacking_hours(shop.arrays, state.lots, bench.floor):
             reason = "it loads a station beyond what its machines can work"
         return Candidate(name, state, reason, solved, is_as_solved)

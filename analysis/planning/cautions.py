@@ -46,7 +46,7 @@ def _caps(plan: TriedPlan) -> list[str]:
         for cap in over.itertuples()
     ]
     return [
-        f"In simulation the plan exceeds {count(len(lines), 'cap')} that it meets in the model "
+        f"In simulation the plan exceeds {count(len(lines), 'cap')} "
         f"({listing(lines, 3)}), and tighter caps gave no plan that holds. Raise a cap, or add capacity."
     ] * bool(lines)
 

@@ -50,7 +50,7 @@ class Choice:
 def choose(shop: Shop, options: PlanOptions, in_use: InUse | None = None) -> Choice:
     in_use, assembly = in_use or InUse.in_tables(shop), Assembly(shop.arrays, FLOW)
     start = workable_start(shop, options)
-    bench = Bench(assembly, state_of(assembly, start.solved), start.floor, options)
+    bench = Bench(assembly, start, options)
     start = within_caps(with_shorter_queues(start, bench, options), bench, options)
     tuning = tune(bench, state_of(assembly, start.solved), options, in_use.raw_order_up_to)
     candidates = gather(shop, start, tuning, bench, options, only_worthwhile=in_use.is_last_plan)

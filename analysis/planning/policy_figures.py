@@ -30,7 +30,9 @@ def tried_policy(shop: Shop, assembly: Assembly, goals: Goals, model: Evaluation
         model_cost=model.cost,
         service=figures.service_in(goals, outcome),
         totals=figures.totals_in(goals.network, outcome),
-        parts=model.parts.assign(model_lead_time_days=model.parts["lead_time_days"], **{str(name): each for name, each in simulated.items()}),
+        parts=model.parts.assign(
+            model_lead_time_days=model.parts["lead_time_days"], **{str(name): each for name, each in simulated.items()}
+        ),
         stations=model.stations.assign(**_station_columns(shop, outcome)),
         caps=model.caps.assign(simulated=usage, half_width=half_width),
         floor=outcome.trial.floor.name,

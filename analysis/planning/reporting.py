@@ -125,10 +125,13 @@ def _status(choice: Choice) -> str:
 def _warnings(shop: Shop, choice: Choice) -> list[str]:
     assembly, contest, solved = choice.bench.assembly, choice.contest, choice.start.solved
     baseline = contest.tried[BASELINE].state
-    warnings = [*shop.warnings, *assumption_warnings(assembly, choice.state)]
+    warnings = [*shop.warnings, *assumption_warnings(assembly, choice.state, choice.start.floor is not PacedFloor)]
     warnings += limit_warnings(assembly, baseline, "The baseline")
     if contest.winner == FLOW:
-        warnings += [*limit_warnings(assembly, choice.state, "The plan"), *_of_the_solver(choice.start)]
+        warnings += [] if choice.start.refusal else limit_warnings(assembly, choice.state, "The plan")
+        warnings += _of_the_solver(choice.start)
+    if choice.start.refusal:
+        warnings.append("The caps on overtime were met on simulated machines. The model's stations would need more.")
     if lacking := lacking_hours(shop.arrays, baseline.lots, choice.start.floor):
         warnings.append(
             f"Machines cannot work the baseline's lots: {lacking_words(lacking)}. So the baseline's figures are from "

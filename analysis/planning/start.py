@@ -32,16 +32,32 @@ class Start:
     limited: Shop  # as the solver got it
     floor: type[Floor]
     lacking_hours: dict[str, float]  # by station, if they made the plan fall back to the paced floor
+    refusal: InputError | None = None  # if the model could not meet the caps, so that it got none on overtime
 
 
 def workable_start(shop: Shop, options: PlanOptions) -> Start:
     arrays, floor = shop.arrays, find_floor(options.floor, shop.arrays)
-    free = Start(options.solve(shop, FLOW), shop, floor, {})
+    free = _solved(shop, floor, options)
     if beyond_mending := lacking_hours(arrays, arrays.max_lot, floor):
         return replace(free, floor=PacedFloor, lacking_hours=beyond_mending)
     start = with_lighter_load(free, LOAD_LIMITS[0], options) or free
     lacking = lacking_hours(arrays, _lots(start.solved), floor)
     return replace(free, floor=PacedFloor, lacking_hours=lacking) if lacking else start
+
+
+def _solved(shop: Shop, floor: type[Floor], options: PlanOptions) -> Start:
+    """Machines work far less overtime than the model's stations, so only a simulation can rule such a cap out."""
+    try:
+        return Start(options.solve(shop, FLOW), shop, floor, {})
+    except InputError as refusal:
+        arrays, unlimited = shop.arrays, np.full(len(shop.arrays.stations), np.inf)
+        if floor is PacedFloor or np.isinf([arrays.max_total_overtime_hours, *arrays.max_overtime_hours]).all():
+            raise
+        limited = replace(shop, arrays=replace(arrays, max_overtime_hours=unlimited, max_total_overtime_hours=np.inf))
+        try:
+            return Start(options.solve(limited, FLOW), limited, floor, {}, refusal)
+        except InputError:
+            raise refusal from None
 
 
 def with_lighter_load(start: Start, limit: LoadLimit, options: PlanOptions) -> Start | None:

@@ -40,7 +40,7 @@ def within_caps(start: Start, bench: Bench, options: PlanOptions) -> Start:
     if not assembly.caps:
         return start
 
-    limits, nearest, step = assembly.caps.limits, start, 1.0
+    limits, nearest, step = bench.model_limits, start, 1.0
     for _ in range(_MOST_SOLVES):
         last = _tried(start, bench, _CAPS)
         if bench.holds_caps(last) or options.deadline.passed:
@@ -53,6 +53,8 @@ def within_caps(start: Start, bench: Bench, options: PlanOptions) -> Start:
         except (InputError, SolverError):
             step /= 2  # no plan is that far inside the caps
         nearest = min(nearest, start, key=lambda each: bench.excess(_tried(each, bench, _CAPS)).max())
+    if start.refusal and not bench.holds_caps(_tried(nearest, bench, _CAPS), surely=False):
+        raise start.refusal
     return nearest
 
 
