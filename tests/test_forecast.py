@@ -57,7 +57,7 @@ def test_a_rise_counts_over_the_materials_delivery_and_a_fall_does_not():
 def test_a_wide_disagreement_and_the_month_of_an_overload_are_named():
     _, said = planned(months("A", [60, 60, 60, 95, 60, 99]), capacity=10)
     assert "disagree widely for 1 part (A: 60.0 a day against" in said
-    assert "overloads saw in April 2026 (2026-04: 10.5 hours a day on a capacity of 10) and in 1 later month" in said
+    assert "overloads saw in 2 months from April 2026, most in June 2026 (2026-06: 10.9 hours a day on a" in said
 
 
 def test_a_launch_borrows_its_variation_and_a_run_out_is_not_planned():

@@ -70,11 +70,15 @@ def _overloaded(overloads: Sequence[Overload]) -> Iterator[str]:
     by_station: dict[str, list[Overload]] = {}
     for each in overloads:
         by_station.setdefault(each["station"], []).append(each)
-    named = [
-        f"{station} in {month_name(first['month'])} ({first['month']}: {first['workload_hours']:,.1f} hours a day on a "
-        f"capacity of {first['capacity_hours']:,.4g})"
-        + (f" and in {count(len(later), 'later month')}" if later else "")
-        for station, (first, *later) in by_station.items()
-    ]
-    if named:
+    if by_station:
+        named = [f"{station} {_when(months)}" for station, months in by_station.items()]
         yield f"The forecast overloads {listing(named)}. Build ahead, or arrange more hours."
+
+
+def _when(months: Sequence[Overload]) -> str:
+    worst = max(months, key=lambda each: each["workload_hours"])
+    peak = (
+        f"in {month_name(worst['month'])} ({worst['month']}: {worst['workload_hours']:,.1f} hours a day on a capacity "
+        f"of {worst['capacity_hours']:,.1f})"
+    )
+    return peak if len(months) == 1 else f"in {len(months)} months from {month_name(months[0]['month'])}, most {peak}"
