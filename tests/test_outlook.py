@@ -28,7 +28,9 @@ def test_the_level_is_the_formula_worked_out_period_by_period(every):
     rates = doubled().reshape(-1, every, 2).mean(axis=1)
     short, long = (0.5 ** (every * np.arange(len(rates))[::-1] / half_life) for half_life in (10, 250))
     mean, std = shop.arrays.demand_mean, shop.arrays.demand_std
-    trust = 0.09 / (0.09 + (std / mean) ** 2 / (every * short.sum() ** 2 / (short**2).sum()))
+    drift = np.hypot(shop.arrays.demand_drift, np.median(shop.arrays.demand_drift)) / 2**0.5
+    move = np.minimum(drift, 0.3) ** 2
+    trust = move / (move + (std / mean) ** 2 / (every * short.sum() ** 2 / (short**2).sum()))
     recent = np.average(rates, 0, short)
     squared_error = np.average((rates - recent) ** 2, 0, short) / (short.sum() ** 2 / (short**2).sum() - 1)
     rise = recent - np.average(rates, 0, long)
@@ -38,6 +40,7 @@ def test_the_level_is_the_formula_worked_out_period_by_period(every):
     outlook = coming_demand(shop)
     assert outlook.shop.arrays.demand_mean == pytest.approx(level)
     assert outlook.shop.arrays.demand_std == pytest.approx(std * np.sqrt(level / mean))
+    assert outlook.shop.arrays.demand_drift == pytest.approx(drift)
     assert level == pytest.approx([40, 10], rel=0.1)
     assert mean == pytest.approx(doubled().mean(axis=0))
     assert outlook.shop.arrays.min_lot[0] == np.ceil(level[0] / 3)  # the limits follow
@@ -51,6 +54,11 @@ def test_a_steep_rise_is_followed_and_one_large_order_is_not():
     units = gamma_days(np.where(np.arange(DAYS)[:, None] < 180, [2, 10], [40, 10]), [1, 3], DAYS)
     units[-1, 1] = 1000
     assert coming_demand(shop_of(units)).shop.arrays.demand_mean == pytest.approx([40, 22], abs=3)
+
+
+def test_a_level_that_never_moved_is_not_chased():
+    levels = coming_demand(shop_of(gamma_days([10] * 20, [10] * 20, 500))).shop.arrays.demand_mean
+    assert levels.std() < 10 / 29**0.5 / 2  # half the noise of the last weeks' mean
 
 
 def test_given_figures_win():

@@ -12,7 +12,7 @@ from .totals import Totals
 
 BLOCK_DAYS = 40  # long enough to average out single orders, and short enough for a year to hold six
 _SHORT_HALF_LIFE_DAYS, _LONG_HALF_LIFE_DAYS = 10, 250
-_USUAL_MOVE = 0.3  # how far a part's recent level is expected to lie from its long-run one, as a share of it
+_LARGEST_USUAL_MOVE = 0.3  # of a level from its long-run mean; a larger drift is a season or a launch
 _STANDARD_ERRORS = 2  # one order alone, however large, lifts the recent mean by under 2 of them
 
 
@@ -71,12 +71,13 @@ def _block_variance_beyond_noise(totals: Totals, std: Floats) -> tuple[Floats, F
     return blocks.astype(float), variance - std**2 * average(1 / days)
 
 
-def level(totals: Totals, mean: Floats, std: Floats) -> Floats:
+def level(totals: Totals, mean: Floats, std: Floats, drift: Floats) -> Floats:
     """The long-run mean, moved towards the last weeks' as far as those stand out from the part's own noise."""
     short, long = (_fading_mean(totals, days) for days in (_SHORT_HALF_LIFE_DAYS, _LONG_HALF_LIFE_DAYS))
     rise = short.mean - long.mean
     noise = (std / np.where(mean > 0, mean, np.inf)) ** 2 / short.days
-    trust = _USUAL_MOVE**2 / (_USUAL_MOVE**2 + noise)
+    move = np.minimum(_LARGEST_USUAL_MOVE, drift)  # a level that never moved is not chased
+    trust = 1 - noise / np.maximum(move**2 + noise, np.finfo(float).tiny)
     # A steep rise swells σ, and so would pass for noise. Against the last weeks' own scatter it still stands out.
     steep = 1 - _STANDARD_ERRORS**2 * short.squared_error / np.where(rise > 0, rise, np.nan) ** 2
     return long.mean + np.fmax(trust, steep) * rise

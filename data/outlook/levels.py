@@ -40,4 +40,4 @@ def estimate_levels(totals: Totals, made_to_order: Floats) -> Levels:
     usual = np.median(own[pooled]) if pooled.any() else 0.0
     drift = np.sqrt((own**2 + usual**2) / 2)  # a part's own drift is partly a move that its level has already made
     # When one of a few orders happened to come says nothing of the level.
-    return Levels(mean, std, np.where(rare, mean, estimates.level(totals, mean, std)), drift, to_order)
+    return Levels(mean, std, np.where(rare, mean, estimates.level(totals, mean, std, drift)), drift, to_order)
