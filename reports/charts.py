@@ -111,6 +111,7 @@ def bars(
                     in_layout=False,
                 )
             longest = max(longest, ends.max(initial=0))
+        longest *= form(longest) != form(0.0)  # rounding noise must not fill the axis
         axes.set_yticks(range(len(names)), [_shortened(name) for name in names])
         axes.set(xlim=(0, 1.22 * longest or 1), ylim=(max(len(names), 1) - 0.4, -0.6), xlabel=unit)
         axes.tick_params(axis="y", length=0)

@@ -51,7 +51,9 @@ def _summary(plan: TriedPlan, way: SwitchOver) -> str:
     work = f", and builds {_hours(hours)} of stock" if round(hours := way["stock_to_build_hours"]) else ""
     money = fixed(wording.large_money_decimals(max(cost, holding, plan.cost.total)))
     spread, price = way["one_off_half_width"], "has no clear one-off cost"
-    if cost > (spread or 0):
+    if spread and cost <= spread and money(cost + spread) != money(0):
+        price += f" (at most {money(cost + spread)})"
+    elif cost > (spread or 0):
         price = f"costs {wording.with_interval(money, cost, spread)} once"
         if way["payback_days"] is not None:
             price += f", which the saving pays back in {count(max(round(way['payback_days']), 1), 'working day')}"

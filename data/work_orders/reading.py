@@ -103,7 +103,7 @@ def _finish_dates(sieve: _Sieve) -> Floats:
 def _merge_repeats(sieve: _Sieve, part: Ints, finished: Floats) -> Floats:
     """An export may have a row for each operation or receipt. The earliest stays, and ends when the last does."""
     table = sieve.table
-    if "order" not in table.names:
+    if "order" not in table.names or len(set(table.names["order"])) == len(table):
         return finished
     rows = pd.DataFrame({"order": pd.factorize(np.array(table.names["order"], dtype=object))[0], "part": part})
     rows = rows.assign(released=table["released"], end=np.nan_to_num(finished, nan=np.inf))
