@@ -30,6 +30,9 @@ def receipts(kind, sign=1):
         ("Vorgang", "Warenausgang", "Wareneingang", 1),
         ("Sens", "Sortie", "Entrée", -1),
         ("X", "OUT", "IN", 1),
+        ("Description", "Goods issue", "Goods receipt", 1),
+        ("Status", "Issue", "Receipt", 1),
+        ("Transaction", "Shipped", "Received", 1),
         ("Voucher Type", "Delivery Note", "Purchase Receipt", -1),
         ("TranType", "STK-CUS", "MFG-STK", 1),
         ("MvT", 601, 101, -1),
@@ -118,6 +121,9 @@ def test_names_and_descriptions_raise_nothing(folder, header, values):
         beside(ROUTES + "B,saw,0.3\n", "Site", "North", "North", "North", "South"),
         beside(ROUTES + "A,saw,0.3\n", "Valid from", "2022-07-01", "2022-07-01", "2022-07-01", "2019-01-01"),
         beside(ROUTES + "A,saw,0.3\n", "Päättyy", "", "9999-12-31", "", "2019-01-01"),
+        beside(ROUTES + "A,saw,0.3\n", "Alku,Loppu", *["2022-07-01,2090-01-01"] * 3, "2019-01-01,2022-06-30"),
+        beside(ROUTES + "A,saw,0.3\nA,mill,0.3\n", "Routing description", *["Standard"] * 3, "Trial", "Trial"),
+        beside(ROUTES + "B,saw,0.3\n", "BOM", "A-1", "A-1", "B-1", "B-2"),
         "part,Plan,station,run_hours\nA,a,saw,0.1\n,,mill,0.1\nA,b,mill,1\n,,saw,1\nB,c,mill,0.2\n",
     ],
 )
@@ -188,10 +194,12 @@ def test_a_mark_on_one_line_does_not_spread(folder):
     assert is_steady(folder.read(demand=table(f"{LINES},status,Why", lines)))
 
 
-@pytest.mark.parametrize("header", ["Order,Line", "VBELN,POSNR", "Auftragsnummer,Pos.", "Customer,Entry No."])
+@pytest.mark.parametrize(
+    "header", ["Order,Line", "VBELN,POSNR", "Auftragsnummer,Pos.", "Customer,Entry No.", "Sales Document,Item"]
+)
 def test_a_repeated_line_counts_once(folder, header):
     lines = steady(lambda at, _: f"S{at}", lambda at, part: 10 * at + (part == "A"))
-    shop = folder.read(demand=table(f"{LINES},{header}", lines + lines[:20]))
+    shop = folder.read(demand=table(f"Material,date,quantity,{header}", lines + lines[:20]))
     assert is_steady(shop)
     assert shop.history.left_out == {"repeated": 20}
 
@@ -224,6 +232,25 @@ def test_exports_that_overlap_give_the_whole_history_once(folder, seed, numbered
         whole.demand_mean.tolist(),
         whole.demand_std.tolist(),
     )
+
+
+def test_the_later_export_has_the_revised_quantities(folder):
+    early = [(part, day, units + (at >= 30)) for at, (part, day, units) in enumerate(steady()[:40])]
+    assert is_steady(folder.read(demand=table(LINES, early), demand_2=table(LINES, steady()[30:])))
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ("Make/Buy", "M", "M", "B"),
+        ("Origin", "Made", "Made", "Purchased"),
+        ("BESKZ", "E", "X", "F"),
+        ("MakeFlag", 1, 1, 0),
+    ],
+)
+def test_marks_of_a_bought_item(folder, cells):
+    shop = folder.read(parts=beside(PARTS + "C,5,1,1,1\n", *cells))
+    assert (shop.arrays.parts, "(C) marked as bought" in shop.warnings[0]) == (("A", "B"), True)
 
 
 def test_a_day_cut_by_a_page_break_and_a_month_that_was_not_over(folder):

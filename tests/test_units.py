@@ -89,6 +89,7 @@ def test_minutes_and_seconds_in_a_workbook(folder, times):
         ("Capacity (min per week)", 2400, ""),
         ("Capacity (h/month)", 160, "working_days_per_year,240\n"),
         ("Capacity (h/year)", 2000, ""),
+        ("Hours per week", 40, ""),
     ],
 )
 def test_capacities(folder, header, value, settings):
@@ -112,6 +113,16 @@ def test_lead_times(folder, cells, factor):
     assert (shop.arrays.raw_lead_days.tolist(), shop.warnings) == (pytest.approx([15, 5]), ())
     if factor:
         assert shop.reading.of("parts").header_of("raw_lead_days").factor_for("A") == pytest.approx(factor)
+
+
+def test_a_capacity_whose_span_stands_beside_it(folder):
+    stations = "station,capacity_hours,Per,setup_hours,overtime_cost\nsaw,40,week,1,40\nmill,8,day,1,60\n"
+    assert folder.read(stations=stations).arrays.capacity_hours.tolist() == [8, 8]
+
+
+def test_the_row_proposed_for_a_doubtful_header_has_its_unit(folder):
+    (question,) = folder.questions(parts=beside(PARTS, "Lead time (weeks)", 3, 1))
+    assert folder.answer(question.answers[0]).read().arrays.raw_lead_days.tolist() == [15, 5]
 
 
 def test_demand_and_costs_by_the_week_or_year(folder):

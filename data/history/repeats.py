@@ -190,4 +190,4 @@ def _overlap(old: Lines, new: Lines) -> bool:
         len(set(_orders(each))) == len(each) and np.diff(np.unique(each.date)).min(initial=7) >= 7
         for each in (old, new)
     )
-    return alike == 1 or (len(days) > 1 and alike > 0.5) or (same_parts and are_totals)
+    return alike == 1 or (same_parts and (len(days) > 1 or are_totals))

@@ -54,7 +54,7 @@ _OVERTIME_COST = Column("overtime_cost", Kind.MONEY, "money/hour", "Cost of an h
 _ADJUSTMENTS = Column("adjustments_per_day", Kind.NUMBER, "times/day",
                       "How often a day a station resets its production rate (m).", least=1, whole=True)
 _RAW_LEAD = Column("raw_lead_days", Kind.DAYS, "days", "Delivery time of raw material (Ld).",
-                   synonyms="rawlead rawleadtime rawmaterialleadtime", hints="leadtime", most=1e5,
+                   synonyms="rawlead rawleadtime rawmaterialleadtime", hints="leadtime lieferzeit", most=1e5,
                    guesses="supplierleadtime supplierlead vendorleadtime purchaseleadtime purchasingleadtime "
                            "procurementleadtime materialleadtime planneddeliverytime planlieferzeit "
                            "délaifournisseur délaidapprovisionnement")

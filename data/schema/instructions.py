@@ -49,7 +49,7 @@ ORDER = _mark("order", Kind.TEXT, "text", "The order or document that a line is 
 LINE = _mark("line", Kind.TEXT, "text", "The line's number on its order. A line that is repeated counts once.",
              synonyms=numbered("line orderline salesorderline soline documentline orderitem salesorderitem position "
                                "pos positions ligne línea linea riga")
-             + " linenum ln lineitem salesdocumentitem materialdocumentitem positionsnummer zeile posnr")
+             + " linenum ln nligne noligne lineitem salesdocumentitem materialdocumentitem positionsnummer zeile posnr")
 ENTRY = _mark("entry", Kind.TEXT, "text", "A number that no other line has, in place of `order` and `line`.",
               synonyms="entryno entrynumber entryid transactionid transactionno transactionnumber trannum recordid "
                        "lfdnr")

@@ -19,6 +19,7 @@ from .currencies import note_currencies
 from .filters import apply_filters
 from .following_lines import fill_following_lines
 from .grid import Cell, Grid
+from .headers import Header
 from .joins import apply_joins, check_multiplied, propose_join, share_known
 from .layout import Layout, check_stray_cells, find_layout
 from .movements import as_demand, keep_issues
@@ -32,6 +33,7 @@ from .suspicion import raise_suspicions
 from .table import Table
 from .unit_columns import recognise_units
 from .validity import keep_valid
+from .words import is_bought, is_made
 
 
 def clean_table(grid: Grid, schema: TableSchema, context: Context, progress: Progress = no_progress) -> Table | None:
@@ -109,11 +111,21 @@ def _select(rows: Rows, table: Table, context: Context) -> bool:
     keep_valid(rows, findings)
     use_known_names(rows, context)
     recognise_units(rows, context.choices)
+    _recognise_procurement(rows)
     if problem := check_multiplied(rows):
         findings.error(problem)
     for column in rows.meaning("order", "line", "entry") if rows.schema.has_periods else ():
         column.use, column.header = column.meaning, None
     return problem is None
+
+
+def _recognise_procurement(rows: Rows) -> None:
+    """Under any header, a column of nothing but words for made and bought."""
+    for column in rows.columns if "procurement" in rows.schema.by_name and not rows.meaning("procurement") else ():
+        marks = list(map(read_text, column.sample)) if column.is_spare and len(column.counts) < 6 else []
+        bought = [mark for mark in marks if len(mark) > 1 and is_bought(mark, "")]
+        if bought and all(mark in bought or is_made(mark) for mark in marks):
+            column.header = Header(rows.schema.by_name["procurement"])
 
 
 def _take_over(table: Table, rows: Rows, assigned: Assigned) -> None:

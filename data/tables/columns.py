@@ -21,14 +21,15 @@ from .headers import (
     SYNONYM,
     Header,
     hinted_column,
+    is_time_unit,
     nearest_column,
+    proposed_unit,
     unit_examples,
-    unknown_unit,
 )
 from .numbers import BadCell, Convention
 from .rows import RawColumn, Rows
 from .table import Table, Unread
-from .unit_columns import holds_time_units, pair_units
+from .unit_columns import UNAPPLIED_UNITS, holds_time_units, pair_units
 from .words import is_bought, is_cancelled, is_per_lot, is_retired, is_return, is_tentative, squash
 
 _Match = tuple[RawColumn, Header]
@@ -168,7 +169,7 @@ def _advice(table: Table, rows: Rows, raw: RawColumn, findings: Findings) -> _Ad
     schema, title, values = table.schema, raw.title, raw.sample
 
     def means(column: Column) -> Answer:
-        return read_as(f"read it as {column.name}", schema.name, title, column.name, unknown_unit(column))
+        return read_as(f"read it as {column.name}", schema.name, title, column.name, proposed_unit(column, title))
 
     if schema is SETTINGS:
         near = nearest_column(title, schema.columns)
@@ -176,8 +177,10 @@ def _advice(table: Table, rows: Rows, raw: RawColumn, findings: Findings) -> _Ad
         findings.error(rows.problem(raw, f"'{title}' is not a setting; {hint}"))
         table.refused.update([near[0].name] if near else [])
         return _Advice()
-    if holds_time_units(values) and any(each.column.kind is Kind.HOURS for each in table.headers.values()):
-        return _Advice("it holds time units, but is not applied to any time that is read")
+    has_times = any(each.column.kind is Kind.HOURS for each in table.headers.values())
+    is_span = schema in _SHOP_TABLES and all(is_time_unit(cell) and len(str(cell)) > 2 for cell in values)
+    if holds_time_units(values) and (has_times or is_span):
+        return _Advice(UNAPPLIED_UNITS)
     numeric = holds_numbers(values)
     known = [each for each in schema.columns if not each.advanced or (numeric and each.kind.is_number)]
     absent = [column for column in known if column.name not in table.headers]

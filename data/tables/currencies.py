@@ -12,7 +12,7 @@ from ..findings import Findings, listing
 from ..questions import ask, filter_rows, leave_unread, options_of
 from .grid import Priced
 from .numbers import read_numeral
-from .rows import RawColumn, Rows
+from .rows import RawColumn, Rows, comparable
 from .table import Table
 from .units import currencies_of
 from .words import is_null, squash
@@ -57,7 +57,7 @@ def _odd_one(currencies: Iterable[str]) -> str | None:
     """The first that cannot be the same as those before it. A dollar sign fits USD as well as CAD."""
     possible = None
     for text in currencies:
-        own = currencies_of(text) or frozenset([text.casefold()])
+        own = currencies_of(text) or frozenset([comparable(text)])
         if not (possible := own if possible is None else possible & own):
             return text
     return None

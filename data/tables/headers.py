@@ -84,6 +84,8 @@ def _match(text: str, column: Column) -> Header | None:
         key = "".join(words[1:]) + _EVERY_SPAN[words[0]]
     # "Minutes per piece" needs no stem.
     bare = [""] if column.name == "run_hours" and "per" in key else []
+    if column.name == "capacity_hours" and (found := _PER_SPAN.search(key)) and SPANS[found["span"]]:
+        bare = [""]  # as do "Hours per week", while "Hours per day" may be one machine's
     for stem in [*_stems(column), *bare]:
         if key.startswith(stem) and (header := _with_unit(column, stem, key[len(stem) :], words)):
             return header
@@ -155,9 +157,11 @@ def unit_examples(column: Column) -> list[str]:
     return list(dict.fromkeys(unit for unit in (*own, *units) if in_unit(column, unit)))
 
 
-def unknown_unit(column: Column) -> str:
-    """For a proposed row of `columns`. Left empty, the unit of a time would be hours without anyone having said so."""
-    return "<unit>" if column.kind is Kind.HOURS else ""
+def proposed_unit(column: Column, title: str = "") -> str:
+    """For a row of `columns`. Left empty, the unit of a time would be hours without anyone having said so."""
+    words = words_of(title)
+    ends = (" ".join(words[at:]) for at in range(1, len(words)))
+    return next((end for end in ends if in_unit(column, end)), "<unit>" if column.kind is Kind.HOURS else "")
 
 
 def is_time_unit(cell: object) -> bool:
@@ -196,7 +200,7 @@ def header_score(row: Sequence[object], match: Callable[[str], Header | None]) -
 
 def hinted_column(text: str, columns: Iterable[Column]) -> Column | None:
     """The column that a header often means, but too seldom to read it so."""
-    key = re.sub(f"(?:in)?(?:{_THINGS}|percent|days|weeks)$", "", squash(text))
+    key = re.sub(f"(?:in)?(?:{_THINGS}|percent|days|weeks|months|tage|wochen)$", "", squash(text))
     return next((column for column in columns if {key, squash(text)} & set(column.hints.split())), None)
 
 

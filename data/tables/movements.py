@@ -13,7 +13,7 @@ from ..questions import ask, filter_rows, options_of
 from ..vectors import Floats
 from .context import Context
 from .rows import RawColumn, Rows, shown
-from .words import is_description, is_return, names_kind, squash
+from .words import is_description, is_return, names_kind, names_text, squash
 
 
 class Movement(Enum):
@@ -38,6 +38,9 @@ _WORDS = {
     r"|vendita|uitgifte|verkoop|wydanie|出库|出庫|^(gi|wa)\b|^(out|iss|stock out|goods out|(stk|mfg)-cus)$",
 }
 _PATTERNS = {movement: re.compile(words, re.IGNORECASE) for movement, words in _WORDS.items()}
+# Under "Stage", an order that is received or shipped is demand all the same.
+_DONE: dict[str, Movement] = dict.fromkeys(("received", "produced", "made", "bought"), Movement.RECEIPT)
+_DONE |= dict.fromkeys(("shipped", "sold", "delivered"), Movement.ISSUE)
 _SAP_TITLE = re.compile("(goods)?mo?ve?m?(en)?t(ype|type)?|mvt|mvty|mty|bwart|bwa|bewegungsart")
 _SAP_CODES = {
     **dict.fromkeys(("601", "231", "251", "201", "221", "281", "631"), Movement.ISSUE),
@@ -52,7 +55,9 @@ _MOSTLY = 0.8
 def keep_issues(rows: Rows, context: Context) -> RawColumn | None:
     """Returns the column that tells the movements apart. A filter on it takes the place of the usual words."""
     for column in rows.columns:
-        if (column.is_spare or (column.is_filtered and not column.header)) and _tells_movements(column):
+        is_free = column.is_spare or (column.is_filtered and not column.header) or column.meaning == "status"
+        if is_free and _tells_movements(column):
+            column.header = None
             was_mixed = not column.is_filtered and _drop_others(rows, column, context)
             kinds = [text for text in column.text_counts if _movement(text, column.title) is not Movement.RETURN]
             if was_mixed or column.is_filtered or len(kinds) == 1:  # actual and budgeted sales are still suspect
@@ -73,21 +78,23 @@ def as_demand(quantity: Floats, column: RawColumn) -> Floats:
 def _movement(text: str, title: str) -> Movement | None:
     if _SAP_TITLE.fullmatch(squash(title)) and re.match(r"\d{3}\b", text):
         return _SAP_CODES.get(text[:3], Movement.RECEIPT if text[0] == "1" else Movement.OTHER)
+    if names_kind(title) and text.casefold() in _DONE:
+        return _DONE[text.casefold()]
     if is_return(text):
         return Movement.RETURN
     return next((movement for movement, words in _PATTERNS.items() if words.search(text)), None)
 
 
 def _tells_movements(column: RawColumn) -> bool:
-    if len(column.counts) > _MOST_KINDS or is_description(column.title):
+    if len(column.counts) > _MOST_KINDS or (is_description(column.title) and not names_text(column.title)):
         return False
     counts = column.text_counts
     kinds = {text: _movement(text, column.title) for text in counts}
     found = set(kinds.values())
     goes_out = bool(found & {Movement.ISSUE, Movement.CONSUMPTION})
-    if column.is_filtered:
+    if column.is_filtered and not column.header:
         return goes_out
-    if names_kind(column.title):
+    if names_kind(column.title) and not column.header:
         is_mixed = Movement.RECEIPT in found or (goes_out and bool(found & {Movement.OTHER, Movement.CONSUMPTION}))
         return (is_mixed or (goes_out and None not in found)) and not found <= {Movement.RECEIPT, Movement.OTHER}
     known = sum(rows for text, rows in counts.items() if kinds[text]) / len(column.cells)

@@ -7,10 +7,14 @@ from collections.abc import Mapping
 
 from ..column import Kind
 from ..names import UNKNOWN, Names
+from ..schema.instructions import LINE
+from .contents import holds_numbers
 from .context import Context
 from .grid import Cell
+from .headers import CHOSEN, Header
 from .joins import share_known
 from .rows import RawColumn, Rows, shown
+from .words import squash
 
 _IN_BRACKETS = re.compile(r"\[(?P<code>[^]]+)\].*")
 # "A - spare kit" may be another item than A, so these count only where the whole column is written so.
@@ -27,6 +31,7 @@ _HABITS = [
 
 def use_known_names(rows: Rows, context: Context) -> None:
     """Rewrites `[A] Axle` as A, and leaves out the rows of parts that the parts table has left out."""
+    _settle_rivals(rows, context)
     for column in rows.columns:
         if not column.header or column.header.column.kind is not Kind.NAME:
             continue
@@ -40,6 +45,17 @@ def use_known_names(rows: Rows, context: Context) -> None:
             column.replace([spelling.get(cell, cell) for cell in column.cells])
         if strangers and gone:
             _drop_rows_of(gone, rows, column, names)
+
+
+def _settle_rivals(rows: Rows, context: Context) -> None:
+    """Of "Material" and "Item", the one that holds the parts is the part. The other then numbers an order's lines."""
+    for name in (each.name for each in rows.schema.columns if each.kind is Kind.NAME):
+        rivals, names = rows.meaning(name), context.names_for(name)
+        if names and len(rivals) > 1 and rivals[0].header and rivals[0].header.rank != CHOSEN:
+            strangers = [column for column in rivals if not share_known(column, names)]
+            for column in strangers if len(strangers) < len(rivals) else ():
+                is_line = rows.schema.has_periods and squash(column.title) == "item" and holds_numbers(column.sample)
+                column.header = Header(LINE) if is_line else None
 
 
 def _drop_rows_of(gone: Names, rows: Rows, column: RawColumn, names: Names) -> None:

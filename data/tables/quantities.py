@@ -80,7 +80,8 @@ def _judge(units: list[str], part: str, own: str, choices: Choices) -> _Units:
     base = _size(own, part, own, choices) if own else PIECE
     factors = {unit: size.times / base.times for unit, size in sizes.items() if size.of == base.of}
     odd = next((unit for unit in units if unit not in factors), "")
-    return _Units(factors, explained, odd, bool(odd) and (is_counted or size_of(own) is not None))
+    is_surely_a_unit = is_counted or is_pack(odd) or (size_of(odd) is not None and size_of(own) is not None)
+    return _Units(factors, explained, odd, bool(odd) and is_surely_a_unit)
 
 
 def _size(unit: str, part: str, own: str, choices: Choices) -> Size:

@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...runtime.errors import Problem
 from ..column import Kind
-from ..findings import listing
-from ..names import UNKNOWN
-from ..questions import Answer, Question, ask, filter_rows, leave_unread, options_of, read_as, set_to
+from ..questions import Question, ask, leave_unread, set_to
 from ..vectors import Floats, Ints
-from .contents import holds_dates, holds_numbers, rough_number
+from .contents import holds_dates, holds_numbers
 from .context import Context
-from .dates import is_no_date, is_open_end
-from .headers import GUESS
+from .evidence import count_all, is_figure, is_telling, keep_some, unread_that_vary, what_it_holds
 from .rows import RawColumn, Rows, codes_of, shown
 from .table import Table
-from .words import is_company, is_description, is_return, names_kind, names_plant, names_position, squash
+from .unit_columns import UNAPPLIED_UNITS
+from .versions import two_versions
+from .words import is_company, is_description, is_return, squash
 
-_MAY_NUMBER_ROWS = re.compile("rout(ing|e)(no|nr|number|id|code)?")
 _FEW_KINDS, _MOST_KINDS = 6, 20  # so few values are suspect by themselves; with more than the most they are names
 _FEWEST_LINES = 3  # of one kind, to tell how it differs from the others
 _OTHER_SIZE = 4.0  # receipts come in lots, several times the size of an issue
@@ -43,12 +39,14 @@ def raise_suspicions(table: Table, rows: Rows, context: Context) -> None:
     if schema.has_events:
         found += _kinds_of_lines(table, rows, owner)
     elif schema.owner.fills_down:
-        found += _versions(table, rows, owner, owner_name, context)
+        found += two_versions(table, rows, owner, owner_name, context)
     elif schema.required and owner.max() + 1 < len(table):
-        for column in _candidates(rows):
-            if len(np.unique(owner * len(table) + codes_of(column.cells))) == len(table) and not _is_figure(column):
-                finding = f"{_holds(column)}, and that tells apart the duplicate rows of one {owner_name}"
-                table.remedies.setdefault(owner_name, ask(rows.problem(column, finding), _keep(rows, column, owner)))
+        for column in unread_that_vary(rows):
+            if len(np.unique(owner * len(table) + codes_of(column.cells))) == len(table) and not is_figure(column):
+                finding = f"{what_it_holds(column)}, and that tells apart the duplicate rows of one {owner_name}"
+                table.remedies.setdefault(
+                    owner_name, ask(rows.problem(column, finding), keep_some(rows, column, owner))
+                )
     for column, question in list(dict(reversed(found)).items())[::-1][:_MOST_QUESTIONS]:
         column.is_settled = True
         context.findings.warn(question)
@@ -56,147 +54,8 @@ def raise_suspicions(table: Table, rows: Rows, context: Context) -> None:
             table.remedies.setdefault("quantity", question)
 
 
-def _candidates(rows: Rows) -> Iterator[RawColumn]:
-    """Those that vary and are not read. A header that names a plant or a kind comes first."""
-    spare = (column for column in rows.columns if column.is_spare and len(column.counts) > 1)
-    return iter(sorted(spare, key=lambda column: (not _is_telling(column), len(column.counts))))
-
-
-def _is_telling(column: RawColumn) -> bool:
-    return names_plant(column.title) or names_kind(column.title)
-
-
-def _is_figure(column: RawColumn) -> bool:
-    return any(rough_number(cell) % 1 > 0 for cell in column.sample)
-
-
-def _holds(column: RawColumn) -> str:
-    return f"'{column.title}' is not read, but holds {listing(options_of(column.text_counts), 6)}"
-
-
 def _advice(table: Table, column: RawColumn) -> str:
     return next((f" ({each.advice})" for each in table.unread if each.raw is column and each.advice), "")
-
-
-def _keep(rows: Rows, column: RawColumn, owner: Ints) -> Answer:
-    """Proposes what leaves each part one value: the commonest, if every part has it."""
-    counts, labels = column.text_counts, np.array(column.each(shown), dtype=object)
-    first: dict[int, str] = {}
-    for each, label in zip(owner.tolist(), labels, strict=True):
-        first.setdefault(each, label)
-    firsts = set(first.values())
-    of_all = [text for text in list(counts)[:_MOST_KINDS] if len(set(owner[labels == text])) == len(first)]
-    surplus = [text for text in counts if text not in firsts]
-    action, values = ("drop", surplus) if surplus and not of_all else ("keep", (of_all or list(counts))[:1])
-    purpose = "keep only some" if action == "keep" else "leave some out"
-    return filter_rows(purpose, rows.schema.name, rows.name_of(column), action, values, counts)
-
-
-def _count_all(rows: Rows, column: RawColumn) -> Answer:
-    return leave_unread("count them all", rows.schema.name, column.title)
-
-
-class _Split(NamedTuple):
-    """How a column divides the rows of each part. A slot is a step, a station or a component."""
-
-    owners: Ints  # those with several groups
-    overlapping: Ints  # those in which two groups fill the same slot
-    has_whole_groups: bool  # as routes or bills have, and the descriptions of single operations do not
-    is_row_by_row: bool
-
-
-def _split(owner: Ints, group: Ints, slot: Ints) -> _Split:
-    cells = pd.DataFrame({"owner": owner, "group": group, "slot": slot}).drop_duplicates()
-    cells["shared"] = cells.duplicated(["owner", "slot"], keep=False)
-    groups = cells.groupby(["owner", "group"])["shared"].agg(["size", "any"])
-    groups["whole"] = groups["any"] & (groups["size"] > 1)
-    owners = groups.groupby("owner").agg(
-        groups=("any", "size"), some=("any", "any"), every=("any", "all"), whole=("whole", "any")
-    )
-    several = owners[owners["groups"] > 1]
-    is_whole = (several["whole"].any() and several["some"].mean() >= 0.5) or (len(several) and several["every"].all())
-    overlapping = several.index[several["some"]].to_numpy()
-    return _Split(several.index.to_numpy(), overlapping, bool(is_whole), bool((groups["size"] == 1).all()))
-
-
-def _groups(column: RawColumn, owner: Ints) -> list[str]:
-    """Under a row that names its route, a report may leave the cell empty."""
-    latest: dict[int, str] = {}
-    labels = []
-    for each, cell in zip(owner.tolist(), column.cells, strict=True):
-        latest[each] = shown(cell) if cell is not None or each not in latest else latest[each]
-        labels.append(latest[each])
-    return labels
-
-
-def _versions(
-    table: Table, rows: Rows, owner: Ints, owner_name: str, context: Context
-) -> list[tuple[RawColumn, Question]]:
-    """Two routes of one part, or two bills. Under a header that says so they are an error."""
-    is_route = "station" in table.schema.by_name
-    slot_names = table.names.get("station" if is_route else "component")
-    if slot_names is None or "level" in table.names:
-        return []
-    slot = codes_of(slot_names)
-    step = codes_of(table.get("step", -1.0).tolist())
-    steps_repeat = table.given("step").all() and len(np.unique(owner * len(table) + step)) < len(table)
-    slot = step if steps_repeat else slot
-    slots_repeat = len(np.unique(owner * len(table) + slot)) < len(table)
-    noun = "route" if is_route else "bill"
-
-    def question(column: RawColumn, owners: Ints) -> Question:
-        labels, own = _groups(column, owner), np.flatnonzero(owner == owners[0]).tolist()
-        versions = list(dict.fromkeys(labels[at] for at in own))
-        second = next(at for at in own if labels[at] == versions[1])
-        message = (
-            f"'{table.names[owner_name][second]}' has {len(versions)} {noun}s ({listing(list(map(repr, versions)))}), "
-            f"which would be added up. '{column.title}' holds {listing(options_of(column.text_counts), 6)}"
-        )
-        one = leave_unread(f"say that they are one {noun}", table.schema.name, column.title)
-        return ask(rows.problem(column, message, second), _keep(rows, column, owner), one)
-
-    stations = context.names.get("station")
-    for column in rows.meaning("alternative") if is_route else ():
-        labels = [shown(cell) for cell in column.sample]
-        if stations and any(stations.find(label) != UNKNOWN for label in labels if not label.isdigit()):
-            continue  # it names a station to fall back on
-        split = _split(owner, codes_of(_groups(column, owner)), slot)
-        if _MAY_NUMBER_ROWS.fullmatch(squash(column.title)) and split.is_row_by_row and all(map(str.isdigit, labels)):
-            owners = split.overlapping if steps_repeat else split.overlapping[:0]
-        elif column.header and column.header.rank >= GUESS:  # such as "Version", which may be an operation's
-            owners = split.overlapping if steps_repeat or not table.given("step").any() else split.overlapping[:0]
-        else:
-            owners = split.owners
-        if len(owners):
-            context.findings.error(question(column, owners))
-            return []
-    starts = [column for column in rows.columns if column.use == "valid_from"]
-    unended = starts if not any(column.use == "valid_to" for column in rows.columns) else []
-    for column in (*_candidates(rows), *unended):
-        is_plant, is_date = names_plant(column.title), holds_dates(column.sample) and not holds_numbers(column.sample)
-        if is_date and column not in unended and (end := _end_date(rows, column)):
-            return [(column, end)]
-        if not (slots_repeat or is_plant) or is_description(column.title) or _is_figure(column):
-            continue
-        split = _split(owner, codes_of(_groups(column, owner)), slot)
-        if is_plant and len(split.overlapping):
-            context.findings.error(question(column, split.overlapping))
-            return []
-        is_whole = split.has_whole_groups and not (split.is_row_by_row and names_position(column.title))
-        if len(owners := split.owners if is_plant else split.overlapping) and (is_plant or is_date or is_whole):
-            return [(column, question(column, owners))]
-    return []
-
-
-def _end_date(rows: Rows, column: RawColumn) -> Question | None:
-    """Dates of which some are open, as an end of validity is."""
-    is_open = column.where(lambda cell: cell is None or is_no_date(cell) or is_open_end(cell))
-    if is_open.all() or not is_open.any():
-        return None
-    message = f"{_holds(column)}. If they end a row's validity, expired rows are added to their successors"
-    answer = read_as("count only what is valid today", rows.schema.name, column.title, "valid_to", pick="column",
-                     among=["valid_to", "valid_from"])  # fmt: skip
-    return ask(rows.problem(column, message), answer, _count_all(rows, column))
 
 
 def _kinds_of_lines(table: Table, rows: Rows, owner: Ints) -> list[tuple[RawColumn, Question]]:
@@ -205,8 +64,8 @@ def _kinds_of_lines(table: Table, rows: Rows, owner: Ints) -> list[tuple[RawColu
     seen: list[Ints] = []
     dates = next((table[each.name] for each in table.schema.columns if each.kind is Kind.DATE), np.zeros(len(table)))
     day = np.nan_to_num(dates).astype(np.intp)
-    for column in _candidates(rows):
-        if len(column.counts) > _MOST_KINDS or is_description(column.title) or _is_figure(column):
+    for column in unread_that_vary(rows):
+        if len(column.counts) > _MOST_KINDS or is_description(column.title) or is_figure(column):
             continue
         values = [shown(cell) for cell in column.sample]
         group = codes_of(column.cells)
@@ -218,10 +77,10 @@ def _kinds_of_lines(table: Table, rows: Rows, owner: Ints) -> list[tuple[RawColu
         is_name = sum(sum(word[0].isupper() for word in value.split()) > 1 for value in values) > len(values) / 2
         follows_date = len(np.unique(day * _MOST_KINDS + group)) == len(np.unique(day))
         is_few = len(column.counts) <= _FEW_KINDS and len(values) > 1 and is_code and not is_name and not follows_date
-        if is_few or _is_telling(column) or _differ(table["quantity"], owner, day, group, column):
+        if is_few or is_telling(column) or _differ(table["quantity"], owner, day, group, column):
             seen.append(group)
-            message = f"{_holds(column)}{_advice(table, column)}. A part's lines of all these kinds are added up"
-            answers = _keep(rows, column, owner), _count_all(rows, column)
+            message = f"{what_it_holds(column)}{_advice(table, column)}. A part's lines of all these kinds are added up"
+            answers = keep_some(rows, column, owner), count_all(rows, column)
             found.append((column, ask(Problem(message, rows.label), *answers)))
     return found
 
@@ -260,14 +119,14 @@ def _beside_numbers(table: Table, rows: Rows) -> list[tuple[RawColumn, Question]
             continue
         if not 1 < len(values) <= _FEW_KINDS or holds_numbers(values) or is_description(column.title):
             continue
-        if _advice(table, column):
+        if _advice(table, column) not in ("", f" ({UNAPPLIED_UNITS})"):
             continue
         frame = pd.DataFrame({"code": column.each(shown), "size": table[name], "station": table.names.get("station")})
         sizes = frame[frame["size"] > 0].groupby("code")["size"].median()
-        says_unit = bool(re.search("unit|uom|einh|format|basis", squash(column.title)))
+        says_unit = bool(re.search("unit|uom|einh|format|basis", squash(column.title)) or _advice(table, column))
         names_station = frame.groupby("station")["code"].nunique().max() == 1 and len(values) > 1
         if says_unit or (len(sizes) > 1 and sizes.max() > _OTHER_UNIT * sizes.min() and not names_station):
-            message = f"{_holds(column)}, which may be units of '{number.title}'. All rows are read in one unit"
+            message = f"{what_it_holds(column)}, which may be units of '{number.title}'. All rows are read in one unit"
             meanings = "; ".join(f"{shown(cell)} = <unit>" for cell in values)
             answers = (
                 set_to("say what they mean, such as min or pcs/h", "units", meanings),

@@ -15,7 +15,7 @@ from ..periods import Period
 from ..questions import Answer, Question, ask, read_as
 from ..vectors import Flags, Floats
 from .grid import Cell, Dialect
-from .headers import Header, unknown_unit
+from .headers import Header, proposed_unit
 from .rows import RawColumn
 
 
@@ -107,7 +107,7 @@ class Table:
             self.schema.name,
             "",
             column,
-            unknown_unit(self.schema.by_name[column]),
+            proposed_unit(self.schema.by_name[column]),
             pick="header",
             among=titles,
         )

@@ -14,9 +14,10 @@ from .grid import Cell
 from .headers import CHOSEN, GUESS, Header, in_unit, is_time_unit, unit_examples
 from .numbers import BadCell
 from .rows import RawColumn, Rows, shown
-from .units import is_pack, size_of
+from .units import SPANS, is_pack, size_of
 from .words import is_description, squash
 
+UNAPPLIED_UNITS = "it holds time units, but is not applied to any time that is read"
 # pandas numbers a repeated header: Unit, Unit.1.
 _UNIT_TITLE = re.compile(r"(?P<of>.*?)(?:time|zeit)?(?:(?:unit|uom|einh|basis).*|u[mn]\d?)")
 # Epicor's StdFormat and StdBasis.
@@ -85,7 +86,7 @@ def pair_units(
         texts = list(map(shown, column.sample))
         is_per_piece = any(re.search(r"/|\bper\b", text) for text in texts)
         for at, header in times.items():
-            is_clear = max(map(len, texts)) > 1 and all(in_unit(header.column, text) for text in texts)
+            is_clear = max(map(len, texts)) > 1 and all(_in_row_unit(header, text) for text in texts)
             is_beside = at + 1 == unit and (is_clear or header.rank == CHOSEN or is_per_piece)
             is_its_own = is_per_piece and header.column.name == "run_hours" and unit - 1 not in times
             if at not in pairs and unit not in pairs.values() and (is_beside or is_its_own):
@@ -113,13 +114,21 @@ def _by_header(times: Mapping[int, Header], subjects: Mapping[int, str]) -> dict
     return pairs | {at: plain[0] for at in hours if at in bare or at in alike}
 
 
+def _in_row_unit(header: Header, unit: str) -> Header | None:
+    """Beside a capacity in hours, a bare "week" is what they are per."""
+    span = SPANS.get(squash(unit).removeprefix("per").removesuffix("ly").replace("dai", "day"))
+    if span is not None and header.column.per == "day" and header.has_unit:
+        return replace(header, span=span)
+    return in_unit(header.column, unit)
+
+
 def row_header(header: Header, unit: Cell, title: str) -> Header:
     """How to read one time. An empty unit leaves the header's."""
     if unit is None:
         if not header.has_unit:
             raise BadCell(f"has no unit; fill in '{title}'")
         return header
-    own = in_unit(header.column, unit) if isinstance(unit, str) else None
+    own = _in_row_unit(header, unit) if isinstance(unit, str) else None
     if own is None:
         choices = ", ".join(unit_examples(header.column)[:4])
         raise BadCell(f"its unit '{unit}' in '{title}' cannot be used; give the time in {choices}")

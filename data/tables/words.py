@@ -25,13 +25,18 @@ _NO = re.compile("0|no|n|false|f|nein|falsch|non|faux|falso|nee|onwaar|nej|nei|e
 _ZEROS = re.compile("[-0.,/: ]*")  # also 0.00, and the empty date 00.00.0000
 _YES = frozenset(["1", "yes", "y", "true", "t", "x", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "verdadero"])
 # Headers, squashed. The cells are the evidence; these only tell apart what the cells cannot, as plants from customers.
-_DESCRIPTION = re.compile(
-    r"descr|desc$|text|remark|comment|note|memo|bezeichn|benenn|bemerk|libell|désign|observa|^(op|operation|task)?name$"
-    r"|^operation$|customer|^cust|client|kunde|debitor|auftraggeber|empfänger|account|buyer|(sold|ship|bill|sell|deliver)to"
-    r"|partner|party|dealer|distributor|contact|klant|supplier|vendor|lieferant|salesp|salesrep|^rep$|agent|user|owner"
-    r"|(created|entered|changed|modified)|operator|planner|employee|department|team|region|country|city|territory|^state$"
-    r"|^land$|^pays$|market|segment|channel|carrier|shipvia|shipm(ent)?me|shipping|payment|terms|priority|currency|price"
-    r"|preis|prix|amount|discount|tax|colou?r|tool|drawing|^lot(no|number)?$|batch"
+_TEXT = re.compile(r"descr|desc$|text|remark|comment|note|memo|bezeichn|benenn|bemerk|libell|désign|observa")
+_NAME_OR_PRICE = re.compile(
+    r"^(op|operation|task)?name$|^operation$|customer|^cust|client|kund|debitor|auftraggeber|empfänger|account|buyer"
+    r"|(sold|ship|bill|sell|deliver)to|partner|party|dealer|distributor|contact|purchaser|consignee|recipient|payer"
+    r"|klant|afnemer|klient|odbiorca|müşteri|клиент|客户|顧客|得意先|고객|supplier|vendor|lieferant|salesp|salesrep|^rep$"
+    r"|agent|user|owner|created|entered|changed|modified|updated|operator|planner|employee|department|team|region"
+    r"|country|city|territory|^state$|^land$|^pays$|market|segment|channel|carrier|shipvia|shipm(ent)?me|shipping"
+    r"|payment|terms|priority|currency|price|preis|prix|amount|discount|tax|colou?r|tool|drawing|^lot(no|number)?$|batch"
+)
+_VERSION = re.compile(
+    r"(production|prod)?(bom|billofmaterials?|rout(e|ing)|recipe|method|version|arbeitsplan|gamme|ruta)"
+    r"(no|nr|number|id|code|name|description|version)?"
 )
 _PLANT = re.compile(
     r"plant|^site|site$|werks?$|facility|factory|standort|usine|planta|stabilimento|^company(code|id)?$"
@@ -58,7 +63,22 @@ def squash(text: str) -> str:
 def is_description(title: str) -> bool:
     """Or a customer, a person or a price: what varies among rows that do belong together."""
     key = squash(title)
-    return bool(_DESCRIPTION.search(key)) and not re.search("movement|bewegung|trans.*type|ordertype", key)
+    return bool(_TEXT.search(key) or _NAME_OR_PRICE.search(key)) and not re.search(
+        "movement|bewegung|trans.*type|ordertype", key
+    )
+
+
+def names_text(title: str) -> bool:
+    return bool(_TEXT.search(squash(title)))
+
+
+def names_version(title: str) -> bool:
+    """Of a route or a bill."""
+    return bool(_VERSION.fullmatch(squash(title)))
+
+
+def is_made(mark: str) -> bool:
+    return bool(_MADE.search(mark))
 
 
 def names_plant(title: str) -> bool:
