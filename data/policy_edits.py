@@ -37,7 +37,7 @@ _SAME = 1e-6  # a spreadsheet saves CSV files with fewer digits
 
 
 @dataclass(frozen=True)
-class Origin:
+class SourceResult:
     """The result that a policy's files were written with. All is empty without one."""
 
     command: str = ""
@@ -47,13 +47,13 @@ class Origin:
     derived: Values = field(default_factory=dict)
 
 
-def origin_of(file: Path, findings: Findings) -> Origin:
+def origin_of(file: Path, findings: Findings) -> SourceResult:
     if not file.is_file():
-        return Origin()
+        return SourceResult()
     try:
         document = json.loads(file.read_bytes())
         if document["command"] not in ("plan", "solve", "evaluate"):
-            return Origin()
+            return SourceResult()
         values = {
             (column, row[kind]): whole_units(row[column]) if column in STOCK_TARGETS else float(row[column])
             for kind, columns in _COLUMNS.items()
@@ -67,10 +67,10 @@ def origin_of(file: Path, findings: Findings) -> Origin:
             if row["lot_size"] is not None
             for column, value in (("safety_stock", safety_stock(row)), ("lead_time_days", row["lead_time_days"]))
         }
-        return Origin(document["command"], document.get("formulation"), document.get("floor"), values, derived)
+        return SourceResult(document["command"], document.get("formulation"), document.get("floor"), values, derived)
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         findings.warn(f"{file} cannot be read, so the policy is taken as one of the paper's formulation.")
-        return Origin()
+        return SourceResult()
 
 
 def values_in(tables: Mapping[str, Table]) -> Values:
@@ -96,14 +96,16 @@ def described(keys: list[tuple[str, str]]) -> str:
     return f"{count(len(keys), 'value')} ({listing([f'{column} of {name}' for column, name in keys], 3)})"
 
 
-def origin_named_in(workbook: Path) -> Origin:
+def origin_named_in(workbook: Path) -> SourceResult:
     """From its summary sheet, without values. A workbook of the first release, or the user's own, names none."""
     (rows,) = _sheets(workbook, SUMMARY_SHEET)
     stated = {cells[0]: read_text(cells[1]) for cells in rows if len(cells) > 1}
-    return Origin(stated.get(COMMAND_TITLE, ""), stated.get(FORMULATION_TITLE) or None, stated.get(FLOOR_TITLE) or None)
+    return SourceResult(
+        stated.get(COMMAND_TITLE, ""), stated.get(FORMULATION_TITLE) or None, stated.get(FLOOR_TITLE) or None
+    )
 
 
-def note_unread_edits(workbook: Path, read: Values, origin: Origin, findings: Findings) -> None:
+def note_unread_edits(workbook: Path, read: Values, origin: SourceResult, findings: Findings) -> None:
     """Warns of values that look like decisions, but are neither what was read nor what lotlead wrote there."""
     changes, parts = _sheets(workbook, CHANGES_SHEET, "parts")
     written = origin.values | origin.derived

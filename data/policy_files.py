@@ -16,7 +16,7 @@ from .findings import Findings
 from .names import UNKNOWN, Names
 from .policy import STOCK_TARGETS, Policy
 from .policy_edits import (
-    Origin,
+    SourceResult,
     Values,
     described,
     differences,
@@ -43,7 +43,7 @@ class _Source(NamedTuple):
 class PolicyFiles(NamedTuple):
     tables: Tables
     findings: Findings
-    origin: Origin
+    origin: SourceResult
     retargeted: list[str]  # the parts whose reorder point or raw level was edited
 
 
@@ -102,7 +102,7 @@ def _load_workbook(file: Path) -> _Source:
     return source
 
 
-def _edited_source(folder: Path, origin: Origin, encoding: str | None, notes: Findings) -> _Source:
+def _edited_source(folder: Path, origin: SourceResult, encoding: str | None, notes: Findings) -> _Source:
     """A result holds its plan twice. The copy that differs from result.json is the one that the planner means."""
     file, tables = folder / _WORKBOOK, _load(folder, encoding)
     if not file.is_file() or is_as_written(file) or not (folder / _CSV_FILES[0]).is_file():

@@ -13,6 +13,7 @@ from test_results import key_paths
 from lotlead.analysis import plan_shop
 from lotlead.data import Policy, example_shop, read_policy
 from lotlead.reports import read_result
+from lotlead.reports.stored import shop_bytes
 from lotlead.runtime.record import is_as_written
 from lotlead.solvers import optimize
 
@@ -55,7 +56,8 @@ def test_a_stored_result_opens_whole_and_its_keys_are_kept(run, tmp_path, make):
     stored, opened = json.loads((folder / "result.json").read_text()), read_result(folder)
     assert key_paths(stored) <= key_paths(today.to_dict())
     assert holds(opened.to_dict(), stored)
-    assert opened.shop.parts.equals(today.shop.parts)
+    tables = json.loads((folder / "shop.json").read_text())
+    assert holds(json.loads(shop_bytes(opened.shop)), tables)
 
     targets = "given" if make is plan else None
     for path in folder, shutil.copy(folder / "plan.xlsx", tmp_path):

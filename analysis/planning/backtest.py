@@ -23,10 +23,10 @@ from ..simulation.targets import AtService
 from ..simulation.trial import Trial
 from .backtest_figures import Replayed, backtest_figures
 from .cautions import shortfalls
-from .choice import Choice, choose
+from .choice import ChosenPlan, choose
 from .monthly_targets import month_by_month
 from .options import BASELINE, PlanOptions
-from .result import Section
+from .result import PlainValues
 from .worthwhile import least_worth
 
 # Replays differ only in the starting stocks, so a few are enough.
@@ -36,7 +36,7 @@ _OUTGROWN = 1.1  # times the workload that a station's lots were chosen for
 
 
 class Backtest(NamedTuple):
-    figures: Section | None
+    figures: PlainValues | None
     warnings: list[str]
 
 
@@ -77,7 +77,7 @@ def _sold(shop: Shop) -> tuple[str, ...]:
     return Network(shop.arrays).sold.names
 
 
-def _whole_plans(outlooks: Sequence[Outlook], options: PlanOptions) -> dict[int, Choice]:
+def _whole_plans(outlooks: Sequence[Outlook], options: PlanOptions) -> dict[int, ChosenPlan]:
     """By month: the first, and one more where demand first outgrows its lots. More would take too long."""
     first = choose(outlooks[0].shop, options)
     trial, shops = first.planned.trial, [each.shop for each in outlooks]
@@ -91,7 +91,7 @@ def _whole_plans(outlooks: Sequence[Outlook], options: PlanOptions) -> dict[int,
     return {0: first}
 
 
-def _replayed(split: SplitHistory, outlooks: Sequence[Outlook], plans: Mapping[int, Choice]) -> Replayed:
+def _replayed(split: SplitHistory, outlooks: Sequence[Outlook], plans: Mapping[int, ChosenPlan]) -> Replayed:
     """The held-out orders against the plans and the baseline, with their stock targets set again each month."""
     days, shops, first = [origin.day for origin in split.origins[1:]], [each.shop.arrays for each in outlooks], plans[0]
 
@@ -112,7 +112,7 @@ def _replayed(split: SplitHistory, outlooks: Sequence[Outlook], plans: Mapping[i
     return Replayed(asked, *runner.run(replay, trials, "replaying"))
 
 
-def _falling_short(test: Section, raw_service_is_given: bool) -> list[str]:
+def _falling_short(test: PlainValues, raw_service_is_given: bool) -> list[str]:
     """A raw service that nobody asked for is only a means."""
     service = test if raw_service_is_given else test | {"raw_target": None}
     if not (missed := shortfalls(service, _POINTS)):

@@ -17,8 +17,8 @@ from ..simulation.goals import Goals, allowed_risk
 from ..simulation.network import Network
 from ..simulation.outcome import SERVICE, Outcome
 from ..simulation.trial import Trial
-from .figures import cost_in, finished_service, service_in, totals_in
-from .result import Section
+from .figures import cost_in, service_in, sold_service, totals_in
+from .result import PlainValues
 
 _MOST_NAMED = 10
 _STOCK = ("raw_units", "work_in_process_units", "finished_units", "stock_value")
@@ -37,7 +37,7 @@ class Replayed(NamedTuple):
     baseline: Outcome
 
 
-def backtest_figures(split: SplitHistory, outlooks: Sequence[Outlook], chosen: str, replayed: Replayed) -> Section:
+def backtest_figures(split: SplitHistory, outlooks: Sequence[Outlook], chosen: str, replayed: Replayed) -> PlainValues:
     asked, planned, earlier = replayed.asked, replayed.planned, split.earlier.arrays
     network, known = asked.network, set(earlier.parts)
     return {
@@ -62,7 +62,7 @@ def backtest_figures(split: SplitHistory, outlooks: Sequence[Outlook], chosen: s
     }
 
 
-def _measured(asked: Goals, outcome: Outcome) -> Section:
+def _measured(asked: Goals, outcome: Outcome) -> PlainValues:
     totals = totals_in(asked.network, outcome)
     return {**service_in(asked, outcome), **{name: totals[name] for name in _STOCK}, "cost": dict(cost_in(outcome))}
 
@@ -86,7 +86,7 @@ def _changed_share(network: Network, trial: Trial) -> float | None:
     return changed / targets if targets else None
 
 
-def _months(split: SplitHistory, outlooks: Sequence[Outlook], asked: Goals, planned: Outcome) -> list[Section]:
+def _months(split: SplitHistory, outlooks: Sequence[Outlook], asked: Goals, planned: Outcome) -> list[PlainValues]:
     spans = np.split(split.later_demand, [origin.day for origin in split.origins[1:]])
     networks, outcomes = [Network(each.shop.arrays) for each in outlooks], planned.periods or [planned]
     changes = [dict.fromkeys(_CHANGES), *_changes(planned.trial)]
@@ -105,11 +105,9 @@ def _months(split: SplitHistory, outlooks: Sequence[Outlook], asked: Goals, plan
     ]
 
 
-def _worst_parts(network: Network, outcome: Outcome) -> list[Section]:
+def _worst_parts(network: Network, outcome: Outcome) -> list[PlainValues]:
     """The items sold that missed their targets, the widest miss first."""
-    service, is_part = outcome.sold_fill_rate.mean, network.sold_part >= 0
-    service[is_part] = finished_service(network.shop, outcome).mean[network.sold_part[is_part]]
-    target = 1 - allowed_risk(network.sold)
+    service, target = sold_service(network, outcome), 1 - allowed_risk(network.sold)
     short = np.flatnonzero(service < target)
     return [
         {"part": network.sold.names[at], **plain({"service": service[at], "target": target[at]})}
@@ -117,7 +115,7 @@ def _worst_parts(network: Network, outcome: Outcome) -> list[Section]:
     ]
 
 
-def _parts(network: Network, outcome: Outcome) -> list[Section]:
+def _parts(network: Network, outcome: Outcome) -> list[PlainValues]:
     trial = outcome.trial
     columns = {
         "part": list(network.shop.parts),

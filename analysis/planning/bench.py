@@ -19,9 +19,9 @@ from ..simulation.targets import AtService, at_service
 from ..simulation.trial import Trial
 from .as_keyed import WholeTargets, state_of
 from .figures import cap_usage
+from .first_plan import FirstPlan
 from .length import Stream, sized
 from .options import PlanOptions
-from .start import Start
 
 _SHARE_OF_A_FULL_RUN = 0.5  # paired runs need fewer days
 _MOST_RUNS_FOR_A_BILL = 2  # to compare costs, the levels need not have settled
@@ -51,13 +51,13 @@ class Bench:
     again, repeats the same comparisons.
     """
 
-    def __init__(self, assembly: Assembly, start: Start, options: PlanOptions) -> None:
-        self.assembly, self.network, self.floor = assembly, Network(assembly.shop), start.floor
+    def __init__(self, assembly: Assembly, first: FirstPlan, options: PlanOptions) -> None:
+        self.assembly, self.network, self.floor = assembly, Network(assembly.shop), first.floor
         self.model_limits = assembly.caps.limits.copy()  # which the model's figures must meet too
         for cap in assembly.caps.each:
-            if start.refusal and cap.kind.figure == "overtime_hours":
+            if first.refusal and cap.kind.figure == "overtime_hours":
                 self.model_limits[cap.place] = np.inf
-        trials = [trial_of(self.network, state_of(assembly, start.solved), start.floor)]
+        trials = [trial_of(self.network, state_of(assembly, first.solved), first.floor)]
         self.size = sized(self.network, trials, options, Stream.CHOICE, _SHARE_OF_A_FULL_RUN)
         self._seen: dict[tuple[bytes, float | None, type[Floor], int], Tried] = {}
 

@@ -13,9 +13,9 @@ from ...solvers.plan import Plan
 from ..simulation.overload import lacking_hours
 from .as_keyed import state_of, with_keyed_days
 from .bench import Bench
+from .first_plan import FirstPlan
 from .last_plan import AS_SHOWN
 from .options import BASELINE, FLOW, PAPER, PlanOptions
-from .start import Start
 from .tuning import Tuning
 from .worthwhile import worthwhile_part
 
@@ -30,7 +30,7 @@ class Candidate:
 
 
 def gather(
-    shop: Shop, start: Start, tuning: Tuning, bench: Bench, options: PlanOptions, only_worthwhile: bool
+    shop: Shop, first: FirstPlan, tuning: Tuning, bench: Bench, options: PlanOptions, only_worthwhile: bool
 ) -> dict[str, Candidate]:
     """Only the flow formulation's solve may fail the whole: the paper's plan is a second opinion."""
     assembly = bench.assembly
@@ -48,9 +48,9 @@ def gather(
                 return judged(name, fewer, solved)
         return judged(name, state, solved, is_as_solved=factor == 1)
 
-    flow = trimmed(FLOW, start.solved, tuning.tuned.state, tuning.knobs.lead_time_factor)
+    flow = trimmed(FLOW, first.solved, tuning.tuned.state, tuning.knobs.lead_time_factor)
     try:
-        solved = options.solve(start.limited, PAPER)
+        solved = options.solve(first.limited, PAPER)
         paper = trimmed(PAPER, solved, with_keyed_days(assembly, state_of(assembly, solved)))
     except InputError:
         paper = Candidate(PAPER, None, "the paper's formulation finds no plan within the caps")

@@ -8,7 +8,7 @@ from ..simulation.demand import GammaDemand
 from ..simulation.floors import EarlyMachinesFloor, MachinesFloor
 from ..simulation.outcome import Estimate, Outcome, saving
 from ..simulation.overload import lacking_hours
-from .choice import Choice
+from .choice import ChosenPlan
 from .figures import part_to_watch
 
 HIGHER_DEMAND = 1.1
@@ -24,7 +24,7 @@ class Checks:
     start_early_saving: Estimate | None
 
 
-def check(choice: Choice) -> Checks:
+def check(choice: ChosenPlan) -> Checks:
     (fresh, runner, *_), trial = choice.fresh, choice.planned.trial
     watched = part_to_watch(fresh.shop, choice.state)
     trials = list(dict.fromkeys([trial, choice.baseline]))
@@ -36,9 +36,9 @@ def check(choice: Choice) -> Checks:
     return Checks(outcomes[0], outcomes[-1], watched, higher, lacking, _start_early_saving(choice))
 
 
-def _start_early_saving(choice: Choice) -> Estimate | None:
+def _start_early_saving(choice: ChosenPlan) -> Estimate | None:
     """With the same lots and lead times, and stock targets for the same service."""
-    if choice.start.floor is not MachinesFloor:
+    if choice.first.floor is not MachinesFloor:
         return None
     dated, early = (
         choice.bench.tried(choice.state, choice.tuning.knobs.raw_risk, "trying early starts", floor, brief=True)

@@ -14,18 +14,18 @@ from .as_keyed import QuietTargets, state_of
 from .bench import Bench, trial_of
 from .candidates import gather
 from .contest import Contest, hold_contest
+from .first_plan import FirstPlan, first_plan
 from .last_plan import InUse
 from .length import Sized, Stream, sized
 from .options import BASELINE, FLOW, PlanOptions
-from .start import Start, workable_start
 from .tightening import with_shorter_queues, within_caps
 from .tuning import Tuning, tune
 from .worthwhile import least_worth
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
-    start: Start
+class ChosenPlan:
+    first: FirstPlan
     bench: Bench
     tuning: Tuning
     contest: Contest
@@ -47,20 +47,20 @@ class Choice:
         return self.size._replace(experiment=replace(self.size.experiment, stream=int(Stream.CHECK)))
 
 
-def choose(shop: Shop, options: PlanOptions, in_use: InUse | None = None) -> Choice:
+def choose(shop: Shop, options: PlanOptions, in_use: InUse | None = None) -> ChosenPlan:
     in_use, assembly = in_use or InUse.in_tables(shop), Assembly(shop.arrays, FLOW)
-    start = workable_start(shop, options)
-    bench = Bench(assembly, start, options)
-    start = within_caps(with_shorter_queues(start, bench, options), bench, options)
-    tuning = tune(bench, state_of(assembly, start.solved), options, in_use.raw_order_up_to)
-    candidates = gather(shop, start, tuning, bench, options, only_worthwhile=in_use.is_last_plan)
+    first = first_plan(shop, options)
+    bench = Bench(assembly, first, options)
+    first = within_caps(with_shorter_queues(first, bench, options), bench, options)
+    tuning = tune(bench, state_of(assembly, first.solved), options, in_use.raw_order_up_to)
+    candidates = gather(shop, first, tuning, bench, options, only_worthwhile=in_use.is_last_plan)
     contest = hold_contest(bench, candidates, tuning.knobs.raw_risk)
 
     # This run depends on the winner alone, so the same lots and lead times always get the same stock targets.
     network, state = bench.network, contest.tried[contest.winner].state
-    trials, goals = [trial_of(network, state, start.floor)], Goals.of(network, tuning.knobs.raw_risk)
+    trials, goals = [trial_of(network, state, first.floor)], Goals.of(network, tuning.knobs.raw_risk)
     rule = QuietTargets(network, in_use.reorder_points, in_use.raw_order_up_to, least_worth(assembly, state))
     size = sized(network, trials, options, Stream.TARGETS)
     enough = replace(size.experiment, replications=size.enough_replications)
     (planned,) = at_service(size.runner, enough, trials, goals, rule)
-    return Choice(start, bench, tuning, contest, planned, size)
+    return ChosenPlan(first, bench, tuning, contest, planned, size)

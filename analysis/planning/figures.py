@@ -33,11 +33,16 @@ def finished_service(shop: ShopArrays, outcome: Outcome) -> Estimate:
     )
 
 
+def sold_service(network: Network, outcome: Outcome) -> Floats:
+    """By item sold."""
+    service, is_part = outcome.sold_fill_rate.mean, network.sold_part >= 0
+    service[is_part] = finished_service(network.shop, outcome).mean[network.sold_part[is_part]]
+    return service
+
+
 def service_in(goals: Goals, outcome: Outcome) -> Figures:
     """Means over what could be measured. `finished` is that of the items sold."""
-    network, is_part = goals.network, goals.network.sold_part >= 0
-    finished, allowed = outcome.sold_fill_rate.mean, allowed_risk(network.sold)
-    finished[is_part] = finished_service(network.shop, outcome).mean[network.sold_part[is_part]]
+    finished, allowed = sold_service(goals.network, outcome), allowed_risk(goals.network.sold)
     against_target = {"finished": _mean(finished), "finished_target": 1 - _mean(allowed[~np.isnan(finished)])}
     return plain(against_target | outcome.mean_service() | {"raw_target": 1 - goals.raw_risk})
 

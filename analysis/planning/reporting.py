@@ -25,12 +25,12 @@ from .as_keyed import state_of
 from .backtest import Backtest
 from .cautions import cautions
 from .checks import HIGHER_DEMAND, Checks
-from .choice import Choice
+from .choice import ChosenPlan
+from .first_plan import FirstPlan
 from .last_plan import InUse, LastPlan
 from .options import BASELINE, FLOW
 from .policy_figures import tried_policy
 from .result import Figures, Run, Since, TriedPlan, Tuned, no_starts
-from .start import Start
 from .worthwhile import least_worth
 
 
@@ -39,14 +39,14 @@ def tried_plan(
     outlook: Outlook,
     last: LastPlan | None,
     in_use: InUse,
-    choice: Choice,
+    choice: ChosenPlan,
     checks: Checks,
     backtest: Backtest,
 ) -> TriedPlan:
     assembly, contest, solved, fresh = (
         choice.bench.assembly,
         choice.contest,
-        choice.start.solved,
+        choice.first.solved,
         choice.fresh.experiment,
     )
     asked = Goals.of(Network(outlook.as_asked), choice.planned.goals.raw_risk)
@@ -93,7 +93,7 @@ def tried_plan(
         candidates=contest.table(),
         saving=_with_interval(saving(checks.baseline, checks.planned)),
         run=Run(days=fresh.days, warmup_days=fresh.warmup_days, replications=fresh.replications, seed=fresh.seed),
-        lacking_hours=choice.start.lacking_hours,
+        lacking_hours=choice.first.lacking_hours,
         tuning=_tuning(choice, checks),
         higher_demand=_higher_demand(asked, checks),
         outlook=_with_calibration_cost(outlook, asked, choice),
@@ -110,29 +110,29 @@ def _with_interval(money: Estimate) -> Figures:
     return plain({"per_day": money.mean, "half_width": money.half_width})
 
 
-def _was_cut_short(choice: Choice) -> bool:
+def _was_cut_short(choice: ChosenPlan) -> bool:
     solves = (each.solved for each in choice.contest.candidates.values())
     return choice.size.is_shortened or any(each and each.status == "time_limit" for each in solves)
 
 
-def _status(choice: Choice) -> str:
+def _status(choice: ChosenPlan) -> str:
     if _was_cut_short(choice):
         return "time_limit"
     winner = choice.contest.candidates[choice.contest.winner]
-    return choice.start.solved.status if winner.name == FLOW and winner.is_as_solved else "best_tried"
+    return choice.first.solved.status if winner.name == FLOW and winner.is_as_solved else "best_tried"
 
 
-def _warnings(shop: Shop, choice: Choice) -> list[str]:
-    assembly, contest, solved = choice.bench.assembly, choice.contest, choice.start.solved
+def _warnings(shop: Shop, choice: ChosenPlan) -> list[str]:
+    assembly, contest, solved = choice.bench.assembly, choice.contest, choice.first.solved
     baseline = contest.tried[BASELINE].state
-    warnings = [*shop.warnings, *assumption_warnings(assembly, choice.state, choice.start.floor is not PacedFloor)]
+    warnings = [*shop.warnings, *assumption_warnings(assembly, choice.state, choice.first.floor is not PacedFloor)]
     warnings += limit_warnings(assembly, baseline, "The baseline")
     if contest.winner == FLOW:
-        warnings += [] if choice.start.refusal else limit_warnings(assembly, choice.state, "The plan")
-        warnings += _of_the_solver(choice.start)
-    if choice.start.refusal:
+        warnings += [] if choice.first.refusal else limit_warnings(assembly, choice.state, "The plan")
+        warnings += _of_the_solver(choice.first)
+    if choice.first.refusal:
         warnings.append("The caps on overtime were met on simulated machines. The model's stations would need more.")
-    if lacking := lacking_hours(shop.arrays, baseline.lots, choice.start.floor):
+    if lacking := lacking_hours(shop.arrays, baseline.lots, choice.first.floor):
         warnings.append(
             f"Machines cannot work the baseline's lots: {lacking_words(lacking)}. So the baseline's figures are from "
             "the paced floor, where overtime has no limit, and do not compare like with like."
@@ -144,17 +144,17 @@ def _warnings(shop: Shop, choice: Choice) -> list[str]:
     return warnings
 
 
-def _of_the_solver(start: Start) -> list[str]:
+def _of_the_solver(first: FirstPlan) -> list[str]:
     """Without its warnings about the policies, which may be of tightened caps, or of lead times since tuned."""
-    assembly = Assembly(start.limited.arrays, FLOW)
-    state, baseline = state_of(assembly, start.solved), assembly.at(assembly.baseline)
-    others = {*start.limited.warnings, *assumption_warnings(assembly, state)}
+    assembly = Assembly(first.limited.arrays, FLOW)
+    state, baseline = state_of(assembly, first.solved), assembly.at(assembly.baseline)
+    others = {*first.limited.warnings, *assumption_warnings(assembly, state)}
     others |= {*limit_warnings(assembly, baseline, "The baseline"), *limit_warnings(assembly, state, "The plan")}
-    return [each for each in start.solved.warnings if each not in others]
+    return [each for each in first.solved.warnings if each not in others]
 
 
-def _tuning(choice: Choice, checks: Checks) -> Tuned | None:
-    if choice.start.floor is PacedFloor:
+def _tuning(choice: ChosenPlan, checks: Checks) -> Tuned | None:
+    if choice.first.floor is PacedFloor:
         return None
     tuning, early = choice.tuning, checks.start_early_saving
     return Tuned(
@@ -179,7 +179,7 @@ def _higher_demand(asked: Goals, checks: Checks) -> Figures:
     return {"factor": HIGHER_DEMAND} | (measured if checks.with_higher_demand else dict.fromkeys(measured))
 
 
-def _with_calibration_cost(outlook: Outlook, asked: Goals, choice: Choice) -> OutlookFigures | None:
+def _with_calibration_cost(outlook: Outlook, asked: Goals, choice: ChosenPlan) -> OutlookFigures | None:
     """The run that set the reorder points also shows what those for the service asked would have cost."""
     if outlook.figures is None or (calibration := outlook.figures["calibration"]) is None:
         return outlook.figures
@@ -191,7 +191,7 @@ def _with_calibration_cost(outlook: Outlook, asked: Goals, choice: Choice) -> Ou
     return {**outlook.figures, "calibration": {**calibration, "cost_per_day": calibrated - as_asked}}
 
 
-def _since(last: LastPlan, choice: Choice) -> Since:
+def _since(last: LastPlan, choice: ChosenPlan) -> Since:
     assembly, state, trial = choice.bench.assembly, choice.state, choice.planned.trial
     is_lot = assembly.is_lot[changed(assembly, assembly.baseline, state.decisions)]
     return Since(

@@ -17,7 +17,7 @@ from ...solvers.plan import Plan, start_table
 from ..today.figures import SwitchOver, Today
 
 Figures = dict[str, float | None]  # None where nothing could be measured
-Section = dict[str, Any]  # plain values, as in the JSON
+PlainValues = dict[str, Any]  # by their keys in the JSON
 
 
 class Run(TypedDict):
@@ -114,7 +114,7 @@ class TriedPlan(TriedPolicy, Plan):
     saving: Figures
     run: Run
     higher_demand: Figures
-    backtest: Section | None
+    backtest: PlainValues | None
     since: Since | None
     watched_part: WatchedPart | None
     lacking_hours: dict[str, float] = field(default_factory=dict)

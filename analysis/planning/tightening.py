@@ -12,49 +12,49 @@ from ...model.caps import Caps
 from ...runtime.errors import InputError, SolverError
 from .as_keyed import state_of, with_keyed_days
 from .bench import Bench, Tried
+from .first_plan import LOAD_LIMITS, FirstPlan, with_lighter_load
 from .options import FLOW, PlanOptions
-from .start import LOAD_LIMITS, Start, with_lighter_load
 
 _LOADS, _CAPS = "trying lighter loads", "trying the caps"
 _MOST_SOLVES = 5
 _BEYOND = 0.99  # simulated use follows the model's only roughly, so each step goes a little further
 
 
-def _tried(start: Start, bench: Bench, stage: str) -> Tried:
-    return bench.tried(with_keyed_days(bench.assembly, state_of(bench.assembly, start.solved)), None, stage, brief=True)
+def _tried(first: FirstPlan, bench: Bench, stage: str) -> Tried:
+    return bench.tried(with_keyed_days(bench.assembly, state_of(bench.assembly, first.solved)), None, stage, brief=True)
 
 
-def with_shorter_queues(start: Start, bench: Bench, options: PlanOptions) -> Start:
+def with_shorter_queues(first: FirstPlan, bench: Bench, options: PlanOptions) -> FirstPlan:
     """Takes load off the fullest stations while that costs less."""
     for limit in LOAD_LIMITS[1:]:
-        lighter = None if options.deadline.passed else with_lighter_load(start, limit, options)
-        if not lighter or _tried(lighter, bench, _LOADS).cost >= _tried(start, bench, _LOADS).cost:
+        lighter = None if options.deadline.passed else with_lighter_load(first, limit, options)
+        if not lighter or _tried(lighter, bench, _LOADS).cost >= _tried(first, bench, _LOADS).cost:
             break
-        start = lighter
-    return start
+        first = lighter
+    return first
 
 
-def within_caps(start: Start, bench: Bench, options: PlanOptions) -> Start:
+def within_caps(first: FirstPlan, bench: Bench, options: PlanOptions) -> FirstPlan:
     """Where no plan is found that holds them all, this is the one that came nearest."""
     assembly = bench.assembly
     if not assembly.caps:
-        return start
+        return first
 
-    limits, nearest, step = bench.model_limits, start, 1.0
+    limits, nearest, step = bench.model_limits, first, 1.0
     for _ in range(_MOST_SOLVES):
-        last = _tried(start, bench, _CAPS)
+        last = _tried(first, bench, _CAPS)
         if bench.holds_caps(last) or options.deadline.passed:
             break
         excess, modelled = np.maximum(bench.excess(last), 1), assembly.caps.usage(last.state)
         tighter = np.where(excess > 1, np.minimum(limits, modelled) * (_BEYOND / excess) ** step, limits)
-        limited = _with_limits(start.limited, assembly.caps, tighter)
+        limited = _with_limits(first.limited, assembly.caps, tighter)
         try:
-            start, limits = replace(start, solved=options.solve(limited, FLOW), limited=limited), tighter
+            first, limits = replace(first, solved=options.solve(limited, FLOW), limited=limited), tighter
         except (InputError, SolverError):
             step /= 2  # no plan is that far inside the caps
-        nearest = min(nearest, start, key=lambda each: bench.excess(_tried(each, bench, _CAPS)).max())
-    if start.refusal and not bench.holds_caps(_tried(nearest, bench, _CAPS), surely=False):
-        raise start.refusal
+        nearest = min(nearest, first, key=lambda each: bench.excess(_tried(each, bench, _CAPS)).max())
+    if first.refusal and not bench.holds_caps(_tried(nearest, bench, _CAPS), surely=False):
+        raise first.refusal
     return nearest
 
 

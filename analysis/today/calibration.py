@@ -32,7 +32,7 @@ _LEAST_MARGIN_SHARE, _LEAST_PART_ERROR_DAYS = 0.02, 0.25
 _MOST_DOUBTFUL, _LEAST_SHARE_OF_THE_GAP = 3, 0.1
 
 
-class Calibration(NamedTuple):
+class CalibratedShop(NamedTuple):
     shop: Shop  # with any extra wait
     figures: LeadTimes | None
 
@@ -62,13 +62,13 @@ class _Fit(NamedTuple):
     run: _Run
 
 
-def calibrate(shop: Shop, options: PlanOptions) -> Calibration:
+def calibrate(shop: Shop, options: PlanOptions) -> CalibratedShop:
     if shop.work_orders is None:
-        return Calibration(shop, None)
+        return CalibratedShop(shop, None)
     orders = _recent_orders(shop, shop.work_orders)
     figures = _no_figures(orders, WAIT in shop.stations)
     if (~orders.is_open).sum() < FEWEST_FINISHED:
-        return Calibration(shop, figures)
+        return CalibratedShop(shop, figures)
     lots, floor = _lots_run(shop, shop.work_orders), find_floor(options.floor, shop.arrays)
     lacking = lacking_hours(shop.arrays, lots, floor)
     plant = _Plant(shop.arrays, lots, PacedFloor if lacking else floor, orders, options)
@@ -90,10 +90,10 @@ def calibrate(shop: Shop, options: PlanOptions) -> Calibration:
         figures.update(verdict="slower" if is_slower else "agree")
         if not figures["wait_is_given"] and (fit := plant.fit(plain, is_slower)).waits.any():
             return _with_waits(shop, figures, fit, _by_part(shop.arrays, orders, plain, fit.run))
-    return Calibration(shop, figures)
+    return CalibratedShop(shop, figures)
 
 
-def _with_waits(shop: Shop, figures: LeadTimes, fit: _Fit, parts: list[PartLeadTime]) -> Calibration:
+def _with_waits(shop: Shop, figures: LeadTimes, fit: _Fit, parts: list[PartLeadTime]) -> CalibratedShop:
     """They go into the tables too, from which later stages assemble the shop again."""
     shared = float(fit.waits.min())
     own = {shop.station_names[at]: float(fit.waits[at]) for at in np.flatnonzero(fit.waits > shared)}
@@ -101,7 +101,7 @@ def _with_waits(shop: Shop, figures: LeadTimes, fit: _Fit, parts: list[PartLeadT
         verdict="slower", fitted=float(fit.run.mean.mean), wait_days=shared, station_wait_days=own, parts=parts
     )
     tables = shop.tables() | {"stations": shop.stations.assign(**{WAIT: fit.waits})}
-    return Calibration(replace(shop, arrays=_waiting(shop.arrays, fit.waits), _tables=tables), figures)
+    return CalibratedShop(replace(shop, arrays=_waiting(shop.arrays, fit.waits), _tables=tables), figures)
 
 
 def _recent_orders(shop: Shop, orders: WorkOrders) -> _Orders:

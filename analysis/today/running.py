@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..planning import figures
-from ..planning.choice import Choice
+from ..planning.choice import ChosenPlan
 from ..planning.last_plan import InUse
 from ..simulation.goals import Goals, allowed_risk
 from ..simulation.outcome import Outcome
@@ -16,7 +16,7 @@ from .figures import LeadTimes, Today
 _LOWEST = 5
 
 
-def run_today(choice: Choice, in_use: InUse, baseline: Outcome) -> Outcome:
+def run_today(choice: ChosenPlan, in_use: InUse, baseline: Outcome) -> Outcome:
     """A stock target that is not given is the baseline's."""
     trial = baseline.trial
     points = np.where(np.isnan(in_use.reorder_points), trial.reorder_points, in_use.reorder_points)

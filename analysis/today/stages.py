@@ -6,7 +6,7 @@ import numpy as np
 
 from ...data.shop import Shop
 from ..planning.checks import Checks
-from ..planning.choice import Choice
+from ..planning.choice import ChosenPlan
 from ..planning.last_plan import InUse
 from ..simulation.goals import Goals
 from ..simulation.outcome import saving
@@ -17,7 +17,7 @@ from .stock_gap import Opening
 
 
 def from_today(
-    shop: Shop, goals: Goals, in_use: InUse, choice: Choice, checks: Checks, lead_times: LeadTimes | None
+    shop: Shop, goals: Goals, in_use: InUse, choice: ChosenPlan, checks: Checks, lead_times: LeadTimes | None
 ) -> tuple[Today | None, SwitchOver | None]:
     if not shop.arrays.parts or not (in_use.is_last_plan or knows_today(shop.arrays)):
         return lead_times and lead_times_only(lead_times), None
