@@ -10,10 +10,11 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from ..data import InputError, LotleadError, Shop
-from ..data.questions import Question
+from ..data.questions import Answer, Question
 from ..data.schema import SETTINGS, SHOP_TABLES, with_marks
 from ..data.shipped import _FOLDER as EXAMPLES
 from ..data.shipped import _is_export, example_note
+from ..data.tables.headers import unit_examples
 from ..data.writing import requirement
 from ..reports.check_screen import _demand_view, _items_view
 from ..runtime.staging import writing
@@ -32,6 +33,11 @@ def can_be_confirmed(question: Question, rows: list[answers.Row]) -> bool:
     """That is better than leaving it, as the command line then asks no more either."""
     confirming = (each for each in question.answers if each.purpose.startswith("confirm"))
     return any(answers.Row.of(each.table, each.cells) not in rows for each in confirming)
+
+
+@pages.app_template_global()
+def units_for(answer: Answer) -> list[str]:
+    return unit_examples(with_marks(copies.TABLES[answer.cells["table"]]).by_name[answer.cells["column"]])
 
 
 @pages.get("/")
