@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
+from ..analysis.today.known import knows_today
 from ..data import InputError, Problem, Shop, read_shop
 from ..data.findings import Findings
 from ..data.outlook.coming import coming_demand
@@ -70,7 +71,9 @@ def _read(folder: ShopFolder, _version: str) -> Review:
     unplaced = tuple(file for file in spare if not tables_of(file))
     try:
         shop = read_shop(folder.path)
-        warnings = [*evaluate(shop).warnings, *coming_demand(shop).warnings]
+        # An overload says something of the files only if the lots are the shop's own.
+        judged = evaluate(shop, formulation="flow") if knows_today(shop.arrays) else shop
+        warnings = [*judged.warnings, *coming_demand(shop).warnings]
     except InputError as error:
         return Review(None, error.problems, (), unplaced)
     asked = set(map(str, shop.questions))

@@ -8,12 +8,12 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from ..analysis import Simulation, TriedPlan, simulate
 from ..data import InputError, Policy, Shop, shop_from_frames
 from ..data.assembly.machines import HOURS_IN_A_DAY
+from ..data.outlook.calibration import Calibration
 from ..reports import wording
 from ..reports.topic import Section
 from ..reports.views import PERCENT, TWO_PLACES, view
@@ -81,12 +81,11 @@ def try_change(saved: SavedPlan, change: Change, progress: Progress) -> None:
     run = partial(simulate, stock_targets="service", progress=progress, **plan.run)
     shop, policy = _with_plan_as_baseline(plan), plan.policy
     if change.what == "shift":
-        longer = _with_hours(shop, change)
-        planned, changed = run(shop, policy), run(longer, policy)
+        planned, changed = (run(_with_margin(each, plan), policy) for each in (shop, _with_hours(shop, change)))
         # As if the runs were independent. They share their demand, so the true interval is rather narrower.
         half_width = math.hypot(*(each.cost["half_width"]["total"] for each in (planned, changed)))
     else:
-        changed = run(shop, _with_decision(policy, change), against_baseline=True)
+        changed = run(_with_margin(shop, plan), _with_decision(policy, change), against_baseline=True)
         assert changed.baseline is not None and changed.saving is not None
         planned, half_width = changed.baseline, changed.saving["half_width"]
     warnings = [each for each in changed.warnings if each not in (*planned.warnings, *plan.warnings)]
@@ -120,6 +119,16 @@ def _with_plan_as_baseline(plan: TriedPlan) -> Shop:
     return shop_from_frames(**tables)
 
 
+def _with_margin(shop: Shop, plan: TriedPlan) -> Shop:
+    """The stored tables have the targets that were asked for. The order history may have made `plan` aim higher."""
+    if not (plan.outlook and (found := plan.outlook["calibration"])):
+        return shop
+    aimed, asked = (math.log(share / (1 - share)) for share in (found["planned_for"], found["target"]))
+    calibration = Calibration(found["months"], found["parts"], found["target"], found["achieved"], aimed - asked)
+    not_from_orders = {each["part"] for each in plan.outlook["parts"] if each["level"] is None}
+    return replace(shop, arrays=calibration.applied_to(shop.arrays, not_from_orders))
+
+
 def _with_decision(policy: Policy, change: Change) -> Policy:
     new = {change.name: change.value}
     if change.what == "lot":
@@ -134,7 +143,7 @@ def _with_hours(shop: Shop, change: Change) -> Shop:
     if change.value > free:
         raise InputError(f"The machines at {change.name} have only {wording.quantity(free)} more hours in a day.")
     stations, hours = tables["stations"], _scheduled_hours(shop, change.name) + change.value
-    stations.loc[at, ["capacity_hours", "machines", "hours_per_machine"]] = [hours, machines, np.nan]
+    stations.loc[at, ["capacity_hours", "machines", "hours_per_machine"]] = [hours, machines, hours / machines]
     if "max_daily_overtime_hours" in stations:
         most = stations["max_daily_overtime_hours"].clip(upper=free - change.value)
         stations.loc[at, "max_daily_overtime_hours"] = most[at]
@@ -180,8 +189,8 @@ def beside_plan(tried: Tried) -> Section:
         ("Change", [form(after - before) for _, form, before, after in rows], str),
     )
     note = (
-        "Both ran on the same demand, with stock set anew for your service targets, and all else as planned. So the "
-        "plan's figures may differ from the report's. ± is a 95% interval."
+        "Both ran on the same demand, with stock set anew for the plan's service targets, and all else as "
+        "planned. So the plan's figures may differ a little from the report's. ± is a 95% interval."
     )
     return Section("", str(change), sentences=[_verdict(tried), *tried.warnings], table=table, note=note)
 

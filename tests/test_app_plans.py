@@ -1,21 +1,25 @@
 """The app's runs: plans, changes tried beside them, and runs that end early."""
 
 import json
-import os
 import time
 from dataclasses import replace
+from functools import partial
 
+import numpy as np
+import pandas as pd
 import pytest
 from app_pages import Visitor
+from app_work import crashing, endless
 from helpers import TABLES, edited, with_column
 
-from lotlead.analysis import simulate
-from lotlead.app import plan_pages
+from lotlead.analysis import plan_shop, simulate
+from lotlead.app import plan_pages, plans
 from lotlead.app.folders import ShopFolder
 from lotlead.app.jobs import Job
 from lotlead.app.plans import plans_of
 from lotlead.app.what_if import tried_on
-from lotlead.data import InputError
+from lotlead.data import InputError, read_shop
+from lotlead.data.outlook.coming import coming_demand
 from lotlead.runtime.workers import no_progress
 
 EXPORT = {f"{name}.csv": text for name, text in TABLES.items()}
@@ -106,6 +110,32 @@ def test_a_change_that_cannot_work_gets_no_cost(visitor, saved, kind, name, form
     assert words in why(visitor, saved, kind, name).submit(form, value=value).text
 
 
+def test_a_trial_keeps_the_margin_that_the_orders_called_for(tmp_path, monkeypatch):
+    monkeypatch.setattr(plan_pages, "Job", AtOnce)
+    monkeypatch.setattr(plans, "plan_shop", partial(plan_shop, days=1_000))
+    rng, days = np.random.default_rng(1), pd.bdate_range("2025-01-06", periods=260)
+    swings = np.repeat(rng.uniform(0.3, 1.7, 26), 10)
+    lines = [
+        f"{part},{day:%Y-%m-%d},{rng.poisson(3 * level)}"
+        for day, level in zip(days, swings, strict=True)
+        for part in ("shaft", "flange")
+    ]
+    parts = "part,raw_holding_cost,finished_holding_cost\nshaft,0.4,0.9\nflange,0.7,1.5\n"
+    visitor = Visitor(tmp_path).drop(
+        EXPORT | {"parts.csv": parts, "demand.csv": "\n".join(["part,date,quantity", *lines])}
+    )
+    visitor.open("plan").submit("Make the plan")
+    (saved,) = plans_of(ShopFolder(visitor.folder)).values()
+    why(visitor, saved, "part", "shaft").submit("Another lot")
+    plan, tried = saved.result(), tried_on(saved)[0]
+    assert abs(plan.outlook["calibration"]["planned_for"] - plan.outlook["calibration"]["target"]) > 0.002
+    planned_for = coming_demand(read_shop(visitor.folder)).shop
+    alone = simulate(
+        planned_for, replace(plan.policy, floor=None), floor="machines", stock_targets="service", **plan.run
+    )
+    assert tried.planned.costs == tried.changed.costs == pytest.approx(alone.cost["simulated"].to_dict())
+
+
 def test_next_month_starts_from_the_plan_in_use(visitor, saved):
     visitor.open(f"plans/{saved.name}/download").submit("This plan is now in use")
     later = Visitor(visitor.site.home.path).drop({"parts.csv": TABLES["parts"].replace("shaft,6", "shaft,6.05")})
@@ -114,15 +144,6 @@ def test_next_month_starts_from_the_plan_in_use(visitor, saved):
     new, old = (each.result() for each in plans_of(ShopFolder(visitor.folder)).values())
     assert new.baseline.policy == old.policy
     assert new.since["changed_lots"] == 0
-
-
-def endless(progress):
-    progress("waiting", 1, 2)
-    time.sleep(1_000)
-
-
-def crashing(progress):
-    os._exit(9)
 
 
 def test_a_run_that_is_cancelled_or_crashes_says_so(visitor, saved):
