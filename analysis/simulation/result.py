@@ -52,6 +52,7 @@ class Simulation:
     stock_targets: str = "model"
     baseline: Simulation | None = None
     saving: dict[str, float] | None = None
+    total_by_replication: tuple[float, ...] = ()  # not public; pairs off with that of any run on the same demand
 
     @property
     def service(self) -> dict[str, float]:

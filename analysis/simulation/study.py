@@ -207,6 +207,7 @@ def _simulation(
         cost=against_model.cost_table(model, outcome),
         parts=parts,
         stations=against_model.station_table(shop.arrays, model, outcome),
+        total_by_replication=tuple(outcome.cost["total"].amounts.tolist()),
         poisson_check=poisson_check(parts),
         verdict=(),
         warnings=model.warnings,
