@@ -102,7 +102,7 @@ def check_screen(shop: Shop) -> Group:
     instructions = [each.name for each in INSTRUCTIONS]
     history, bill = shop.history, shop.arrays.bill
     return screen(
-        *(_table_block(each) for each in shop.reading.tables if each.table not in instructions),
+        *(_table_block(each) for each in shop.reading.tables if each.rows and each.table not in instructions),
         [f"Not read: {label}" for label in shop.reading.unread_sheets],
         _defaults_block(shop),
         _dated_tables_block(shop),

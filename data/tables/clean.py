@@ -175,7 +175,8 @@ def _convert(table: Table, assigned: Assigned, grid: Grid, context: Context, rep
     kinds = {name: table.headers[name].column.kind for name in columns}
     numeric = (cells for name, cells in columns.items() if kinds[name].is_number)
     convention = Convention(
-        [cell for cells in numeric for cell in cells if isinstance(cell, str)], grid.point_is_decimal
+        [cell for cells in numeric for cell in cells if isinstance(cell, str) and not cell.isdigit()],
+        grid.point_is_decimal,
     )
     numbers = NumberReader(convention, context.days_in)
     table.dialect = replace(grid.dialect, decimal=convention.decimal_mark or grid.dialect.decimal)

@@ -66,15 +66,14 @@ class Header:
         return (self.factor, self.base_quantity, self.is_rate, self.span) == (1, 1, False, "")
 
 
-def _stems(column: Column) -> list[str]:
-    return [squash(column.name), *column.synonyms.split()]
+@lru_cache(maxsize=1024)
+def _stems(column: Column) -> tuple[str, ...]:
+    return (squash(column.name), *column.synonyms.split())
 
 
-@lru_cache(maxsize=4096)
-def _match(text: str, column: Column) -> Header | None:
-    words = words_of(text)
+def _match(words: list[str], column: Column) -> Header | None:
     key = "".join(words)
-    if key == squash(column.name):
+    if key == _stems(column)[0]:
         return Header(column, rank=OWN_NAME)
     if key in column.fallbacks.split():
         return Header(column, rank=FALLBACK)
@@ -185,10 +184,12 @@ def names_other_unit(title: str, column: Column) -> bool:
     return any(applies and re.search(rf"\b(?:{sign})\b", text) for applies, sign in signs)
 
 
+@lru_cache(maxsize=4096)
 def match_header(text: str, schema: TableSchema) -> Header | None:
     # The search for the header row tries every cell, and most are numbers.
     may_be_header = len(text) < 200 and any(map(str.isalpha, text))
-    matches = (_match(text, column) for column in schema.columns) if may_be_header else ()
+    words = words_of(text) if may_be_header else []
+    matches = (_match(words, column) for column in schema.columns) if may_be_header else ()
     return min(filter(None, matches), key=lambda header: header.rank, default=None)
 
 

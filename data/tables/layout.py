@@ -15,6 +15,7 @@ from .choices import Choices
 from .grid import Cell, Grid, Row
 from .headers import HEADER_SEARCH_ROWS, Header, header_score
 
+_RULE_STARTS = "-=_+|:─"
 _RULE = re.compile(r"[+|: ]*[-=_─]{3}[-=_─+|: ]*")
 
 
@@ -95,7 +96,10 @@ def layout_under(grid: Grid, header_row: int) -> Layout:
     start, header = next(((at, row) for at, (number, row) in enumerate(grid.rows) if number == header_row), (0, []))
     framed = grid.dialect.delimiter == "|" and header[:1] == [None]
     # Paged reports repeat their header.
-    body = [each for each in grid.rows[start + 1 :] if each[1] != header and not _is_decoration(each[1], framed)]
+    body = [each for each in grid.rows[start + 1 :] if each[1] != header]
+    # A rule's first cell gives it away, which saves a long table the search.
+    if framed or any(row[0] is None or (type(row[0]) is str and row[0][0] in _RULE_STARTS) for _, row in body):
+        body = [each for each in body if not _is_decoration(each[1], framed)]
     return Layout(grid.label, header_row, header, body)
 
 
@@ -106,7 +110,7 @@ def _is_decoration(row: list[Cell], framed: bool) -> bool:
     rule = False
     for cell in row:
         if cell is not None:
-            if not isinstance(cell, str) or cell[0] not in "-=_+|:─" or not (cell == "--" or _RULE.fullmatch(cell)):
+            if not isinstance(cell, str) or cell[0] not in _RULE_STARTS or not (cell == "--" or _RULE.fullmatch(cell)):
                 return False
             rule = True
     return rule

@@ -97,7 +97,7 @@ def _tells_movements(column: RawColumn) -> bool:
     if names_kind(column.title) and not column.header:
         is_mixed = Movement.RECEIPT in found or (goes_out and bool(found & {Movement.OTHER, Movement.CONSUMPTION}))
         return (is_mixed or (goes_out and None not in found)) and not found <= {Movement.RECEIPT, Movement.OTHER}
-    known = sum(rows for text, rows in counts.items() if kinds[text]) / len(column.cells)
+    known = sum(rows for text, rows in counts.items() if kinds[text]) / max(len(column.cells), 1)
     return goes_out and Movement.RECEIPT in found and known >= _MOSTLY
 
 

@@ -41,6 +41,7 @@ class TableReading:
     unread: tuple[str, ...]
     dialect: Dialect
     left_out: tuple[tuple[str, int], ...]  # a reason, and its number of rows
+    rows: int  # that count
 
     def header_of(self, column: str) -> HeaderReading | None:
         return next((each for each in self.read if each.column == column), None)
@@ -79,7 +80,9 @@ def account_of(table: Table) -> TableReading:
         read.append(HeaderReading(title, name, unit, table.factors.get(name, 1.0), by_row))
     read += [HeaderReading(title, use, "") for title, use in table.uses.items()]
     unread = tuple(each.title for each in table.unread)
-    return TableReading(table.schema.name, table.label, tuple(read), unread, table.dialect, tuple(table.left_out))
+    return TableReading(
+        table.schema.name, table.label, tuple(read), unread, table.dialect, tuple(table.left_out), len(table)
+    )
 
 
 def _unit(header: Header) -> str:

@@ -80,7 +80,10 @@ class RawColumn:
         return list(map(values.__getitem__, self.cells))
 
     def where(self, holds: Callable[[Cell], bool]) -> Flags:
-        return np.array(self.each(holds), dtype=bool)
+        found = {cell for cell in self.counts if holds(cell)}
+        if not found:
+            return np.zeros(len(self.cells), dtype=bool)
+        return np.fromiter(map(found.__contains__, self.cells), bool, len(self.cells))
 
     def replace(self, cells: list[Cell]) -> None:
         self.cells, self._counts = cells, None
