@@ -76,6 +76,7 @@ def saved(shop: ShopFolder, table: str) -> list[Row]:
     findings.raise_errors()
     grid = read_delimited(label, *texts[label], SCHEMAS[table], no_progress)
     header, *rows = [[str(cell or "") for cell in cells] for _, cells in grid.rows] or [[]]
+    header = [title.lower() for title in header]
     if rows and not set(header) <= {*SCHEMAS[table].by_name, ""}:
         raise InputError(Problem(f"must have the headers {', '.join(SCHEMAS[table].by_name)}; mend it there", label))
     return [Row.of(table, dict(zip(header, cells, strict=False))) for cells in rows]

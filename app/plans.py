@@ -65,7 +65,8 @@ def plans_of(shop: ShopFolder) -> dict[str, SavedPlan]:
 
 def make_plan(folder: ShopFolder, since: SavedPlan | None, max_changes: int | None, progress: Progress) -> None:
     """As `lotlead plan` does. The note comes last, so a run that is stopped leaves no plan behind."""
-    version, shop = folder.version(), read_shop(folder.path, progress=progress)
+    progress("reading your files", 0, 1)
+    version, shop = folder.version(), read_shop(folder.path)
     last = since and read_last_plan(since.path, None)
     plan = plan_shop(shop, since=last, max_changes=max_changes, progress=progress)
     progress("writing the report", 0, 1)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import json
 import math
 from dataclasses import asdict, dataclass, replace
-from functools import partial
 from typing import Literal
 
-import pandas as pd
+import numpy as np
 
 from ..analysis import Simulation, TriedPlan, simulate
+from ..analysis.simulation.outcome import Estimate
 from ..data import InputError, Policy, Shop, shop_from_frames
 from ..data.assembly.machines import HOURS_IN_A_DAY
 from ..data.outlook.calibration import Calibration
@@ -78,18 +78,16 @@ def _scheduled_hours(shop: Shop, station: str) -> float:
 
 def try_change(saved: SavedPlan, change: Change, progress: Progress) -> None:
     plan = saved.result()
-    run = partial(simulate, stock_targets="service", progress=progress, **plan.run)
-    shop, policy = _with_plan_as_baseline(plan), plan.policy
-    if change.what == "shift":
-        planned, changed = (run(_with_margin(each, plan), policy) for each in (shop, _with_hours(shop, change)))
-        # As if the runs were independent. They share their demand, so the true interval is rather narrower.
-        half_width = math.hypot(*(each.cost["half_width"]["total"] for each in (planned, changed)))
-    else:
-        changed = run(_with_margin(shop, plan), _with_decision(policy, change), against_baseline=True)
-        assert changed.baseline is not None and changed.saving is not None
-        planned, half_width = changed.baseline, changed.saving["half_width"]
+    shop, policy = _with_raw_service(shop_of(plan), plan), plan.policy
+    other = (_with_hours(shop, change), policy) if change.what == "shift" else (shop, _with_decision(policy, change))
+    # The change runs first, so that a value which is refused costs no waiting.
+    changed, planned = (
+        simulate(_with_margin(own_shop, plan), own, stock_targets="service", progress=_of(whose, progress), **plan.run)
+        for whose, (own_shop, own) in (("the change", other), ("the plan", (shop, policy)))
+    )
+    difference = Estimate(np.subtract(changed.total_by_replication, planned.total_by_replication))
     warnings = [each for each in changed.warnings if each not in (*planned.warnings, *plan.warnings)]
-    tried = Tried(change, _side(planned, change), _side(changed, change), float(half_width), warnings)
+    tried = Tried(change, _side(planned, change), _side(changed, change), float(difference.half_width), warnings)
     earlier = [each for each in tried_on(saved) if each.change != change]
     replace_file(saved.path / _FILE, json.dumps(list(map(asdict, [tried, *earlier]))).encode())
 
@@ -106,17 +104,17 @@ def tried_on(saved: SavedPlan) -> list[Tried]:
         return []
 
 
-def _with_plan_as_baseline(plan: TriedPlan) -> Shop:
-    """`simulate` pairs a policy's runs with the baseline's, which makes a small difference visible."""
-    shop, policy = shop_of(plan), plan.policy
+def _of(whose: str, progress: Progress) -> Progress:
+    return lambda stage, done, total: progress(f"{whose}: {stage}", done, total)
+
+
+def _with_raw_service(shop: Shop, plan: TriedPlan) -> Shop:
+    """Where the shop gives no target for raw material, `plan` chose one."""
+    if not (plan.tuning and (chosen := plan.tuning["raw_service"])):
+        return shop
     tables = shop.tables()
-    tables["parts"]["current_lot"] = tables["parts"]["part"].map(dict(policy.lot_size))
-    days = tables["stations"]["station"].map(dict(policy.planned_lead_time_days))
-    tables["stations"]["current_lead_time_days"] = days
-    if plan.tuning and (chosen := plan.tuning["raw_service"]):
-        others = tables["settings"].query("setting not in ['raw_service_level', 'raw_safety_factor']")
-        tables["settings"] = pd.concat([others, pd.DataFrame({"setting": ["raw_service_level"], "value": [chosen]})])
-    return shop_from_frames(**tables)
+    settings = dict(tables.pop("settings").itertuples(index=False)) | {"raw_service_level": chosen}
+    return shop_from_frames(settings=settings, **tables)
 
 
 def _with_margin(shop: Shop, plan: TriedPlan) -> Shop:
@@ -190,7 +188,7 @@ def beside_plan(tried: Tried) -> Section:
     )
     note = (
         "Both ran on the same demand, with stock set anew for the plan's service targets, and all else as "
-        "planned. So the plan's figures may differ a little from the report's. ± is a 95% interval."
+        "planned. So the plan's figures may differ from the report's. ± is a 95% interval."
     )
     return Section("", str(change), sentences=[_verdict(tried), *tried.warnings], table=table, note=note)
 

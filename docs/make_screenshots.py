@@ -20,7 +20,7 @@ from playwright.sync_api import Page, sync_playwright
 from lotlead.data import example_shop
 
 PICTURES = Path(__file__).with_name("pictures")
-WIDTH, MOST_HEIGHT = 960, 640
+WIDTH, MOST_HEIGHT = 960, 672
 EDGES = "each => [each.getBoundingClientRect().top + scrollY, each.getBoundingClientRect().bottom + scrollY]"
 
 

@@ -76,9 +76,12 @@ def test_another_lot_is_set_beside_the_plan_at_the_same_service(visitor, saved):
     tried = tried_on(saved)[0]
     assert "a day more than the plan" in visitor.text
     policy = replace(plan.policy, lot_size={**plan.policy.lot_size, "shaft": lot})
-    for side, own in (tried.planned, plan.policy), (tried.changed, policy):
-        alone = simulate(plan.shop, own, stock_targets="service", **plan.run)
-        assert side.costs == pytest.approx(alone.cost["simulated"].to_dict())
+    today = {"parts": {"current_lot": lambda parts: parts["part"].map(dict(plan.policy.lot_size))}}
+    today["stations"] = {"current_lead_time_days": list(plan.policy.planned_lead_time_days.values())}
+    paired = simulate(edited(plan.shop, **today), policy, stock_targets="service", against_baseline=True, **plan.run)
+    assert tried.changed.costs == pytest.approx(paired.cost["simulated"].to_dict())
+    assert tried.planned.costs == pytest.approx(paired.baseline.cost["simulated"].to_dict())
+    assert tried.half_width == pytest.approx(paired.saving["half_width"])
     assert tried.changed.own["mean_cycle_service"] == pytest.approx(tried.planned.own["mean_cycle_service"], abs=0.01)
 
 
