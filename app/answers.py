@@ -11,7 +11,7 @@ from ..data.findings import Findings
 from ..data.schema import INSTRUCTIONS, SETTING_ROWS, SETTINGS
 from ..data.tables.delimited import csv_bytes, read_delimited
 from ..data.tables.encoding import decode_all
-from ..data.tables.settings import _ADDED_UP, _ALTERNATIVES
+from ..data.tables.settings import ADDED_UP, ALTERNATIVES
 from ..data.tables.sources import ANSWERS
 from ..data.tables.words import squash
 from ..runtime.errors import InputError, Problem
@@ -40,7 +40,7 @@ class Row:
         if self.table == SETTINGS.name:
             about = [
                 cells["setting"],
-                cells["value"].partition("=")[0].strip() if cells["setting"] in _ADDED_UP else "",
+                cells["value"].partition("=")[0].strip() if cells["setting"] in ADDED_UP else "",
             ]
         else:
             subject = cells["file"] if self.table == "joins" else cells["header"]
@@ -49,7 +49,7 @@ class Row:
 
     def replaces(self, earlier: Row) -> bool:
         settings = {each.cells.get("setting", "") for each in (self, earlier)}
-        return self.key == earlier.key or any(settings <= group for group in _ALTERNATIVES)
+        return self.key == earlier.key or any(settings <= group for group in ALTERNATIVES)
 
     def __str__(self) -> str:
         if self.table == SETTINGS.name:

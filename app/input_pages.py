@@ -12,11 +12,10 @@ from flask.typing import ResponseReturnValue
 from ..data import InputError, LotleadError, Shop
 from ..data.questions import Answer, Question
 from ..data.schema import SETTINGS, SHOP_TABLES, with_marks
-from ..data.shipped import _FOLDER as EXAMPLES
-from ..data.shipped import _is_export, example_note
+from ..data.shipped import EXAMPLES, example_note, is_export
 from ..data.tables.headers import unit_examples
 from ..data.writing import requirement
-from ..reports.check_screen import _demand_view, _items_view
+from ..reports.check_screen import demand_view, items_view
 from ..runtime.staging import writing
 from . import answers, copies
 from .review import review, signature
@@ -108,8 +107,8 @@ def check() -> str:
         columns={schema.name: with_marks(schema).columns for schema in SHOP_TABLES if schema is not SETTINGS},
         settings=SETTINGS.columns,
         values=_setting_values(shop) | {row.cells.get("setting"): row.cells.get("value") for row in rows},
-        demand=shop and shop.history and _demand_view(shop, shop.history),
-        items=bill and _items_view(bill),
+        demand=shop and shop.history and demand_view(shop, shop.history),
+        items=bill and items_view(bill),
     )
 
 
@@ -137,7 +136,7 @@ def _examples() -> list[str]:
     """Plain shops before exports, and the smallest first."""
 
     def rank(folder: Path) -> tuple[bool, int]:
-        return _is_export(folder), sum(file.stat().st_size for file in folder.iterdir())
+        return is_export(folder), sum(file.stat().st_size for file in folder.iterdir())
 
     return [folder.name for folder in sorted(filter(Path.is_dir, EXAMPLES.iterdir()), key=rank)]
 

@@ -107,8 +107,8 @@ def check_screen(shop: Shop) -> Group:
         _defaults_block(shop),
         _dated_tables_block(shop),
         history and _history_block(history),
-        history and table(_demand_view(shop, history)),
-        bill and table(_items_view(bill)),
+        history and table(demand_view(shop, history)),
+        bill and table(items_view(bill)),
     )
 
 
@@ -155,7 +155,7 @@ def _dated_tables_block(shop: Shop) -> list[str]:
     return lines
 
 
-def _items_view(bill: Bill) -> View:
+def items_view(bill: Bill) -> View:
     items = item_table(bill)
     return view(
         "Items",
@@ -181,7 +181,7 @@ def _history_block(history: History) -> Group:
     return _section("Order history", lines)
 
 
-def _demand_view(shop: Shop, history: History) -> View:
+def demand_view(shop: Shop, history: History) -> View:
     parts = _derived_demand(shop, history)
 
     def column(key: str) -> list[str | float]:

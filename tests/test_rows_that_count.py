@@ -146,6 +146,12 @@ def test_a_second_visit_is_no_second_route(folder, header, cells):
     assert folder.read(routings=beside(ROUTES + "A,mill,0.25\n", header, *cells)).warnings == ()
 
 
+def test_an_old_filter_does_not_hide_a_new_second_route(folder):
+    routings = beside(ROUTES + "A,saw,3\nB,mill,3\n", "Pfad", "R1", "R1", "R3", "R2", "R4")
+    (question,) = folder.questions(routings=routings, filters="table,header,keep,drop\nroutings,Pfad,,R4\n")
+    assert has_the_routes(folder.answer(question.answers[0]).read())
+
+
 def test_two_plants_parts_and_two_bills(folder):
     (question,) = folder.questions(parts=beside(PARTS + "A,1,1,1,1\n", "Werk", "N", "N", "S"))
     assert folder.answer(question.answers[0]).read().arrays.demand_mean.tolist() == [20, 10]

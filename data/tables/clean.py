@@ -151,7 +151,7 @@ def _ask_for(column: Column, problem: Problem, table: Table, rows: Rows, context
     if not context.can_join or table.schema not in SHOP_TABLES:
         return problem
     join = propose_join(rows, "take it", lambda other: other.meaning == column.name, context)
-    spare = [each.title for each in rows.columns if not each.header]
+    spare = [each.title for each in rows.columns if not each.header or each.header.column.advanced]
     answers = [*([join] if join else []), *table.headers_for(column.name, spare)]
     return ask(problem, *answers, shown=1) if answers else problem
 

@@ -16,9 +16,10 @@ from .words import names_kind, names_plant
 _MOST_TRIED = 20  # of a column's commonest values, as the one to keep
 
 
-def unread_that_vary(rows: Rows) -> Iterator[RawColumn]:
+def unread_that_vary(rows: Rows, filtered_too: bool = False) -> Iterator[RawColumn]:
     """Those that vary and are not read. A header that names a plant or a kind comes first."""
-    spare = (column for column in rows.columns if column.is_spare and len(column.counts) > 1)
+    unread = (each for each in rows.columns if not each.header and not each.is_settled)
+    spare = (each for each in unread if (not each.use or (filtered_too and each.is_filtered)) and len(each.counts) > 1)
     return iter(sorted(spare, key=lambda column: (not is_telling(column), len(column.counts))))
 
 

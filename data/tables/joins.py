@@ -12,6 +12,7 @@ from ..column import Kind, TableSchema
 from ..findings import count, listing
 from ..names import UNKNOWN, Names
 from ..questions import Answer, options_of
+from ..schema import SHOP_TABLES
 from .choices import Join
 from .context import Context
 from .grid import MOST_CELLS, MOST_ROWS, Cell, Grid
@@ -21,6 +22,7 @@ from .rows import Partner, RawColumn, Rows, comparable, shown
 from .words import squash
 
 _MEASURES = ("quantity", "run_hours")  # the file that has these has the lines, and may have several for one key
+_FIGURES = {squash(each.name) for table in SHOP_TABLES for each in table.columns if each.kind.is_number}  # are no keys
 _OF_EVERY_FILE = ("status", "cancelled", "valid_from", "valid_to")
 
 
@@ -202,7 +204,7 @@ def propose_join(rows: Rows, purpose: str, serves: Callable[[RawColumn], bool], 
             known = set(map(_key, key.counts))
             for own in rows.columns:
                 is_figure = own.header is not None and own.header.column.kind not in (Kind.NAME, Kind.TEXT)
-                if (values := own.sample) and not is_figure:
+                if (values := own.sample) and not is_figure and squash(key.title) not in _FIGURES:
                     share = sum(_key(cell) in known for cell in values) / len(values)
                     if (score := (round(share, 1), squash(own.title) == squash(key.title), len(values))) > best:
                         cells = {"table": rows.schema.name, "header": own.title, "file": name, "key": key.title}

@@ -8,12 +8,12 @@ from ..schema import SETTINGS
 from .table import Table
 
 # Two ways to say one thing, of which the later table's replaces the earlier's.
-_ALTERNATIVES = (
+ALTERNATIVES = (
     {"raw_safety_factor", "raw_service_level"},
     {"finished_safety_factor", "finished_service_level", "finished_fill_rate"},
     {"working_days", "working_days_per_week"},
 )
-_ADDED_UP = ("ignore", "shutdowns", "units")
+ADDED_UP = ("ignore", "shutdowns", "units")
 
 
 def merged_settings(tables: Sequence[Table]) -> Table:
@@ -24,8 +24,8 @@ def merged_settings(tables: Sequence[Table]) -> Table:
         for name in table.headers:
             if not table.given(name)[0] and name in merged.headers:
                 continue
-            earlier = merged.text(name) if name in _ADDED_UP else ""
-            rivals = {each for group in _ALTERNATIVES if name in group and table.given(name)[0] for each in group}
+            earlier = merged.text(name) if name in ADDED_UP else ""
+            rivals = {each for group in ALTERNATIVES if name in group and table.given(name)[0] for each in group}
             for field in ("headers", "titles", "names", "numbers", "filled", "setting_places"):
                 values, own = getattr(merged, field), getattr(table, field)
                 for rival in rivals - set(table.headers):
@@ -40,4 +40,4 @@ def merged_settings(tables: Sequence[Table]) -> Table:
 def settings_given(settings: Table | None) -> frozenset[str]:
     """With those that another setting stands in for."""
     given = {name for name in settings.headers if settings.given(name)[0]} if settings is not None else set()
-    return frozenset(given.union(*(group for group in _ALTERNATIVES if group & given)))
+    return frozenset(given.union(*(group for group in ALTERNATIVES if group & given)))

@@ -101,8 +101,11 @@ def two_versions(
         if len(owners):
             context.findings.error(question(column, owners))
             return []
+    # Last month's filter knows nothing of a part that has since got a second route.
     spare = [
-        column for column in unread_that_vary(rows) if names_version(column.title) or not is_description(column.title)
+        column
+        for column in unread_that_vary(rows, filtered_too=True)
+        if names_version(column.title) or not is_description(column.title)
     ]
     dated = [column for column in spare if holds_dates(column.sample) and not holds_numbers(column.sample)]
     for column in dated:
