@@ -39,7 +39,9 @@ def check(shop_path: Path, encoding: str | None, as_json: bool) -> None:
     from ..reports.check_screen import check_fields, check_screen
 
     shop = load_shop(shop_path, encoding)
-    warnings = [*evaluate(shop).warnings, *coming_demand(shop).warnings]
+    # What only `plan` knows is no fault of the tables, so the paper's formulation need not say that it leaves it out.
+    formulation = "flow" if shop.arrays.bill or shop.arrays.shortage_cost.any() else "paper"
+    warnings = [*evaluate(shop, formulation=formulation).warnings, *coming_demand(shop).warnings]
     if as_json:
         output.show_json("check", **check_fields(shop), warnings=warnings)
     else:

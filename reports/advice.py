@@ -10,9 +10,12 @@ import pandas as pd
 from ..model.caps import KINDS
 from ..solvers.duals import USER_KINDS
 from ..solvers.plan import Plan
-from .wording import money_format, quantity
+from .wording import is_on_machines, money_format, quantity
 
-CAVEAT = "These are the model's rates at its optimum, good for small changes. For a large change, run a scenario."
+CAVEAT = (
+    "These are the model's rates at its optimum, for its paced stations, and good for small changes. To try a change "
+    "on machines, such as an extra shift, plan again with it."
+)
 
 _TOPICS = {
     "Caps": tuple(KINDS),
@@ -40,6 +43,7 @@ _SENTENCES = {
     "max_total_lead_time_days": "allowing {name} one day over its lead time cap of {limit} saves {worth} a day",
     "max_stock_value": "raising the cap on stock value by 1% from {limit} saves {worth} a day",
 }
+_OF_HOURS = ("capacity", "setup", "min_lead_time", "max_lead_time", *KINDS)
 _YOURS = "{direction} the limit on {name} would save {worth} a day for each unit (the limit is {limit})"
 _SOURCES = {
     "default": "a default limit, not one you set",
@@ -69,7 +73,9 @@ def worth_acting_on(plan: Plan, duals: pd.DataFrame) -> pd.DataFrame:
 
 
 def by_topic(plan: Plan, duals: pd.DataFrame) -> dict[str, list[str]]:
+    """The model's stations buy far more overtime than machines do, which makes their hours look dearer."""
     rows = worth_acting_on(plan, duals)
+    rows = rows.loc[~rows["kind"].isin(_OF_HOURS)] if is_on_machines(plan) else rows
     topics = {title: rows.loc[rows["kind"].isin(kinds)] for title, kinds in _TOPICS.items()}
     return {title: list(map(_sentence, each.itertuples())) for title, each in topics.items() if len(each)}
 

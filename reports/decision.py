@@ -108,7 +108,7 @@ def _cap_columns(result: Evaluation) -> dict[str, pd.Series]:
     """Each policy's use of every cap, by the column's title."""
     is_tried = isinstance(result, TriedPlan)
     used = {label: each.caps["simulated" if is_tried else "value"] for label, each in wording.by_label(result).items()}
-    return used | {"Plan (model)": result.caps["value"]} if is_tried else used
+    return used | {"Plan (model)": result.caps["value"]} if is_tried and not wording.is_on_machines(result) else used
 
 
 def tightest_caps(result: Evaluation) -> Ints:

@@ -39,7 +39,8 @@ def _stations(plan: TriedPlan, changed: pd.Series) -> tuple[pd.Series, dict[str,
     values, rows = {CURRENT["lead_time_days"]: table["planned_lead_time_days"]}, table["station"].isin(changed)
     if (times := plan.today and plan.today["lead_times"]) and times["parts"] and not times["wait_is_given"]:
         values[WAIT] = table["station"].map(times["station_wait_days"]).astype(float).fillna(times["wait_days"])
-        rows |= (values[WAIT] > 0) & (table["lots_per_day"] > 0)
+        if not plan.since:  # else the last plan's files have carried it
+            rows |= (values[WAIT] > 0) & (table["lots_per_day"] > 0)
     return table["station"][rows], {name: each[rows] for name, each in values.items()}
 
 

@@ -41,6 +41,11 @@ def has_baseline(result: Evaluation) -> bool:
     return kind == "mixed" and result.shop is not None and knows_today(result.shop.arrays)
 
 
+def is_on_machines(result: Evaluation) -> bool:
+    """The model's figures are then about another floor than the result's."""
+    return isinstance(result, TriedPolicy) and result.floor == "machines"
+
+
 def by_label(result: Evaluation) -> dict[str, Evaluation]:
     """The policies of a result under their labels: the baseline first, if it is shown."""
     baseline = {BASELINE: result.baseline} if isinstance(result, Plan) and has_baseline(result) else {}
@@ -119,7 +124,7 @@ def against_target(service: Mapping[str, Any]) -> str:
         )
         if service[key] is not None
     ]
-    return " and ".join(measured) or "not measured, as the run was too short"
+    return " and ".join(measured) or "not measured: no stocked part had a lot finished in the run"
 
 
 def gap_text(gap: float | None) -> str:
@@ -164,6 +169,8 @@ def _not_given(shop: Shop) -> tuple[Flags, Flags]:
 
 
 def no_saving_note(plan: Plan) -> str:
+    if plan.parts["lot_size"].isna().all():
+        return "No part has demand."
     lacking = "today's lots"
     if plan.shop and not (lots := _not_given(plan.shop)[0]).all():
         lacking = f"today's lot for {lots.sum():,} of {count(len(lots), 'part')}, which carry much of the work"

@@ -200,7 +200,7 @@ def test_a_cap_that_only_the_papers_formulation_cannot_meet(small):
     shop = edited(steady, {"max_total_overtime_hours": cap, "max_lead_time_days": 3})
     with pytest.raises(InputError):
         optimize(shop)
-    plan = plan_shop(shop, **QUICK)
+    plan = plan_shop(shop, floor="paced", **QUICK)
     assert plan.chosen == "flow"
     assert "no plan within the caps" in plan.candidates["ruled_out"][1]
 
@@ -212,7 +212,7 @@ def test_a_baseline_that_breaks_a_cap_is_never_kept(lumpy, lumpy_plan):
         "max_stock_value": 2 * free.parts["stock_value"].sum(),
     }
     shop = edited(starting_from(lumpy, lumpy_plan.policy, caps), parts={"max_total_lead_time_days": 50})
-    plan = plan_shop(shop, **QUICK)
+    plan = plan_shop(shop, floor="paced", **QUICK)
     assert plan.chosen != "baseline"
     assert plan.candidates["ruled_out"].iloc[-1] == "it breaks a cap"
     assert warned(plan, "but that breaks a cap")

@@ -135,6 +135,19 @@ def test_a_cap_on_overtime_that_only_machines_can_meet(small, hours):
     assert simulate(shop, plan.policy, days=3000, seed=3).stations["overtime_hours", "simulated"].sum() <= hours + 1e-6
 
 
+def test_a_cap_that_machines_keep_anyway_costs_nothing(small):
+    free = plan_shop(small, **QUICK)
+    capped = plan_shop(edited(small, {"max_total_overtime_hours": 0.2}), **QUICK)
+    assert vars(capped.policy) == vars(free.policy)
+    assert capped.caps["value"].item() < 0.2 < capped.caps["model_value"].item()
+    assert not any("outside" in each for each in capped.warnings)
+
+
+def test_a_cap_that_nothing_can_meet_is_refused(small):
+    with pytest.raises(InputError, match="max_stock_value is 1;"):
+        plan_shop(edited(small, {"max_stock_value": 1}, parts={"unit_cost": 50, "raw_cost": 20}), **QUICK)
+
+
 def test_a_dask_cluster_gives_the_same_plan(run, small):
     from distributed import LocalCluster
 

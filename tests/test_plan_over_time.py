@@ -58,7 +58,7 @@ def test_only_worthwhile_changes_are_made(shop):
 def test_what_stays_keeps_to_new_limits_and_caps(shop, last):
     cap = 0.95 * evaluate(shop, last.policy).stations["overtime_hours"].sum()
     tighter = edited(shop, {"max_total_overtime_hours": cap, "lead_time_step_days": 0.25}, parts={"lot_multiple": 2})
-    plan = plan_shop(tighter, since=last.policy, **QUICK)
+    plan = plan_shop(tighter, since=last.policy, floor="paced", **QUICK)
     assert evaluate(tighter, plan.policy).stations["overtime_hours"].sum() <= cap
     assert (plan.parts["lot_size"] % 2 == 0).all()
     assert (plan.stations["planned_lead_time_days"] % 0.25 == 0).all()

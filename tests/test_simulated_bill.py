@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import write_tables
+from helpers import edited, write_tables
 from plain_simulator import experiment_on
 from test_plan import QUICK, simulated
 
@@ -11,7 +11,7 @@ from lotlead.analysis.simulation.demand import Replay
 from lotlead.analysis.simulation.floors import MachinesFloor
 from lotlead.analysis.simulation.runner import Runner
 from lotlead.analysis.simulation.trial import Stocktake, Trial
-from lotlead.data import example_shop, read_policy, read_shop
+from lotlead.data import InputError, example_shop, read_policy, read_shop
 from lotlead.reports import read_result, write_result
 from lotlead.reports.bill_topic import bill_topic
 
@@ -84,3 +84,9 @@ def test_materials_are_costed_stored_and_kept_next_month(plan, tmp_path):
     assert [each.name for each in bill_topic(read_result(tmp_path)).sections] == ["holdups", "components"]
     again = plan_shop(shop, since=plan.policy, **QUICK | {"days": 400})
     assert vars(again.policy) == vars(plan.policy)
+
+
+@pytest.mark.parametrize("item", ["hub", "cart", "tyre"])
+def test_neither_a_component_nor_an_item_without_a_route_is_made_to_order(item):
+    with pytest.raises(InputError, match="column made_to_order: only a part that has a route"):
+        edited(example_shop("assemblies"), parts={"made_to_order": lambda parts: (parts["part"] == item) * 1})

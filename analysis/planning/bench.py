@@ -53,10 +53,8 @@ class Bench:
 
     def __init__(self, assembly: Assembly, first: FirstPlan, options: PlanOptions) -> None:
         self.assembly, self.network, self.floor = assembly, Network(assembly.shop), first.floor
-        self.model_limits = assembly.caps.limits.copy()  # which the model's figures must meet too
-        for cap in assembly.caps.each:
-            if first.refusal and cap.kind.figure == "overtime_hours":
-                self.model_limits[cap.place] = np.inf
+        # The model describes the paced floor, so only there must its own figures meet the caps too.
+        self.model_limits = assembly.caps.limits + (0 if first.floor is PacedFloor else np.inf)
         trials = [trial_of(self.network, state_of(assembly, first.solved), first.floor)]
         self.size = sized(self.network, trials, options, Stream.CHOICE, _SHARE_OF_A_FULL_RUN)
         self._seen: dict[tuple[bytes, float | None, type[Floor], int], Tried] = {}

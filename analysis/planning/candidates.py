@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...data.shop import Shop
+from ...model.assembly import Assembly
 from ...model.state import State
 from ...runtime.errors import InputError, SolverError
 from ...solvers.plan import Plan
@@ -41,10 +42,15 @@ def gather(
             reason = "it loads a station beyond what its machines can work"
         return Candidate(name, state, reason, solved, is_as_solved)
 
+    def holds_caps(state: State) -> bool:
+        raw_risk = tuning.knobs.raw_risk
+        return not assembly.caps or bench.holds_caps(bench.tried(state, raw_risk, "trying the caps"), surely=False)
+
     def trimmed(name: str, solved: Plan, state: State, factor: float = 1.0) -> Candidate:
-        if only_worthwhile and assembly.caps.are_met(state):
-            fewer = _worthwhile(bench, state_of(assembly, solved), factor, options, readjust=name == FLOW)
-            if fewer and not judged(name, fewer).ruled_out:
+        if only_worthwhile:
+            limited = Assembly(first.limited.arrays, FLOW)
+            fewer = _worthwhile(bench, limited, state_of(limited, solved), factor, options, readjust=name == FLOW)
+            if fewer and not judged(name, fewer).ruled_out and holds_caps(fewer):
                 return judged(name, fewer, solved)
         return judged(name, state, solved, is_as_solved=factor == 1)
 
@@ -63,11 +69,15 @@ def gather(
     return {each.name: each for each in (flow, paper, baseline)}
 
 
-def _worthwhile(bench: Bench, solved: State, factor: float, options: PlanOptions, readjust: bool) -> State | None:
+def _worthwhile(
+    bench: Bench, limited: Assembly, solved: State, factor: float, options: PlanOptions, readjust: bool
+) -> State | None:
     """The model knows nothing of the tuning, so it weighs the lead times in use as they would be without it."""
     assembly, (lots, days) = bench.assembly, bench.assembly.shop.baseline()
     untuned = days if factor == 1 else assembly.split(assembly.nearest_allowed(np.append(lots, days / factor)))[1]
-    fewer = worthwhile_part(assembly, solved, np.append(lots, untuned), options.deadline, readjust)
+    if not limited.caps.are_met(solved):
+        return None
+    fewer = worthwhile_part(limited, solved, np.append(lots, untuned), options.deadline, readjust)
     if fewer is solved:
         return None
     new = fewer.planned_lead_time_days

@@ -51,8 +51,11 @@ def choose(shop: Shop, options: PlanOptions, in_use: InUse | None = None) -> Cho
     in_use, assembly = in_use or InUse.in_tables(shop), Assembly(shop.arrays, FLOW)
     first = first_plan(shop, options)
     bench = Bench(assembly, first, options)
-    first = within_caps(with_shorter_queues(first, bench, options), bench, options)
-    tuning = tune(bench, state_of(assembly, first.solved), options, in_use.raw_order_up_to)
+    first = with_shorter_queues(first, bench, options)
+    tuning = tune(bench, state_of(assembly, first.solved), options, in_use.raw_order_up_to, heed_caps=False)
+    if not bench.holds_caps(tuning.tuned):
+        first = within_caps(first, bench, options)
+        tuning = tune(bench, state_of(assembly, first.solved), options, in_use.raw_order_up_to, heed_caps=True)
     candidates = gather(shop, first, tuning, bench, options, only_worthwhile=in_use.is_last_plan)
     contest = hold_contest(bench, candidates, tuning.knobs.raw_risk)
 

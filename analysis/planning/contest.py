@@ -1,4 +1,4 @@
-"""The fourth stage: tries the candidates on the same demand at the same service, and picks one."""
+"""Tries the candidates on the same demand at the same service, and picks one."""
 
 from __future__ import annotations
 

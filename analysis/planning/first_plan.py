@@ -9,6 +9,7 @@ import numpy as np
 
 from ...data.shop import Shop
 from ...data.vectors import Floats
+from ...model.caps import KINDS
 from ...runtime.errors import InputError
 from ...solvers.plan import Plan
 from ..simulation.floors import Floor, PacedFloor, find_floor
@@ -32,32 +33,26 @@ class FirstPlan:
     limited: Shop  # as the solver got it
     floor: type[Floor]
     lacking_hours: dict[str, float]  # by station, if they made the plan fall back to the paced floor
-    refusal: InputError | None = None  # if the model could not meet the caps, so that it got none on overtime
 
 
 def first_plan(shop: Shop, options: PlanOptions) -> FirstPlan:
+    """Machines use far less overtime than the model's stations, so for them the solver gets no cap until one fails."""
     arrays, floor = shop.arrays, find_floor(options.floor, shop.arrays)
-    free = _solved(shop, floor, options)
-    if beyond_mending := lacking_hours(arrays, arrays.max_lot, floor):
-        return replace(free, floor=PacedFloor, lacking_hours=beyond_mending)
-    first = with_lighter_load(free, LOAD_LIMITS[0], options) or free
-    lacking = lacking_hours(arrays, _lots(first.solved), floor)
-    return replace(free, floor=PacedFloor, lacking_hours=lacking) if lacking else first
+    lacking = lacking_hours(arrays, arrays.max_lot, floor)
+    if floor is not PacedFloor and not lacking:
+        free = FirstPlan(options.solve(without_caps(shop), FLOW), without_caps(shop), floor, {})
+        first = with_lighter_load(free, LOAD_LIMITS[0], options) or free
+        if not (lacking := lacking_hours(arrays, _lots(first.solved), floor)):
+            return first
+    return FirstPlan(options.solve(shop, FLOW), shop, PacedFloor, lacking)
 
 
-def _solved(shop: Shop, floor: type[Floor], options: PlanOptions) -> FirstPlan:
-    """Machines work far less overtime than the model's stations, so only a simulation can rule such a cap out."""
-    try:
-        return FirstPlan(options.solve(shop, FLOW), shop, floor, {})
-    except InputError as refusal:
-        arrays, unlimited = shop.arrays, np.full(len(shop.arrays.stations), np.inf)
-        if floor is PacedFloor or np.isinf([arrays.max_total_overtime_hours, *arrays.max_overtime_hours]).all():
-            raise
-        limited = replace(shop, arrays=replace(arrays, max_overtime_hours=unlimited, max_total_overtime_hours=np.inf))
-        try:
-            return FirstPlan(options.solve(limited, FLOW), limited, floor, {}, refusal)
-        except InputError:
-            raise refusal from None
+def without_caps(shop: Shop) -> Shop:
+    """A solve may assemble the shop again from its tables, so they lose the caps too."""
+    tables, none = shop.tables(), {name: np.full(np.shape(getattr(shop.arrays, name)), np.inf)[()] for name in KINDS}
+    tables["settings"] = tables["settings"][~tables["settings"]["setting"].isin(KINDS)]
+    tables = {name: table.drop(columns=list(KINDS), errors="ignore") for name, table in tables.items()}
+    return replace(shop, arrays=replace(shop.arrays, **none), _tables=tables)
 
 
 def with_lighter_load(first: FirstPlan, limit: LoadLimit, options: PlanOptions) -> FirstPlan | None:

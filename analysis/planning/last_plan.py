@@ -95,6 +95,8 @@ class LastPlan:
         arrays, today = shop.arrays, shop.baseline
         lots, removed_parts = _matched(policy.lot_size, "part", arrays.parts)
         days, removed_stations = _matched(policy.planned_lead_time_days, "station", arrays.stations)
+        bought = arrays.bill.materials.names if arrays.bill else ()
+        levels, unstocked = _matched(policy.raw_order_up_to or {}, "part", (*arrays.parts, *bought))
         if arrays.parts and not lots:
             raise InputError("the last plan has none of this shop's parts; give --since a plan of the same shop")
         # With fewer adjustments a day than before, a short lead time can no longer be kept.
@@ -116,8 +118,8 @@ class LastPlan:
         return cls(
             replace(shop, arrays=arrays),
             in_use,
-            [name for name in arrays.parts if name not in lots],
-            removed_parts,
+            [*(name for name in arrays.parts if name not in lots), *(name for name in bought if name not in levels)],
+            list(dict.fromkeys([*removed_parts, *unstocked])),
             [name for name in arrays.stations if name not in days],
             removed_stations,
             [*policy.warnings, *_raised(days, shortest), *_not_in_use(shop.arrays, arrays)],

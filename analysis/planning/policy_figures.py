@@ -22,7 +22,9 @@ _STATION_FIGURES = ("workload_hours", "workload_std_hours", "production_std_hour
 def tried_policy(shop: Shop, assembly: Assembly, goals: Goals, model: Evaluation, outcome: Outcome) -> TriedPolicy:
     usage, half_width = figures.cap_usage(assembly, goals.network, outcome)
     simulated = _part_table(shop, goals.network, outcome)
+    caps = model.caps.assign(simulated=usage, half_width=half_width, model_value=model.caps["value"])
     if outcome.trial.floor is not PacedFloor:
+        caps["value"] = usage  # which is what the cap was held to
         # The ERP should plan with the time that lots really take.
         simulated["lead_time_days"] = simulated["simulated_lead_time_days"].fillna(model.parts["lead_time_days"])
     return TriedPolicy(
@@ -34,7 +36,7 @@ def tried_policy(shop: Shop, assembly: Assembly, goals: Goals, model: Evaluation
             model_lead_time_days=model.parts["lead_time_days"], **{str(name): each for name, each in simulated.items()}
         ),
         stations=model.stations.assign(**_station_columns(shop, outcome)),
-        caps=model.caps.assign(simulated=usage, half_width=half_width),
+        caps=caps,
         floor=outcome.trial.floor.name,
         warnings=model.warnings,
         policy_kind=model.policy_kind,

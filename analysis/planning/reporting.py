@@ -16,7 +16,7 @@ from ...model.sequence import changed
 from ...solvers.duals import no_duals
 from ...solvers.optimization import beside_baseline
 from ..simulation.floors import PacedFloor
-from ..simulation.goals import Goals
+from ..simulation.goals import Goals, allowed_risk
 from ..simulation.network import Network
 from ..simulation.outcome import Estimate, saving
 from ..simulation.overload import lacking_hours, lacking_words
@@ -26,7 +26,7 @@ from .backtest import Backtest
 from .cautions import cautions
 from .checks import HIGHER_DEMAND, Checks
 from .choice import ChosenPlan
-from .first_plan import FirstPlan
+from .first_plan import FirstPlan, without_caps
 from .last_plan import InUse, LastPlan
 from .options import BASELINE, FLOW
 from .policy_figures import tried_policy
@@ -123,15 +123,13 @@ def _status(choice: ChosenPlan) -> str:
 
 
 def _warnings(shop: Shop, choice: ChosenPlan) -> list[str]:
-    assembly, contest, solved = choice.bench.assembly, choice.contest, choice.first.solved
+    contest, solved, on_machines = choice.contest, choice.first.solved, choice.first.floor is not PacedFloor
+    assembly = Assembly(without_caps(shop).arrays, FLOW) if on_machines else choice.bench.assembly
     baseline = contest.tried[BASELINE].state
-    warnings = [*shop.warnings, *assumption_warnings(assembly, choice.state, choice.first.floor is not PacedFloor)]
+    warnings = [*shop.warnings, *assumption_warnings(assembly, choice.state, on_machines)]
     warnings += limit_warnings(assembly, baseline, "The baseline")
     if contest.winner == FLOW:
-        warnings += [] if choice.first.refusal else limit_warnings(assembly, choice.state, "The plan")
-        warnings += _of_the_solver(choice.first)
-    if choice.first.refusal:
-        warnings.append("The caps on overtime were met on simulated machines. The model's stations would need more.")
+        warnings += [*limit_warnings(assembly, choice.state, "The plan"), *_of_the_solver(choice.first)]
     if lacking := lacking_hours(shop.arrays, baseline.lots, choice.first.floor):
         warnings.append(
             f"Machines cannot work the baseline's lots: {lacking_words(lacking)}. So the baseline's figures are from "
@@ -183,10 +181,11 @@ def _with_calibration_cost(outlook: Outlook, asked: Goals, choice: ChosenPlan) -
     """The run that set the reorder points also shows what those for the service asked would have cost."""
     if outlook.figures is None or (calibration := outlook.figures["calibration"]) is None:
         return outlook.figures
-    evidence = choice.planned.evidence
+    evidence, goals = choice.planned.evidence, choice.planned.goals
+    shared = goals.shared * allowed_risk(asked.network.sold) / allowed_risk(goals.network.sold)
     calibrated, as_asked = (
-        float(evidence.outcome_with(evidence.reorder_points(goals).least).cost["total"].mean)
-        for goals in (choice.planned.goals, asked)
+        float(evidence.outcome_with(evidence.reorder_points(each).least).cost["total"].mean)
+        for each in (goals, replace(asked, shared=shared))
     )
     return {**outlook.figures, "calibration": {**calibration, "cost_per_day": calibrated - as_asked}}
 

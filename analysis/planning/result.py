@@ -57,7 +57,7 @@ class WatchedPart(TypedDict):
     inventory_position: list[float]
 
 
-CAP_COLUMNS = ["kind", "name", "limit", "value", "simulated", "half_width"]
+CAP_COLUMNS = ["kind", "name", "limit", "value", "simulated", "half_width", "model_value"]
 _START_COLUMNS = ["start", "origin", "status", "cost", "iterations", "message", "agreed"]
 _TEXT = ("part", "station", "kind", "name", "unit", "source", "candidate", "ruled_out")
 _OF_BOTH = ("model_cost", "service", "totals")
@@ -155,11 +155,12 @@ def no_starts() -> pd.DataFrame:
 
 
 def _policy_fields(document: Mapping[str, Any], kind: str) -> dict[str, Any]:
+    caps = document.get("caps", [])
     return {
         **{key: Cost(**{name: float(each) for name, each in document[key].items()}) for key in ("cost", "model_cost")},
         **{key: dict(document[key]) for key in ("service", "totals")},
         **{key: from_records(document[key], *_TEXT) for key in ("parts", "stations")},
-        "caps": from_records(document.get("caps", []), *_TEXT, columns=CAP_COLUMNS),
+        "caps": from_records(caps, *_TEXT, columns=None if caps else CAP_COLUMNS),
         "warnings": tuple(document["warnings"]),
         "policy_kind": kind,
         "formulation": "flow",

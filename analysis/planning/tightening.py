@@ -1,4 +1,4 @@
-"""The second stage: the solver gets tighter limits, for as long as the simulation asks for them."""
+"""The solver gets tighter limits, for as long as the simulation asks for them."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from ...data.shop import Shop
 from ...data.vectors import Floats
 from ...model.caps import Caps
 from ...runtime.errors import InputError, SolverError
+from ..simulation.floors import PacedFloor
 from .as_keyed import state_of, with_keyed_days
 from .bench import Bench, Tried
 from .first_plan import LOAD_LIMITS, FirstPlan, with_lighter_load
@@ -35,10 +36,14 @@ def with_shorter_queues(first: FirstPlan, bench: Bench, options: PlanOptions) ->
 
 
 def within_caps(first: FirstPlan, bench: Bench, options: PlanOptions) -> FirstPlan:
-    """Where no plan is found that holds them all, this is the one that came nearest."""
+    """Where no plan is found that holds them all, this is the one that came nearest.
+
+    Raises `InputError` if the model cannot meet them either, with the nearest values that it can.
+    """
     assembly = bench.assembly
-    if not assembly.caps:
-        return first
+
+    def worst_excess(plan: FirstPlan) -> float:
+        return float(bench.excess(_tried(plan, bench, _CAPS)).max())
 
     limits, nearest, step = bench.model_limits, first, 1.0
     for _ in range(_MOST_SOLVES):
@@ -52,10 +57,11 @@ def within_caps(first: FirstPlan, bench: Bench, options: PlanOptions) -> FirstPl
             first, limits = replace(first, solved=options.solve(limited, FLOW), limited=limited), tighter
         except (InputError, SolverError):
             step /= 2  # no plan is that far inside the caps
-        nearest = min(nearest, first, key=lambda each: bench.excess(_tried(each, bench, _CAPS)).max())
-    if first.refusal and not bench.holds_caps(_tried(nearest, bench, _CAPS), surely=False):
-        raise first.refusal
-    return nearest
+        nearest = min(nearest, first, key=worst_excess)
+    if bench.floor is PacedFloor or bench.holds_caps(_tried(nearest, bench, _CAPS), surely=False):
+        return nearest
+    as_given = _with_limits(first.limited, assembly.caps, assembly.caps.limits)
+    return min(nearest, replace(first, solved=options.solve(as_given, FLOW), limited=as_given), key=worst_excess)
 
 
 def _with_limits(shop: Shop, caps: Caps, limits: Floats) -> Shop:

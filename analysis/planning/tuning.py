@@ -1,4 +1,4 @@
-"""The third stage: a few paired runs on the machines floor scale the lead times, and choose the raw service."""
+"""A few paired runs on the machines floor scale the lead times, and choose the raw service."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ def scaled(bench: Bench, solved: State, factor: float, options: PlanOptions) -> 
     return with_keyed_days(assembly, solved, np.where(stays, days, moved))
 
 
-def tune(bench: Bench, solved: State, options: PlanOptions, levels_in_use: Floats) -> Tuning:
+def tune(bench: Bench, solved: State, options: PlanOptions, levels_in_use: Floats, *, heed_caps: bool) -> Tuning:
     """One knob after the other, each a step at a time for as long as that gains. The paced floor is the model's own."""
 
     def tried(knobs: Knobs) -> Tried:
@@ -52,7 +52,7 @@ def tune(bench: Bench, solved: State, options: PlanOptions, levels_in_use: Float
         return bench.tried(state, knobs.raw_risk, "tuning on machines", brief=True)
 
     def cost(knobs: Knobs) -> float:
-        if knobs != Knobs() and (options.deadline.passed or not bench.holds_caps(tried(knobs))):
+        if knobs != Knobs() and (options.deadline.passed or (heed_caps and not bench.holds_caps(tried(knobs)))):
             return np.inf
         return tried(knobs).cost
 

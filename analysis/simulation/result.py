@@ -82,7 +82,7 @@ class Simulation:
         }
 
     def __str__(self) -> str:
-        how = f"{self.release} release" if self.floor == "paced" else f"{self.floor} floor"
+        how = f"{self.release} release on the {self.floor} floor"
         return f"{self.replications} × {self.days:,} days after {self.warmup_days:,} of warm-up, {how}"
 
     def __repr__(self) -> str:

@@ -108,7 +108,7 @@ class Stockroom:
         raw, ends_raw_cycle = self._purchasing.supply(first_day, claimed[:-1, parts:], self._raw_levels)
 
         supplied, opening = np.hstack([np.empty((days, parts)), raw]), self._supplied.copy()
-        waits_for = np.append(~network.shop.made_to_order, np.full(raw.shape[1], waits_for_raw))
+        waits_for = np.append(np.full(parts, True), np.full(raw.shape[1], waits_for_raw))
         worked = self._work(first_day, releases, claimed_by_sales.copy(), supplied, waits_for, floor)
         received = _by_day(worked.throughput.finished, "finished", first_day, (days, parts))
         by_morning = received.cumsum(axis=0) - received

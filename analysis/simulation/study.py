@@ -87,6 +87,8 @@ def simulate(
     network, warnings = _network(shop, models[0].formulation), list(models[0].warnings)
     if own := Assembly(shop.arrays, find_formulation(formulation, policy)).own_cost_names():
         warnings.append(f"The simulator does not know the formulation's own costs, and leaves out: {listing(own)}.")
+    if shop.work_orders and "extra_wait_days" not in shop.stations:
+        warnings.append("Only `plan` fits an extra wait to the work orders. To simulate it too, give extra_wait_days.")
     trials = [_trial_of(network, each, PoissonFloor if release == "poisson" else kind, warnings) for each in models]
     if stock_targets == "given":
         trials = [_with_given_targets(shop, network, *each, warnings) for each in zip(policies, trials, strict=True)]

@@ -25,9 +25,10 @@ def from_today(
 
     baseline, planned = checks.baseline, checks.planned
     today = run_today(choice, in_use, baseline)
+    figures = today_figures(goals, in_use, today, baseline, planned, lead_times)
+    if baseline.trial.floor is not planned.trial.floor:
+        return figures, None  # today's queues would grow for ever, so there is no state to start from
     opening = Opening.of(shop, choice.bench.network, today, ~np.isnan(in_use.reorder_points))
-    saved = float(saving(baseline, planned).mean) if baseline.trial.floor is planned.trial.floor else None
-    return (
-        today_figures(goals, in_use, today, baseline, planned, lead_times),
-        switch_over(shop, goals, choice.fresh, opening, planned.trial, saved),
+    return figures, switch_over(
+        shop, goals, choice.fresh, opening, planned.trial, float(saving(baseline, planned).mean)
     )

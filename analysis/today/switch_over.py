@@ -24,9 +24,7 @@ _LEAD_TIMES_TO_SETTLE = 3
 _MOST_REPLICATIONS = 40
 
 
-def switch_over(
-    shop: Shop, goals: Goals, size: Sized, opening: Opening, plan: Trial, saving: float | None
-) -> SwitchOver:
+def switch_over(shop: Shop, goals: Goals, size: Sized, opening: Opening, plan: Trial, saving: float) -> SwitchOver:
     """`saving` is the plan's, a day, at the same service. `size` is that of the runs that measured it."""
     arrays, today = shop.arrays, opening.trial
     plan, when = replace(plan, floor=today.floor), schedule(opening, plan, shop.calendar.days_per_week)
@@ -60,7 +58,7 @@ def switch_over(
         one_off_cost=cost,
         extra_holding_cost=max(float(_extra_cost(changing, settled, days, STOCKS).mean), 0.0),
         one_off_half_width=float(extra.half_width),
-        payback_days=cost / saving if saving and saving > 0 else None,
+        payback_days=cost / saving if saving > 0 else None,
         days=days,
         service=figures.service_in(goals, changing)["finished"],
     )

@@ -149,6 +149,10 @@ def _part_values(
         findings.warn(
             f"{parts.label}: demand_mean is 0 but demand_std is not for {listing(restless)}; taken as no demand."
         )
+    only_stocked = structure.is_component | (~structure.is_made & (kind != UNUSED))
+    misplaced = np.flatnonzero((parts["made_to_order"] == 1) & only_stocked)
+    message = "only a part that has a route, and goes into no other, can be made to order; leave this empty"
+    report_rows(parts, misplaced.tolist(), "made_to_order", message, findings)
     derived.check_price_unit(parts, findings)
     derived.check_material_costs(parts, kind == BOUGHT, findings)
     safety_factor, fill_rate = derived.finished_targets(parts, settings, findings)

@@ -22,7 +22,8 @@ def too_rare(names: Sequence[str]) -> Iterator[str]:
     if names:
         yield (
             f"Planned as made to order, without stock: {_named(names)} with too few orders to show a rate. The work "
-            "stays in the load. To stock such a part, give it 0 under made_to_order."
+            "stays in the load, and any components are stocked for it. Its own raw material is bought to order, which "
+            "adds to its lead time. To stock such a part, give it 0 under made_to_order."
         )
 
 

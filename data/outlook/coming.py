@@ -87,10 +87,10 @@ def recent_levels(shop: Shop) -> Levels | None:
 
 
 def _stated_made_to_order(shop: Shop) -> Floats:
-    """NaN leaves it to the orders. A component is stocked for its parents, however rarely it sells as a spare."""
+    """NaN leaves it to the orders. A component is stocked for its parents, and an item without a route has no lots."""
     stated, bom = rows.column(shop, "made_to_order"), shop.tables().get("bom")
     is_component = np.isin(shop.part_names, [] if bom is None else bom["component"].tolist())
-    return np.where(np.isnan(stated) & is_component, 0.0, stated)
+    return np.where(is_component | ~np.isin(shop.part_names, shop.routings["part"].tolist()), 0.0, stated)
 
 
 def _at_levels(given: OwnDemand, history: History, levels: Levels) -> OwnDemand:
