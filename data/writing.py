@@ -21,6 +21,7 @@ from .tables.load import expanded
 def write_shop(shop: Shop, path: str | os.PathLike[str], *, note: str = "") -> None:
     """Writes a workbook with help for each column if `path` ends in .xlsx, else a folder of CSV files.
 
+    It holds `shop.tables()`: demand's figures in place of an order history, and no forecast or work orders.
     `note` is saved alongside. Nothing is overwritten: `path` must be new, or an empty folder.
     """
     path = unused_path(path)

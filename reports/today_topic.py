@@ -14,7 +14,9 @@ _ALARMING_SHORTFALL = 0.05  # of service; less is one of the lead's ordinary sen
 
 
 def today_topic(result: Evaluation) -> Topic:
-    if not isinstance(result, TriedPlan) or not (today := result.today) or not today["reorder_points_given"]:
+    if not isinstance(result, TriedPlan) or not (today := result.today):
+        return Topic()
+    if not today["reorder_points_given"] and not today["raw_levels_given"]:
         return Topic()
     service, target = ((today["service"] or {}).get(key) for key in ("finished", "finished_target"))
     if service is None or target is None:
@@ -22,7 +24,8 @@ def today_topic(result: Evaluation) -> Topic:
     money = wording.money_format(result.cost.total)
     as_keyed, baseline, _ = _as_shown(result, today)
     cost = baseline - as_keyed
-    found = f"Today's reorder points give {PERCENT(service)} service in simulation (target {PERCENT(target)})."
+    given = "reorder points" if today["reorder_points_given"] else "raw levels"
+    found = f"Today's {given} give {PERCENT(service)} service in simulation (target {PERCENT(target)})."
     effect = f"costs {money(cost)} a day" if cost >= 0 else f"frees {money(-cost)} a day"
     price = f"With today's lots, stock set for the service targets {effect}; the saving is counted from there."
     price *= money(cost) != money(0)

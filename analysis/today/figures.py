@@ -40,6 +40,7 @@ class Today(TypedDict):
     service: dict[str, float | None] | None
     totals: dict[str, float | None] | None
     reorder_points_given: int  # the others are the baseline's
+    raw_levels_given: int
     lowest_service: dict[str, float]  # of the parts that fall furthest short of their target
     service_cost: float | None  # of going from today's stock targets to the baseline's; negative where it frees money
     saving: float | None  # of the plan against today

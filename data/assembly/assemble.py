@@ -153,6 +153,9 @@ def _part_values(
     misplaced = np.flatnonzero((parts["made_to_order"] == 1) & only_stocked)
     message = "only a part that has a route, and goes into no other, can be made to order; leave this empty"
     report_rows(parts, misplaced.tolist(), "made_to_order", message, findings)
+    if (idle := parts.given("max_total_lead_time_days") & ~structure.is_made & (kind != UNUSED)).any():
+        named = limits.named(parts, "part", idle)
+        findings.warn(f"{parts.label}: max_total_lead_time_days caps a route, so it does nothing for {named}.")
     derived.check_price_unit(parts, findings)
     derived.check_material_costs(parts, kind == BOUGHT, findings)
     safety_factor, fill_rate = derived.finished_targets(parts, settings, findings)

@@ -16,7 +16,7 @@ from .derived import require
 from .joined import Joined
 
 
-class Visits(NamedTuple):
+class VisitColumns(NamedTuple):
     """Fields of `ShopArrays`: some with an entry for each visit, and some with one for each part with demand."""
 
     by_visit: dict[str, np.ndarray]
@@ -51,7 +51,7 @@ def yields(routings: Table, findings: Findings) -> Floats:
     return routings.get("yield", 1 - routings.get("scrap", 0.0))
 
 
-def visits(joined: Joined, order: Ints, active: Flags, run_hours: Floats, good: Floats, findings: Findings) -> Visits:
+def visits(joined: Joined, order: Ints, active: Flags, run_hours: Floats, good: Floats, findings: Findings) -> VisitColumns:
     """`order` lists the routing rows part by part in route order. `good` is each row's yield."""
     routings, stations = joined.routings, joined.stations
     order = order[active[joined.visit_part[order]]]
@@ -71,7 +71,7 @@ def visits(joined: Joined, order: Ints, active: Flags, run_hours: Floats, good: 
     first_row = np.searchsorted(part, np.arange(parts))
     visits_so_far = np.cumsum(inside)
     after_a_visit = visits_so_far > (visits_so_far - inside)[first_row][part]
-    return Visits(
+    return VisitColumns(
         by_visit={
             "visit_part": part[inside],
             "visit_station": station[inside],

@@ -28,6 +28,7 @@ def read_work_orders(joined: Joined, findings: Findings) -> WorkOrders | None:
         return None
     sieve = _Sieve(table, findings)
     part = _parts(sieve, joined.part_names)
+    sieve.drop(~np.isin(part, joined.visit_part), "part", "the item has no route")
     finished = _finish_dates(sieve)
     quantity, released = table["quantity"], table["released"]
     sieve.drop(np.isnan(released), "released", "is empty, so the order was not released")
