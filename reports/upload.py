@@ -54,8 +54,9 @@ def _file(source: TableReading | None, kind: str, names: list[str], values: dict
     ]
     text = io.StringIO(newline="")
     writer = csv.writer(text, delimiter=dialect.delimiter or ",", lineterminator=dialect.line_ending)
-    writer.writerow(as_text(each.header) for each in headers)
-    writer.writerows(zip(map(as_text, names), *columns, strict=True))
+    keys = dict(source.filtered_to) if source else {}  # without its plant, a row would change every plant's
+    writer.writerow(map(as_text, [*(each.header for each in headers), *keys]))
+    writer.writerows([*row, *map(as_text, keys.values())] for row in zip(map(as_text, names), *columns, strict=True))
     return (("\ufeff" if dialect.has_byte_order_mark else "") + text.getvalue()).encode(dialect.encoding)
 
 

@@ -6,7 +6,9 @@ from collections import Counter
 import pytest
 from helpers import ROOT, files_in
 
+from lotlead.analysis import plan_shop
 from lotlead.data import example_shop, read_shop
+from lotlead.reports.upload import upload_files
 
 EXAMPLES = ROOT / "data/examples"
 
@@ -34,3 +36,10 @@ def test_an_export_as_a_workbook_is_the_same_shop(run, tmp_path):
 def test_check_shows_the_items_of_a_bill(run):
     items = run("check", EXAMPLES / "assemblies", "--json")["items"]
     assert {"part": "bar", "kind": "bought material", "level": 3}.items() <= items[10].items()
+
+
+def test_the_upload_names_the_plant_that_a_filter_kept():
+    plan = plan_shop(example_shop("sap"), days=20, starts=1, time_limit=1e-6)
+    header, *rows = csv.reader(upload_files(plan)["upload/parts.csv"].decode("utf-8-sig").splitlines(), delimiter=";")
+    assert (header[0], header[-1]) == ("MATNR", "WERKS")
+    assert {row[-1] for row in rows} == {"1000"}

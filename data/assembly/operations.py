@@ -51,7 +51,9 @@ def yields(routings: Table, findings: Findings) -> Floats:
     return routings.get("yield", 1 - routings.get("scrap", 0.0))
 
 
-def visits(joined: Joined, order: Ints, active: Flags, run_hours: Floats, good: Floats, findings: Findings) -> VisitColumns:
+def visits(
+    joined: Joined, order: Ints, active: Flags, run_hours: Floats, good: Floats, findings: Findings
+) -> VisitColumns:
     """`order` lists the routing rows part by part in route order. `good` is each row's yield."""
     routings, stations = joined.routings, joined.stations
     order = order[active[joined.visit_part[order]]]

@@ -42,6 +42,7 @@ class TableReading:
     dialect: Dialect
     left_out: tuple[tuple[str, int], ...]  # a reason, and its number of rows
     rows: int  # that count
+    filtered_to: tuple[tuple[str, str], ...] = ()  # a header such as the plant's, and the one value that a filter left
 
     def header_of(self, column: str) -> HeaderReading | None:
         return next((each for each in self.read if each.column == column), None)
@@ -80,9 +81,8 @@ def account_of(table: Table) -> TableReading:
         read.append(HeaderReading(title, name, unit, table.factors.get(name, 1.0), by_row))
     read += [HeaderReading(title, use, "") for title, use in table.uses.items()]
     unread = tuple(each.title for each in table.unread)
-    return TableReading(
-        table.schema.name, table.label, tuple(read), unread, table.dialect, tuple(table.left_out), len(table)
-    )
+    rows = tuple(table.left_out), len(table), tuple(table.filtered_to.items())
+    return TableReading(table.schema.name, table.label, tuple(read), unread, table.dialect, *rows)
 
 
 def _unit(header: Header) -> str:

@@ -16,7 +16,7 @@ from ..questions import Answer, Question, ask, read_as
 from ..vectors import Flags, Floats
 from .grid import Cell, Dialect
 from .headers import Header, proposed_unit
-from .rows import RawColumn
+from .rows import RawColumn, shown
 
 
 class Unread(NamedTuple):
@@ -57,6 +57,7 @@ class Table:
     all_names: list[str] = field(default_factory=list)  # of the parts, with those that were left out
     all_titles: list[str] = field(default_factory=list)
     uses: dict[str, str] = field(default_factory=dict)  # by header, what a column served for that is not the table's
+    filtered_to: dict[str, str] = field(default_factory=dict)  # by header, the one value that a filter left
     ids: dict[str, list[list[Cell]]] = field(default_factory=dict)  # the columns that number orders, lines and entries
     currencies: dict[str, Problem] = field(default_factory=dict)  # each with the first place that names it
     remedies: dict[str, Question] = field(default_factory=dict)  # by column, the likely cause of a fault found later
@@ -117,6 +118,10 @@ class Table:
         """Notes what became of the columns that were not read as the table's own."""
         self.all_titles = [column.title for column in columns]
         self.uses = {column.title: column.use for column in columns if column.use and not column.header}
+        filtered = (each for each in columns if each.is_filtered and not each.header and not each.partner)
+        self.filtered_to = {
+            each.title: shown(each.cells[0]) for each in filtered if len(each.counts) == 1 and each.cells[0] is not None
+        }
         self.unread = [each for each in self.unread if not each.raw.use]
 
 
