@@ -18,6 +18,7 @@ from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
 from lotlead.data import example_shop
+from lotlead.reports import read_result
 
 PICTURES = Path(__file__).with_name("pictures")
 WIDTH, MOST_HEIGHT = 960, 672
@@ -43,7 +44,7 @@ def shoot(page: Page, name: str, down_to: str, top: str = "header") -> None:
     Image.open(io.BytesIO(shot)).convert("RGB").quantize(128).save(PICTURES / f"{name}.png", optimize=True)
 
 
-def walk(page: Page, address: str, export: list[Path]) -> None:
+def walk(page: Page, address: str, folder: Path) -> None:
     def click(name: str, within: str = "main") -> None:
         with page.expect_navigation():
             page.locator(f"{within} :is(button, a)", has_text=name).first.click()
@@ -51,7 +52,7 @@ def walk(page: Page, address: str, export: list[Path]) -> None:
     page.goto(address)
     page.get_by_label("Name").fill("Synthetic factory")
     with page.expect_navigation():
-        page.set_input_files("input[type=file]", export)
+        page.set_input_files("input[type=file]", write_export(folder))
     page.locator("article [name=header]:visible").select_option("Cap.")
     page.locator("article [name=unit]:visible").select_option("h")
     shoot(page, "check", "article")
@@ -59,10 +60,11 @@ def walk(page: Page, address: str, export: list[Path]) -> None:
     click("Save", "article")
     click("Next: plan")
     click("Make the plan")
-    station = page.frame_locator("#report").locator("tr[data-kind=station] a").first
-    station.wait_for()
+    report = page.frame_locator("#report")
+    report.locator("tr[data-kind] a").first.wait_for()
     shoot(page, "report", "#report")
-    station.click()
+    stations = read_result(next(folder.glob("*/plans/*"))).stations.set_index("station")
+    report.locator("#stations").get_by_role("link", name=str(stations["overtime_hours"].idxmax())).click()
     page.locator("form", has_text="An extra shift").get_by_role("button").click()
     page.locator(".tried").wait_for()
     shoot(page, "try", ".tried table", top="#tried")
@@ -80,7 +82,7 @@ def main() -> None:
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as app:
             try:
                 assert app.stdout
-                walk(page, app.stdout.readline().split()[1], write_export(Path(folder)))
+                walk(page, app.stdout.readline().split()[1], Path(folder))
             finally:
                 app.terminate()
 

@@ -22,6 +22,7 @@ from lotlead.data import InputError, read_shop
 from lotlead.data.outlook.coming import coming_demand
 from lotlead.runtime.workers import no_progress
 
+DAYS = 600
 EXPORT = {f"{name}.csv": text for name, text in TABLES.items()}
 EXPORT["stations.csv"] = with_column("stations", "availability", "90%", "").replace("lathe,8", "lathe,9")
 
@@ -43,6 +44,7 @@ class AtOnce:
 def visitor(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(plan_pages, "Job", AtOnce)
+        patch.setattr(plans, "plan_shop", partial(plan_shop, days=DAYS))
         yield Visitor(tmp_path_factory.mktemp("home")).drop(EXPORT).open("plan").submit("Make the plan")
 
 
@@ -56,7 +58,9 @@ def why(visitor, saved, kind, name):
 
 
 def test_the_command_line_makes_the_same_plan(visitor, saved, run):
-    assert run("plan", visitor.folder, "--json") == json.loads((saved.path / "result.json").read_bytes())
+    assert run("plan", visitor.folder, "--days", DAYS, "--json") == json.loads(
+        (saved.path / "result.json").read_bytes()
+    )
     for name in "plan.xlsx", "report.html", "upload/parts.csv":
         assert visitor.open(f"plans/{saved.name}/download/{name}").response.data == (saved.path / name).read_bytes()
 
@@ -115,7 +119,7 @@ def test_a_change_that_cannot_work_gets_no_cost(visitor, saved, kind, name, form
 
 def test_a_trial_keeps_the_margin_that_the_orders_called_for(tmp_path, monkeypatch):
     monkeypatch.setattr(plan_pages, "Job", AtOnce)
-    monkeypatch.setattr(plans, "plan_shop", partial(plan_shop, days=1_000))
+    monkeypatch.setattr(plans, "plan_shop", partial(plan_shop, days=DAYS))
     rng, days = np.random.default_rng(1), pd.bdate_range("2025-01-06", periods=260)
     swings = np.repeat(rng.uniform(0.3, 1.7, 26), 10)
     lines = [
