@@ -6,6 +6,7 @@ import re
 from html.parser import HTMLParser
 from urllib.parse import quote
 
+from jinja2 import MemcachedBytecodeCache
 from werkzeug.datastructures import MultiDict
 
 from lotlead.app.application import create_application
@@ -13,6 +14,16 @@ from lotlead.app.folders import Home
 from lotlead.app.site import Site
 
 HOST, TOKEN = "127.0.0.1:8123", "secret"
+
+
+class Compiled(dict):
+    """Templates, so that each test's application need not compile them again."""
+
+    def set(self, key, code, timeout=None):
+        self[key] = code
+
+
+COMPILED = MemcachedBytecodeCache(Compiled())
 
 
 class Forms(HTMLParser):
@@ -52,7 +63,7 @@ class Visitor:
     def __init__(self, home):
         self.site = Site(Home(home))
         self.application = create_application(self.site, HOST, TOKEN)
-        self.application.testing = True
+        self.application.testing, self.application.jinja_env.bytecode_cache = True, COMPILED
         self.client, self.folder = self.application.test_client(), home / "shop"
         self.address = f"/{TOKEN}/"
 

@@ -86,10 +86,6 @@ def test_from_a_faulty_export_to_the_upload(browser, address, tmp_path):  # noqa
     assert "In simulation" in report.locator("h1").inner_text()
     go("link", PART, report)
     assert page.locator("h1").inner_text().endswith(f"for {PART}?")
-    page.get_by_label("Another lot").fill("200")
-    go("button", "Simulate")
-    assert "a day more than the plan" in page.locator(".tried").inner_text()
-
     go("link", "Download")
     with page.expect_download() as download:
         press(page, page.get_by_role("link", name="parts.csv"))

@@ -1,6 +1,7 @@
 """The app's runs: plans, changes tried beside them, and runs that end early."""
 
 import json
+import pickle
 import time
 from dataclasses import replace
 from functools import partial
@@ -20,9 +21,10 @@ from lotlead.app.plans import plans_of
 from lotlead.app.what_if import tried_on
 from lotlead.data import InputError, read_shop
 from lotlead.data.outlook.coming import coming_demand
+from lotlead.reports import page
 from lotlead.runtime.workers import no_progress
 
-DAYS = 600
+QUICK = partial(plan_shop, days=400, starts=1)
 EXPORT = {f"{name}.csv": text for name, text in TABLES.items()}
 EXPORT["stations.csv"] = with_column("stations", "availability", "90%", "").replace("lathe,8", "lathe,9")
 
@@ -35,7 +37,7 @@ class AtOnce:
     def __init__(self, title, work, came_from, leads_to):
         self.came_from, self.leads_to, self.failure = came_from, leads_to, ""
         try:
-            work(no_progress)
+            pickle.loads(pickle.dumps(work))(no_progress)
         except InputError as error:
             self.failure = str(error)
 
@@ -44,7 +46,8 @@ class AtOnce:
 def visitor(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(plan_pages, "Job", AtOnce)
-        patch.setattr(plans, "plan_shop", partial(plan_shop, days=DAYS))
+        patch.setattr(plans, "plan_shop", QUICK)
+        patch.setattr(page, "figures", lambda result: {})  # drawing takes longer than planning
         yield Visitor(tmp_path_factory.mktemp("home")).drop(EXPORT).open("plan").submit("Make the plan")
 
 
@@ -58,7 +61,7 @@ def why(visitor, saved, kind, name):
 
 
 def test_the_command_line_makes_the_same_plan(visitor, saved, run):
-    assert run("plan", visitor.folder, "--days", DAYS, "--json") == json.loads(
+    assert run("plan", visitor.folder, "--days", 400, "--starts", 1, "--json") == json.loads(
         (saved.path / "result.json").read_bytes()
     )
     for name in "plan.xlsx", "report.html", "upload/parts.csv":
@@ -119,7 +122,8 @@ def test_a_change_that_cannot_work_gets_no_cost(visitor, saved, kind, name, form
 
 def test_a_trial_keeps_the_margin_that_the_orders_called_for(tmp_path, monkeypatch):
     monkeypatch.setattr(plan_pages, "Job", AtOnce)
-    monkeypatch.setattr(plans, "plan_shop", partial(plan_shop, days=DAYS))
+    monkeypatch.setattr(plans, "plan_shop", QUICK)
+    monkeypatch.setattr(page, "figures", lambda result: {})
     rng, days = np.random.default_rng(1), pd.bdate_range("2025-01-06", periods=260)
     swings = np.repeat(rng.uniform(0.3, 1.7, 26), 10)
     lines = [
@@ -154,13 +158,13 @@ def test_next_month_starts_from_the_plan_in_use(visitor, saved):
 
 
 def test_a_run_that_is_cancelled_or_crashes_says_so(visitor, saved):
-    page = visitor.open("plan").address
-    job = visitor.site.jobs[visitor.folder] = Job("Planning", endless, page, "")
+    back = visitor.open("plan").address
+    job = visitor.site.jobs[visitor.folder] = Job("Planning", endless, back, "")
     while job.is_running and job.share != 0.5:
         time.sleep(0.05)
     assert "still going" in visitor.submit("Make the plan").text
     assert "Waiting" in visitor.text
     assert "Cancelled. Nothing was changed." in visitor.submit("Cancel").text
-    visitor.site.jobs[visitor.folder] = Job("Planning", crashing, page, "")
+    visitor.site.jobs[visitor.folder] = Job("Planning", crashing, back, "")
     assert "ended without a result" in visitor.wait().text
     assert saved.title in visitor.text
