@@ -4,14 +4,15 @@ import json
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import ROOT, edited
 from test_history import shop_with, working_days
 from test_plan import QUICK
 from test_results import key_paths
 
-from lotlead.analysis import plan_shop
-from lotlead.data import Policy, example_shop, read_policy
+from lotlead.analysis import plan_shop, simulate
+from lotlead.data import Policy, example_shop, read_policy, read_shop
 from lotlead.reports import read_result
 from lotlead.reports.stored import shop_bytes
 from lotlead.runtime.record import is_as_written
@@ -41,6 +42,25 @@ def capped_solve():
     return optimize(shop, max_changes=3, starts=1)
 
 
+def plan_from_today():
+    return plan_shop(read_shop(FROZEN / "plant"), days=60, starts=1)
+
+
+def overloaded_plan():
+    return plan_shop(edited(example_shop("small"), stations={"capacity_hours": 2}), **QUICK)
+
+
+def simulation_on_machines():
+    shop = example_shop("assemblies")
+    return simulate(shop, shop.baseline, floor="machines", days=20, against_baseline=True)
+
+
+def fixed_keys(document):
+    """Without those that are names of parts and stations, which chance may pick."""
+    by_name = {"lowest_service", "station_wait_days", "lacking_hours_with_higher_demand"}
+    return {path for path in key_paths(document) if not by_name.intersection(path[:-1])}
+
+
 def holds(now, stored):
     """Later releases may add keys at any depth."""
     if isinstance(stored, dict):
@@ -50,23 +70,37 @@ def holds(now, stored):
     return now == stored
 
 
-@pytest.mark.parametrize("make", [plan, flow_solve, capped_solve])
+@pytest.mark.parametrize("make", [plan, flow_solve, capped_solve, plan_from_today, overloaded_plan])
 def test_a_stored_result_opens_whole_and_its_keys_are_kept(run, tmp_path, make):
     folder, today = shutil.copytree(FROZEN / make.__name__, tmp_path / "stored"), make()
     stored, opened = json.loads((folder / "result.json").read_text()), read_result(folder)
-    assert key_paths(stored) <= key_paths(today.to_dict())
+    assert fixed_keys(stored) <= fixed_keys(today.to_dict())
     assert holds(opened.to_dict(), stored)
     tables = json.loads((folder / "shop.json").read_text())
     assert holds(json.loads(shop_bytes(opened.shop)), tables)
 
-    targets = "given" if make is plan else None
+    targets = "given" if stored["command"] == "plan" else None
     for path in folder, shutil.copy(folder / "plan.xlsx", tmp_path):
         policy = read_policy(path, opened.shop)
         assert policy.lot_size == opened.policy.lot_size
         assert policy.planned_lead_time_days == pytest.approx(opened.policy.planned_lead_time_days)
         assert (policy.formulation, policy.stock_targets, policy.warnings) == (stored["formulation"], targets, ())
 
-    part = stored["parts"][0]
+    part = next(each for each in stored["parts"] if each["lot_size"])
     (decision,) = run("inspect", folder, "--part", part["part"], "--json")["decisions"]
     assert decision["planned"] == part["lot_size"]
-    assert all(is_as_written(file) for file in folder.iterdir() if file.name != "made.json")
+    assert all(is_as_written(file) for file in folder.glob("*.*") if file.name != "made.json")
+
+
+def test_a_stored_shop_with_every_kind_of_table_is_read_as_it_was():
+    shop, stored = read_shop(FROZEN / "plant"), json.loads((FROZEN / "plant_as_read.json").read_text())
+    for name, table in shop.tables().items():
+        then = pd.DataFrame(stored.pop(name))
+        pd.testing.assert_frame_equal(table[then.columns], then.fillna(np.nan), check_dtype=False)
+    assert not stored
+    assert (shop.history.working_days, len(shop.work_orders.part), shop.forecast is None) == (125, 28, False)
+
+
+def test_a_stored_simulation_on_machines_keeps_its_keys():
+    stored = json.loads((FROZEN / "simulation_on_machines.json").read_text())
+    assert key_paths(stored) <= key_paths(simulation_on_machines().to_dict())
