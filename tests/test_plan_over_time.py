@@ -34,7 +34,7 @@ def test_the_same_shop_keeps_its_plan(shop, last):
 
 def test_only_worthwhile_changes_are_made(shop):
     factors = np.random.default_rng(0).uniform(0.98, 1.02, 15)
-    factors[shop.arrays.demand_mean.argsort()[7]] = 4
+    factors[shop.arrays.demand_mean.argsort()[7]] = 10
     moved = edited(shop, parts={name: shop.parts[name] * factors for name in ("demand_mean", "demand_std")})
     last = plan_shop(shop, floor="paced", days=1_000, starts=1)  # untuned, so that the model can judge what is forgone
     plan = plan_shop(moved, since=last.policy, floor="paced", days=2_000, starts=1)

@@ -16,7 +16,7 @@ from ..simulation.trial import Experiment, Trial, warmup_for
 from .options import PlanOptions
 
 # A day's work is counted in steps: a visit of a lot, a claim on a stock, or a station's day.
-_USUAL_STEPS_A_DAY, _USUAL_DAYS = 800, 6_000  # about the paper's factory, and a second of simulation
+_USUAL_STEPS_A_DAY, _USUAL_DAYS = 800, 4_500  # about the paper's factory, and a second of simulation
 _STEPS_OF_A_DAY_ALONE = 500  # where parts wait for parts, days are run one by one
 _GROWTH = 0.4  # a hundred times the shop gets six times the work: its totals are steadier, so it needs fewer days
 _MOST_DAYS, _LEAST_DAYS_A_REPLICATION = 50_000, 60

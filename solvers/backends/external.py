@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
+from subprocess import TimeoutExpired
 
 import numpy as np
 import pyomo.core as pyo
@@ -77,8 +78,8 @@ class External(Backend):
         version = None
         with (
             solver_log(tee=False),
-            suppress(IndexError, AttributeError),
-        ):  # -v printed nothing, or there is no such method
+            suppress(IndexError, AttributeError, TimeoutExpired),
+        ):  # -v printed nothing or too late, or there is no such method
             version = self._solver.version()
         return ".".join(map(str, version[:3])) if version else "unknown"
 
