@@ -1,4 +1,9 @@
+import gc
 import json
+import os
+
+# Before NumPy loads: test processes that each start a BLAS thread a core only hinder each other.
+os.environ.update(dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"))
 
 import pytest
 from click.testing import CliRunner
@@ -11,6 +16,11 @@ from lotlead.solvers import optimize
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Searching all that was imported for garbage, again and again, would take a tenth of the time."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
