@@ -166,7 +166,7 @@ class Shop:
 
     @property
     def baseline(self) -> Policy:
-        """The current policy, completed by the reference policy where the tables do not give it."""
+        """Today's lots and lead times, or the paper's initial ones where the tables do not give them."""
         return self.arrays.policy(*self.arrays.baseline())
 
     @property

@@ -28,7 +28,7 @@ def backtest_topic(result: Evaluation) -> Topic:
     return Topic([_summary(test, f"a plan made each month from {test['cut_date']} on")], [_months(test), *_worst(test)])
 
 
-def _summary(test: planning.Section, plan: str) -> str:
+def _summary(test: planning.PlainValues, plan: str) -> str:
     worst = [
         f"{each['part']} at {_WHOLE_PERCENT(each['service'])}"
         for each in test.get("worst_parts", [])[:_WORST_IN_THE_LEAD]
@@ -40,7 +40,7 @@ def _summary(test: planning.Section, plan: str) -> str:
     )
 
 
-def _months(test: planning.Section) -> Section:
+def _months(test: planning.PlainValues) -> Section:
     def column(key: str) -> list[float | None]:
         return [each[key] for each in months]
 
@@ -76,14 +76,14 @@ def _months(test: planning.Section) -> Section:
     return Section("backtest", "The backtest, month by month", sentences=sentences, table=table, draw=draw, note=note)
 
 
-def _by_month(test: planning.Section) -> Figure:
+def _by_month(test: planning.PlainValues) -> Figure:
     from . import demand_charts
 
     dates, service = ([each[key] for each in test["months"]] for key in ("first_date", "finished"))
     return demand_charts.service_by_month(dates, service, test["finished_target"])
 
 
-def _worst(test: planning.Section) -> list[Section]:
+def _worst(test: planning.PlainValues) -> list[Section]:
     if not (parts := test["worst_parts"]):
         return []
     table = view(

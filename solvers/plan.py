@@ -129,7 +129,7 @@ class Plan(Evaluation):
         return f"{self.cost.total:,.2f} a day, {self.status}" + ("" if self.gap is None else f", gap {self.gap:.4%}")
 
     def _display_tables(self) -> dict[str, pd.DataFrame]:
-        costs = {f"{self.baseline.policy_kind} policy": self.baseline.cost.values(), "plan": self.cost.values()}
+        costs = {"baseline": self.baseline.cost.values(), "plan": self.cost.values()}
         cost = pd.DataFrame({"cost per day": list(self.cost)} | {key: list(each) for key, each in costs.items()})
         return super()._display_tables() | {
             "cost": cost,

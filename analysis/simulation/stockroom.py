@@ -100,7 +100,7 @@ class Stockroom:
         sales = network.drawn(network.sales, demand)
         releases, by_lots, above = release(network, self._lots, self._above, sales)
         if (taking := floor.lots_taking_raw(releases)) is not releases:
-            by_lots[:, parts:] = network.drawn(network.inputs, self._lots * taking)[:, parts:]
+            by_lots[:, parts:] = network.drawn(network.inputs, self._lots * taking.astype(float))[:, parts:]
         self._above, self._open_lots = above[-1], self._open_lots + releases.sum(axis=0)
         check_open_lots(network.shop, self._open_lots)
         claimed = np.vstack([self._claimed, sales + by_lots]).cumsum(axis=0)
