@@ -12,8 +12,6 @@ from .topic import Section, Topic
 from .views import TWO_PLACES, view
 from .wording import fixed, money_format, quantity, with_interval
 
-_NEARLY_FULL = 0.9  # of the hours that a station can work: its queue is then ten times as long as at half load
-
 
 def machines_topic(result: Evaluation) -> Topic:
     if not isinstance(result, TriedPlan):
@@ -23,7 +21,7 @@ def machines_topic(result: Evaluation) -> Topic:
     if result.tuning is None:
         return Topic()
     stations = result.stations[result.stations["lots_per_day"] > 0]
-    lead = _nearly_full(stations, result.tuning) or _start_early(result, result.tuning)
+    lead = _nearly_full(result.tuning) or _start_early(result, result.tuning)
     return Topic([lead], [_rules(stations), _tuning(result, result.tuning)])
 
 
@@ -42,12 +40,9 @@ def _overloaded(plan: TriedPlan) -> Topic:
     return Topic(sections=[section], alarm=alarm)
 
 
-def _nearly_full(stations: pd.DataFrame, tuning: Tuned) -> str:
-    shares = stations["workload_hours"] / (stations["capacity_hours"] + stations["max_daily_overtime_hours"])
-    full = stations.assign(share=shares)[shares > _NEARLY_FULL].sort_values("share", ascending=False, kind="stable")
+def _nearly_full(tuning: Tuned) -> str:
     line = ""
-    if len(full):
-        names = listing([f"{name} {share:.0%}" for name, share in zip(full["station"], full["share"], strict=True)])
+    if names := listing([f"{name} {share:.0%}" for name, share in tuning["nearly_full"].items()]):
         line = f"Nearly full even with all overtime: {names}. Such queues are long and dear; more hours would cut them."
     if lacking := tuning["lacking_hours_with_higher_demand"]:
         line += f" With a tenth more demand, {lacking_words(lacking)}."

@@ -104,6 +104,12 @@ def test_larger_lots_mend_a_load_that_cannot_be_worked():
     assert not any("max_workload_hours" in each for each in plan.warnings)
 
 
+def test_a_nearly_full_station_is_named():
+    plan = plan_shop(cheap_overtime(max_lot=7), **QUICK)
+    assert plan.tuning["nearly_full"] == {"A": pytest.approx((5 + 30 / 7) / 10)}
+    assert any("Nearly full even with all overtime: A 93%" in line for line in lead(plan))
+
+
 def test_where_nothing_can_the_report_opens_with_the_hours_that_are_lacking():
     plan = plan_shop(cheap_overtime(max_lot=4), **QUICK)
     assert (plan.floor, plan.policy.floor, plan.lacking_hours) == ("paced", "paced", {"A": pytest.approx(2.5)})

@@ -57,7 +57,7 @@ def simulation_on_machines():
 
 def fixed_keys(document):
     """Without those that are names of parts and stations, which chance may pick."""
-    by_name = {"lowest_service", "station_wait_days", "lacking_hours_with_higher_demand"}
+    by_name = {"lowest_service", "station_wait_days", "nearly_full", "lacking_hours_with_higher_demand"}
     return {path for path in key_paths(document) if not by_name.intersection(path[:-1])}
 
 

@@ -20,6 +20,7 @@ _USUAL_STEPS_A_DAY, _USUAL_DAYS = 800, 4_500  # about the paper's factory, and a
 _STEPS_OF_A_DAY_ALONE = 500  # where parts wait for parts, days are run one by one
 _GROWTH = 0.4  # a hundred times the shop gets six times the work: its totals are steadier, so it needs fewer days
 _MOST_DAYS, _LEAST_DAYS_A_REPLICATION = 50_000, 60
+_TIMES_TO_SETTLE = 4  # a slow queue shows about one long spell in the time that it takes to settle
 _DAYS_PER_WARMUP_DAY = 6  # more replications give a surer interval, but each must warm up
 _LEAST_REPLICATIONS, _MOST_REPLICATIONS = 3, 10  # two would give an interval of 12.7 standard errors
 _REPLICATIONS_OF_GIVEN_DAYS = 5  # as in `simulate`
@@ -47,7 +48,8 @@ def sized(network: Network, trials: Sequence[Trial], options: PlanOptions, strea
     warmup, steps = warmup_for(network, trials), _steps_a_day(network, trials)
     size = steps / _USUAL_STEPS_A_DAY
     all_days = share * min(_USUAL_DAYS * max(size, 1) ** _GROWTH / size, _MOST_DAYS)
-    least = max(_LEAST_DAYS_A_REPLICATION, *(days_to_settle(network.shop, each.lots, each.floor) for each in trials))
+    settling = max(days_to_settle(network.shop, each.lots, each.floor) for each in trials)
+    least = max(_LEAST_DAYS_A_REPLICATION, share**2 * _TIMES_TO_SETTLE * settling)
     length = wanted = _divided(network.shop, all_days, warmup, least)
     if options.days:
         length = wanted = _REPLICATIONS_OF_GIVEN_DAYS, options.days
@@ -64,7 +66,8 @@ def sized(network: Network, trials: Sequence[Trial], options: PlanOptions, strea
     )
     is_long = len(trials) * replications * (warmup + days) * steps > _STEPS_WORTH_WORKERS
     runner = Runner(options.jobs if is_long else 1, options.scheduler, options.progress)
-    enough = replications if options.days else min(max(round(all_days / (warmup + days)), 1), replications)
+    enough = min(max(round(all_days / (warmup + days)), 1), replications)
+    enough = replications if options.days or settling > _LEAST_DAYS_A_REPLICATION else enough
     return Sized(experiment, runner, enough, length != wanted)
 
 

@@ -33,6 +33,8 @@ from .policy_figures import tried_policy
 from .result import Figures, Run, Since, TriedPlan, Tuned, no_starts
 from .worthwhile import least_worth
 
+_NEARLY_FULL = 0.9  # of the hours that a station can work: its queue is then nine times as long as at half load
+
 
 def tried_plan(
     shop: Shop,
@@ -130,7 +132,8 @@ def _warnings(shop: Shop, choice: ChosenPlan) -> list[str]:
     warnings += limit_warnings(assembly, baseline, "The baseline")
     if contest.winner == FLOW:
         warnings += [*limit_warnings(assembly, choice.state, "The plan"), *_of_the_solver(choice.first)]
-    if lacking := lacking_hours(shop.arrays, baseline.lots, choice.first.floor):
+    lacking = lacking_hours(shop.arrays, baseline.lots, choice.first.floor)
+    if lacking and shop.arrays.baseline_kind() != "reference":  # which no report shows
         warnings.append(
             f"Machines cannot work the baseline's lots: {lacking_words(lacking)}. So the baseline's figures are from "
             "the paced floor, where overtime has no limit, and do not compare like with like."
@@ -154,13 +157,16 @@ def _of_the_solver(first: FirstPlan) -> list[str]:
 def _tuning(choice: ChosenPlan, checks: Checks) -> Tuned | None:
     if choice.first.floor is PacedFloor:
         return None
-    tuning, early = choice.tuning, checks.start_early_saving
+    tuning, early, shop = choice.tuning, checks.start_early_saving, choice.bench.assembly.shop
+    load, most = choice.state.workload_hours, choice.first.floor.most_hours(shop)
+    full = {shop.stations[at]: float(load[at] / most[at]) for at in np.flatnonzero(load > _NEARLY_FULL * most)}
     return Tuned(
         lead_time_factor=tuning.knobs.lead_time_factor,
         raw_service=None if choice.bench.assembly.shop.raw_service_is_given else 1 - choice.planned.goals.raw_risk,
         untuned_cost=tuning.untuned.cost,
         tuned_cost=tuning.tuned.cost,
         start_early_saving=early and _with_interval(early),
+        nearly_full=dict(sorted(full.items(), key=lambda each: -each[1])),
         lacking_hours_with_higher_demand=checks.lacking_with_higher_demand,
     )
 

@@ -33,6 +33,7 @@ class Tuned(TypedDict):
     untuned_cost: float
     tuned_cost: float
     start_early_saving: Figures | None
+    nearly_full: dict[str, float]  # by station, its load as a share of all that it can work
     lacking_hours_with_higher_demand: dict[str, float]
 
 

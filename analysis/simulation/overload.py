@@ -13,7 +13,7 @@ from .floors import Floor
 
 # Closer to its limit than this, a queue takes longer to settle than any run lasts.
 FULLEST = 0.99
-_MOST_DAYS_TO_SETTLE = 2_500  # ten years
+_MOST_DAYS_TO_SETTLE, _MOST_VISIT_DAYS = 2_500, 1_000_000  # ten years, or less for a large shop, which could not wait
 
 
 def workload_hours(shop: ShopArrays, lots: Floats) -> Floats:
@@ -36,7 +36,7 @@ def days_to_settle(shop: ShopArrays, lots: Floats, floor: type[Floor]) -> float:
     variance = shop.demand_std[shop.visit_part] ** 2 + DRIFT_DAYS * (shop.demand_drift[shop.visit_part] * mean) ** 2
     spare = floor.most_hours(shop) - workload_hours(shop, lots)
     days = shop.sum_by_station(per_unit**2 * variance)[spare > 0] / spare[spare > 0] ** 2
-    return float(min(days.max(initial=0), _MOST_DAYS_TO_SETTLE))
+    return float(min(days.max(initial=0), _MOST_DAYS_TO_SETTLE, _MOST_VISIT_DAYS / max(len(lot), 1)))
 
 
 def lacking_words(lacking: dict[str, float]) -> str:
