@@ -1,4 +1,4 @@
-"""Measures lotlead beside other methods on synthetic shops, and prints the tables of docs/performance.md."""
+"""Measures lotlead beside other methods on synthetic shops, and prints the figures of docs/performance.md and more."""
 
 from __future__ import annotations
 
