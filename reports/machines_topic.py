@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import pandas as pd
 
+from ..analysis.planning.options import FLOW
 from ..analysis.planning.result import TriedPlan, Tuned
 from ..analysis.simulation.overload import lacking_words
+from ..analysis.today.calibration import WAIT
 from ..data.findings import listing
 from ..model.evaluation import Evaluation
 from .topic import Section, Topic
@@ -22,7 +24,9 @@ def machines_topic(result: Evaluation) -> Topic:
         return Topic()
     stations = result.stations[result.stations["lots_per_day"] > 0]
     lead = _nearly_full(result.tuning) or _start_early(result, result.tuning)
-    return Topic([lead], [_rules(stations), _tuning(result, result.tuning)])
+    has_extra_wait = result.shop is not None and WAIT in result.shop.stations
+    tuning = [_tuning(result, result.tuning)] if result.chosen == FLOW else []
+    return Topic([lead], [_rules(stations, has_extra_wait), *tuning])
 
 
 def _overloaded(plan: TriedPlan) -> Topic:
@@ -70,7 +74,7 @@ def _rule(days: float, queue_hours: float, most_hours: float) -> str:
     )
 
 
-def _rules(stations: pd.DataFrame) -> Section:
+def _rules(stations: pd.DataFrame, has_extra_wait: bool) -> Section:
     stations = stations.sort_values("utilization", ascending=False, kind="stable")
     figures = [
         stations[name] for name in ("planned_lead_time_days", "overtime_queue_hours", "max_daily_overtime_hours")
@@ -85,6 +89,7 @@ def _rules(stations: pd.DataFrame) -> Section:
         of="station",
     )
     note = "Take lots in the order in which they come. Hours are of all the station's machines together."
+    note += " Operation dates must allow for the plant's extra wait too." * has_extra_wait
     return Section("station_rules", table.title, table=table, note=note)
 
 

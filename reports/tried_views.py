@@ -28,7 +28,9 @@ _STOCK_NOTE = (
 def service_topic(result: Evaluation) -> Topic:
     if not isinstance(result, TriedPlan):
         return Topic()
-    service = service_against_target(result.parts).dropna(subset="service").sort_values(["target", "service"])
+    service = (
+        service_against_target(result.parts).dropna(subset=["service", "target"]).sort_values(["target", "service"])
+    )
     draw = partial(_service_picture, service) if len(service) else None
     sections = [Section("service", "Service", sentences=[tried_wording.higher_demand(result)], draw=draw)]
     if watched := result.watched_part:
